@@ -1,0 +1,1 @@
+"""Millwright: what to maintain, when, and how many spares to hold."""

@@ -1,0 +1,115 @@
+"""The one place where errors become HTTP answers."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import ValidationError
+from starlette.exceptions import HTTPException
+
+from app.engine.errors import Infeasible, InvalidInput, NoPlanFound
+from app.schemas.problem import (
+    MEDIA_TYPE,
+    FieldError,
+    ProblemDetails,
+    faults_in,
+    problem_type,
+    refusal,
+    refusal_for,
+)
+
+_SOURCES = ("body", "query", "path", "header")
+
+
+class Problem(Exception):
+    """An error that belongs to HTTP itself. `extensions` join the problem's fields."""
+
+    def __init__(
+        self,
+        status: int,
+        slug: str,
+        title: str,
+        detail: str,
+        headers: Mapping[str, str] | None = None,
+        **extensions: Any,
+    ) -> None:
+        super().__init__(detail)
+        if status == HTTPStatus.UNPROCESSABLE_ENTITY:
+            extensions.setdefault("errors", [FieldError(pointer="", detail=detail)])
+        self.body = ProblemDetails(
+            type=problem_type(slug), title=title, status=status, detail=detail, **extensions
+        )
+        self.headers = headers
+
+    def response(self) -> Response:
+        return problem_response(self.body, self.headers)
+
+
+def problem_response(body: ProblemDetails, headers: Mapping[str, str] | None = None) -> Response:
+    return Response(body.model_dump_json(), body.status, headers, MEDIA_TYPE)
+
+
+def documented(**meanings: str) -> dict[int | str, dict[str, Any]]:
+    """A route's own errors for OpenAPI: `documented(NOT_FOUND="No such job.")`."""
+    return {HTTPStatus[name].value: {"description": text} for name, text in meanings.items()}
+
+
+def _request_faults(error: RequestValidationError) -> list[InvalidInput]:
+    first = error.errors()[0]
+    if first["type"] == "json_invalid":
+        reason = f"{first['ctx']['error']}, at character {first['loc'][-1]}"
+        return [InvalidInput(f"The body is not valid JSON: {reason}.")]
+    if isinstance(error.body, bytes):
+        return [InvalidInput("Send JSON, with the header Content-Type: application/json.")]
+    if first["type"] == "missing" and tuple(first["loc"]) == ("body",):
+        return [InvalidInput("The request needs a body.")]
+    faults = faults_in(error.errors())
+    for fault in faults:
+        if fault.path and fault.path[0] in _SOURCES:
+            fault.path = fault.path[1:]
+    return faults
+
+
+def _from_http(error: HTTPException) -> Response:
+    status = HTTPStatus(error.status_code)
+    if status == HTTPStatus.BAD_REQUEST:
+        return problem_response(refusal([InvalidInput(f"The body is unreadable: {error.detail}")]))
+    slug = status.name.lower().replace("_", "-")
+    return Problem(status.value, slug, status.phrase, str(error.detail), error.headers).response()
+
+
+async def _translate(_: Request, error: Exception) -> Response:
+    match error:
+        case Problem():
+            return error.response()
+        case RequestValidationError():
+            return problem_response(refusal(_request_faults(error)))
+        case HTTPException(__cause__=MemoryError() as cause):
+            raise cause
+        case HTTPException():
+            return _from_http(error)
+        case Infeasible():
+            title = "The rules cannot all hold"
+            at_fault: dict[str, Any] = {"asset_ids": error.asset_ids, "rules": error.rules}
+            return Problem(422, "infeasible", title, str(error), **at_fault).response()
+        case NoPlanFound():
+            return Problem(422, "no-plan-found", "No plan was found", str(error)).response()
+    if problem := refusal_for(error):
+        return problem_response(problem)
+    raise error
+
+
+def install_problem_handlers(app: FastAPI) -> None:
+    for kind in (
+        Problem,
+        RequestValidationError,
+        HTTPException,
+        InvalidInput,
+        Infeasible,
+        NoPlanFound,
+        ValidationError,
+        ArithmeticError,
+    ):
+        app.add_exception_handler(kind, _translate)

@@ -1,0 +1,1 @@
+"""The mathematics. Stateless: frozen dataclasses and arrays in and out."""

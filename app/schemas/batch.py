@@ -1,0 +1,96 @@
+"""Many requests in one call, each with its own result or error.
+
+A route names its own pair, so that OpenAPI shows plain names:
+
+    class SpareStockBatch(Batch[SpareStockRequest]):
+        model_config = example({"items": [...]})
+
+    class SpareStockBatchItem(BatchItem[SpareStockAnswer]): ...
+
+    class SpareStockBatchAnswer(BatchAnswer[SpareStockBatchItem]): ...
+
+and answers with `answer_batch(body, SpareStockRequest, each(solve), limits)`, validated into
+its answer class. A vectorised model passes its own function of all valid requests, not `each`.
+"""
+
+import logging
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from pydantic import Field, SkipValidation, ValidationError
+
+from app.schemas.base import Answer, Model, Request, extra
+from app.schemas.limits import Limits
+from app.schemas.problem import ProblemDetails, faults_in, problem_type, refusal, refusal_for
+
+logger = logging.getLogger(__name__)
+
+Question = TypeVar("Question", bound=Request)
+Result = TypeVar("Result", bound=Answer)
+Item = TypeVar("Item", bound=Model)
+
+# One outcome for each request, in order.
+SolveAll: TypeAlias = Callable[[list[Question]], Sequence[Result | Exception]]
+
+
+class Batch(Request, Generic[Question]):
+    items: list[SkipValidation[Question]] = Field(
+        description="The requests. One bad item spoils no other."
+    )
+
+
+class BatchItem(Model, Generic[Result]):
+    result: Result | None = extra("The item's answer, without its curve. Absent if it failed.")
+    error: ProblemDetails | None = extra("Why the item failed. Pointers start at the item.")
+
+
+class BatchAnswer(Answer, Generic[Item]):
+    results: list[Item] = Field(description="One for each item, in the request's order.")
+
+
+def each(solve: Callable[[Question], Result]) -> SolveAll[Question, Result]:
+    def attempt(request: Question) -> Result | Exception:
+        try:
+            return solve(request)
+        except MemoryError:
+            raise
+        except Exception as error:
+            return error
+
+    return lambda requests: [attempt(request) for request in requests]
+
+
+def answer_batch(
+    batch: Batch[Question],
+    model: type[Question],
+    solve_all: SolveAll[Question, Result],
+    limits: Limits,
+) -> dict[str, Any]:
+    limits.require("max_batch_items", len(batch.items), "items")
+    results: list[dict[str, Any]] = [{} for _ in batch.items]
+    valid: dict[int, Question] = {}
+    for index, item in enumerate(batch.items):
+        try:
+            valid[index] = model.model_validate(item)
+        except ValidationError as error:
+            results[index]["error"] = refusal(faults_in(error.errors()))
+        except ArithmeticError as error:
+            results[index]["error"] = _explain(error)
+    for index, outcome in zip(valid, solve_all(list(valid.values())), strict=True):
+        if isinstance(outcome, Exception):
+            results[index]["error"] = _explain(outcome)
+        else:
+            results[index]["result"] = outcome
+    return {"results": results}
+
+
+def _explain(error: Exception) -> ProblemDetails:
+    if problem := refusal_for(error):
+        return problem
+    logger.error("A batch item failed", exc_info=error)
+    return ProblemDetails(
+        type=problem_type("internal-error"),
+        title="Internal error",
+        status=500,
+        detail="Millwright failed on this item. The fault is in the server's log.",
+    )
