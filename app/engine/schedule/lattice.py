@@ -1,0 +1,76 @@
+"""Lives rounded to a lattice, on which sums of lives are products of Fourier transforms.
+
+A life is rounded at random to one of the two nearest multiples of the step h, keeping its mean.
+The rounded life's distribution function at node j is then the average of the true one over cell
+j. A sum of rounded lives, with half of its mass at a node counted, has the true sum's distribution
+function there to O(h^2), and after Richardson's extrapolation to O(h^(2 + k)) for a density that
+behaves as t^(k - 1) at zero.
+
+Sequences are damped geometrically before the transform, so that a whole power series such as
+1 / (1 - P) can be summed in one step without wrapping round (Gruebel and Hermesmeier's tilting).
+This serves a whole batch of lives at once, which a series inversion for each of them would not.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from app.engine.arrays import Floats
+from app.engine.schedule.lives import Life, failure_chances
+
+Spectrum = NDArray[np.complex128]
+
+# Wrapped mass is damped by this factor; rounding errors grow by its cube root at most.
+_WRAPPED = 1e-13
+_PADDING = 3
+_HALVINGS = 24
+
+
+@cache
+def _gauss(points: int) -> tuple[Floats, Floats]:
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return (nodes + 1) / 2, weights / 2
+
+
+@cache
+def _first_cell() -> tuple[Floats, Floats]:
+    """A rule graded towards zero, where a density may be unbounded and a worn unit fails."""
+    nodes, weights = _gauss(4)
+    starts = 0.5 ** np.arange(1, _HALVINGS + 1)
+    return np.outer(starts, 1 + nodes).ravel(), np.outer(starts, weights).ravel()
+
+
+def rounded_cdfs(lives: Sequence[Life], step: float, cells: int) -> Floats:
+    """Each rounded life's distribution function at the nodes 0 to `cells - 1`."""
+    nodes, weights = _gauss(3)
+    first_nodes, first_weights = _first_cell()
+    later_nodes = (np.arange(1, cells)[:, None] + nodes).ravel()
+    chances = failure_chances(lives, step * np.concatenate((first_nodes, later_nodes)))
+    first, later = np.split(chances, [first_nodes.size], axis=1)
+    cdfs = np.empty((len(lives), cells))
+    cdfs[:, 0] = first @ first_weights + first[:, -4] * 0.5**_HALVINGS
+    cdfs[:, 1:] = (later.reshape(-1, nodes.size) @ weights).reshape(len(lives), cells - 1)
+    return cdfs
+
+
+class Transform:
+    """The damped Fourier transform for sequences of `cells` terms."""
+
+    def __init__(self, cells: int) -> None:
+        self._cells = cells
+        self._size = fft.next_fast_len(_PADDING * cells, real=True)
+        self._damping = _WRAPPED ** (np.arange(cells) / self._size)
+
+    def spectrum(self, cdfs: Floats) -> Spectrum:
+        masses = np.diff(cdfs, prepend=0.0)
+        return np.asarray(fft.rfft(masses * self._damping, self._size))
+
+    def cumulated(self, spectrum: Spectrum) -> Floats:
+        """The measure of [0, t] at each node t, for a measure without an atom at zero."""
+        masses = fft.irfft(spectrum, self._size)[..., : self._cells] / self._damping
+        total: Floats = np.cumsum(masses, axis=-1) - masses / 2
+        total[..., 0] = 0.0
+        return total
