@@ -1,0 +1,99 @@
+"""Every asset's exact optimum when it shares nothing with the others."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from app.engine.arrays import Floats
+from app.engine.errors import Infeasible, NoPlanFound
+from app.engine.schedule.problem import IntervalCosts, Plan, Problem
+from app.engine.schedule.search.messages import name_some
+from app.engine.schedule.search.network import Network, build_network, is_oversized
+from app.engine.schedule.search.pace import Pace
+from app.engine.schedule.search.paths import Scratch, plan_each_alone
+
+ARCS_PER_TASK = 2e8  # some 20 ms of work
+GRACE_SECONDS = 0.5  # there is no plan at all before this step ends, so a short one always may
+MAX_EXPLAINED = 50
+
+
+def _plan_some(network: Network) -> tuple[Plan, Floats]:
+    costs = np.empty(network.size)
+    lengths = np.empty(network.size, dtype=np.int64)
+    days = np.empty(network.size * network.horizon, dtype=np.int64)
+    plan_each_alone(network, Scratch.of(network.horizon), costs, lengths, days)
+    ends = np.cumsum(lengths).tolist()
+    listed = days[: ends[-1]].tolist()
+    plan = tuple(tuple(listed[start:end]) for start, end in zip([0, *ends], ends, strict=False))
+    return plan, costs
+
+
+def plan_alone(network: Network, pace: Pace) -> tuple[Plan, Floats]:
+    """The plans and their costs. A cost is infinite where the asset's own rules allow no plan."""
+    size = int(np.clip(ARCS_PER_TASK / network.horizon**2, 1, 1000))
+    if network.size <= size:
+        return _plan_some(network)
+    _plan_some(network.take(np.arange(1)))  # loading the kernel does not use up the grace
+    grace_ends = pace.seconds + GRACE_SECONDS
+
+    def plan_from(start: int) -> tuple[Plan, Floats]:
+        if pace.halted and pace.seconds > grace_ends:
+            raise NoPlanFound("The search was stopped before every asset had a plan.")
+        return _plan_some(network.take(np.arange(start, min(start + size, network.size))))
+
+    parts = pace.run([partial(plan_from, start) for start in range(0, network.size, size)])
+    plan = tuple(days for part, _ in parts for days in part)
+    return plan, np.concatenate([costs for _, costs in parts])
+
+
+def _has_plan(problem: Problem) -> bool:
+    free = np.zeros((1, problem.horizon_days))
+    network = build_network(problem, IntervalCosts(free, free, free, np.zeros(1)))
+    return bool(np.isfinite(_plan_some(network)[1][0]))
+
+
+def _rules_at_fault(problem: Problem, index: int) -> list[str]:
+    """Drop each of an asset's rules in turn, and keep those without which it has a plan."""
+    problem = replace(problem, assets=(problem.assets[index],))
+    asset = problem.assets[0]
+    rules = ["max_interval_days"] if asset.max_interval_days is not None else []
+    if is_oversized(problem, asset):
+        return [*rules, *(["pinned_dates"] if asset.pinned_days else []), "crews"]
+    for rule in ("pinned_dates", "min_interval_days", "windows", "calendar"):
+        asset = problem.assets[0]
+        without = {
+            "pinned_dates": replace(problem, assets=(replace(asset, pinned_days=()),)),
+            "min_interval_days": replace(problem, assets=(replace(asset, min_interval_days=None),)),
+            "windows": replace(problem, assets=(replace(asset, windows=None),)),
+            "calendar": replace(problem, open_days=np.ones_like(problem.open_days)),
+        }[rule]
+        if not _has_plan(without):
+            problem = without
+        else:
+            rules += calendar_rules(problem) if rule == "calendar" else [rule]
+    return rules
+
+
+def calendar_rules(problem: Problem) -> list[str]:
+    """The rules that close days. A weekday that is never open counts as not a working day."""
+    weekdays = [problem.open_days[start::7] for start in range(min(7, problem.horizon_days))]
+    rules = ["working_weekdays"] if any(not days.any() for days in weekdays) else []
+    if not problem.open_days.any() or any(days.any() and not days.all() for days in weekdays):
+        rules.append("closures")
+    return rules
+
+
+def require_plans(problem: Problem, costs: Floats) -> None:
+    """Raise `Infeasible` for the assets whose own rules cannot hold."""
+    stuck = np.flatnonzero(np.isinf(costs)).tolist()
+    if not stuck:
+        return
+    found = (rule for index in stuck[:MAX_EXPLAINED] for rule in _rules_at_fault(problem, index))
+    rules = tuple(dict.fromkeys(found))
+    ids = tuple(problem.assets[index].id for index in stuck)
+    raise Infeasible(
+        f"No service dates for {name_some(ids)} keep these rules together: {', '.join(rules)}.",
+        ids,
+        rules,
+    )

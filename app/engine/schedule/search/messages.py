@@ -1,0 +1,38 @@
+"""What the search tells a planner about late work."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from itertools import pairwise
+
+from app.engine.notice import Notice
+from app.engine.schedule.problem import Plan, Problem
+
+MAX_NAMED = 10
+
+
+def name_some(names: Sequence[str]) -> str:
+    listed = ", ".join(names[:MAX_NAMED])
+    return listed if len(names) <= MAX_NAMED else f"{listed} and {len(names) - MAX_NAMED} more"
+
+
+def late_notices(problem: Problem, plan: Plan) -> tuple[Notice, ...]:
+    """A warning for each way in which the plan passes a statutory interval."""
+    overdue, unreachable, closed = [], [], []
+    for asset, days in zip(problem.assets, plan, strict=True):
+        limit = asset.max_interval_days
+        if limit is None or not days:
+            continue
+        if asset.age_days + days[0] > limit:
+            served = f"{asset.id} ({problem.start_date + timedelta(days[0])})"
+            (overdue if asset.age_days > limit else unreachable).append(served)
+        if any(later - day > limit for day, later in pairwise((*days, problem.horizon_days))):
+            closed.append(asset.id)
+    soon = "and served as soon as the rules allow"
+    kinds = (
+        ("overdue", overdue, f"Past max_interval_days at the start, {soon}"),
+        ("late_first_service", unreachable, f"No allowed day within max_interval_days, {soon}"),
+        ("closure_exceeds_interval", closed, f"Closed for longer than max_interval_days, {soon}"),
+    )
+    return tuple(
+        Notice(code, f"{text}: {name_some(names)}.") for code, names, text in kinds if names
+    )

@@ -1,0 +1,152 @@
+"""Each asset's own rules as a network over days, in which every path is a legal plan.
+
+A first service lies in `first_from..first_until`. After a service on day s the next lies in
+`s + spacing..reach[s]`. Day `horizon_days` stands for "no further service". A pin is kept because
+no arc passes over it.
+"""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.engine.arrays import Bools, Floats, Ints
+from app.engine.schedule.problem import Asset, IntervalCosts, Problem
+
+HOURS_TOLERANCE = 0.9e-9  # just inside the rule's own, so that rounding cannot cross it
+FORBIDDEN = -1
+
+
+class Network(NamedTuple):
+    first: Floats
+    between: Floats
+    last: Floats
+    reach: NDArray[np.int32]  # (calendars, days); FORBIDDEN on a day that is not allowed
+    # One entry for each asset:
+    cost_row: Ints
+    calendar: Ints
+    never: Floats
+    service: Floats
+    spacing: Ints
+    first_from: Ints
+    first_until: Ints
+
+    @property
+    def size(self) -> int:
+        return len(self.cost_row)
+
+    @property
+    def horizon(self) -> int:
+        return int(self.reach.shape[1])
+
+    def take(self, assets: Ints) -> Self:
+        """The network of some of the assets. The large tables are shared."""
+        return self._make([*self[:4], *(column[assets] for column in self[4:])])
+
+
+def read_only(table: Floats) -> Floats:
+    """One array type for every caller, so that each kernel is compiled once."""
+    view = np.ascontiguousarray(table, dtype=np.float64).view()
+    view.flags.writeable = False
+    return view
+
+
+def allowed_days(problem: Problem, asset: Asset) -> Bools:
+    """Open days in the asset's windows, if its crew can do the job in a day at all."""
+    if is_oversized(problem, asset):
+        return np.zeros(problem.horizon_days, dtype=bool)
+    if asset.windows is None:
+        return problem.open_days
+    inside = np.zeros(problem.horizon_days, dtype=bool)
+    for start, end in asset.windows:
+        inside[max(start, 0) : max(end + 1, 0)] = True
+    return inside & problem.open_days
+
+
+def is_oversized(problem: Problem, asset: Asset) -> bool:
+    if asset.crew is None:
+        return False
+    return asset.work_hours > problem.crews[asset.crew].hours_per_day + HOURS_TOLERANCE
+
+
+def next_marked(marked: Bools) -> Ints:
+    """For each day, the first marked day after it, or the horizon."""
+    days = np.append(np.flatnonzero(marked), len(marked))
+    return days[np.cumsum(marked)]
+
+
+def first_range(problem: Problem, asset: Asset) -> tuple[int, int]:
+    """The days between which the intervals put the first service. It may be an empty range."""
+    horizon = problem.horizon_days
+    earliest = math.ceil(min(max((asset.min_interval_days or 0) - asset.age_days, 0), horizon))
+    if asset.max_interval_days is None:
+        return earliest, horizon
+    return earliest, math.floor(min(max(asset.max_interval_days - asset.age_days, -1), horizon))
+
+
+def late_days(problem: Problem, asset: Asset) -> Ints | None:
+    """The days on which a late asset's first service could be, or None if it is not late."""
+    earliest, latest = first_range(problem, asset)
+    if latest == problem.horizon_days:
+        return None
+    allowed = allowed_days(problem, asset)
+    if allowed[earliest : latest + 1].any():
+        return None
+    days = earliest + np.flatnonzero(allowed[earliest:])
+    if asset.pinned_days:
+        pin = min(asset.pinned_days)
+        days = days[(days == pin) | (days <= pin - (asset.min_interval_days or 1))]
+    return days
+
+
+def _reach(problem: Problem, asset: Asset, next_open: Ints, queueing: bool) -> Ints:
+    horizon = problem.horizon_days
+    reach = np.full(horizon, horizon)
+    if asset.max_interval_days is not None:
+        due = np.minimum(np.arange(horizon) + min(asset.max_interval_days, horizon), horizon)
+        after_closure = np.maximum(next_open, horizon - 1) if queueing else next_open
+        reach = np.where(next_open > due, after_closure, due)
+    if asset.pinned_days:
+        pinned = np.zeros(horizon, dtype=bool)
+        pinned[list(asset.pinned_days)] = True
+        reach = np.minimum(reach, next_marked(pinned))
+    return np.where(allowed_days(problem, asset), reach, FORBIDDEN)
+
+
+def build_network(
+    problem: Problem, costs: IntervalCosts, queueing: frozenset[int] = frozenset()
+) -> Network:
+    """Late work is due at once, except that of the `queueing` assets, which may wait."""
+    horizon = problem.horizon_days
+    next_open = next_marked(problem.open_days)
+    calendars: dict[object, int] = {}
+    reaches = []
+    columns = []
+    for index, asset in enumerate(problem.assets):
+        waits = index in queueing
+        oversized = is_oversized(problem, asset)
+        key = (asset.windows, asset.pinned_days, asset.max_interval_days, oversized, waits)
+        if key not in calendars:
+            calendars[key] = len(reaches)
+            reaches.append(_reach(problem, asset, next_open, waits).astype(np.int32))
+        earliest, latest = first_range(problem, asset)
+        late = late_days(problem, asset)
+        if late is not None and len(late):
+            earliest, latest = late[0], late[-1 if waits else 0]
+        spacing = min(max(asset.min_interval_days or 1, 1), horizon)
+        columns.append((calendars[key], spacing, earliest, min((latest, *asset.pinned_days))))
+    calendar, spacings, first_from, first_until = np.array(columns, dtype=np.int64).T.copy()
+    return Network(
+        first=read_only(costs.first),
+        between=read_only(costs.between),
+        last=read_only(costs.last),
+        reach=np.array(reaches),
+        cost_row=np.arange(len(columns), dtype=np.int64),
+        calendar=calendar,
+        never=np.array(costs.never, dtype=np.float64),
+        service=np.array([asset.preventive_cost for asset in problem.assets], dtype=np.float64),
+        spacing=spacings,
+        first_from=first_from,
+        first_until=first_until,
+    )
