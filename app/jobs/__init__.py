@@ -1,0 +1,1 @@
+"""The queue of schedule jobs and the worker that runs them."""

@@ -1,0 +1,148 @@
+"""Takes one job from the queue to its end, whatever happens to the solver or the database."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import TypeVar
+
+from app.jobs.solver import Solver, SolverDied
+from app.store.errors import StoreUnavailable
+from app.store.records import CANCELLED, Failure, Lease, Solved
+from app.store.runs import RunStore
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+_REPORT_SECONDS = 0.2
+_RETRY_SECONDS = 0.5
+# After a cancel the solver still checks its best plan and simulates the risk, which takes a
+# while on a large fleet. This is only for a solver that hangs.
+_CANCEL_GRACE_SECONDS = 300.0
+
+
+class Interrupted(BaseException):
+    """The worker is stopping. Not an `Exception`, which DBOS would record as the job's end."""
+
+
+class Runner:
+    def __init__(self, runs: RunStore, worker_id: str, max_run_seconds: float) -> None:
+        self._runs = runs
+        self._worker_id = worker_id
+        self._max_run_seconds = max_run_seconds
+        self._stopping = threading.Event()
+        self._busy = threading.Lock()
+        self._solver = Solver()
+
+    def run(self, job_id: str) -> None:
+        """Returns when the job has ended, is gone, or is in other hands."""
+        with self._busy:
+            while self._attempt(job_id):
+                pass
+
+    def keep_warm(self) -> None:
+        if self._busy.acquire(blocking=False):
+            try:
+                if not self._stopping.is_set():
+                    self._solver.revive()
+                    self._solver.wait_until_warm(0)
+            finally:
+                self._busy.release()
+
+    def interrupt(self) -> None:
+        """Have the job in hand given back, and start no other."""
+        self._stopping.set()
+
+    def close(self) -> None:
+        self.interrupt()
+        self._busy.acquire(timeout=10)  # The database may hang; the roll then frees the job.
+        self._solver.close()
+        with suppress(RuntimeError):
+            self._busy.release()
+
+    def _attempt(self, job_id: str) -> bool:
+        """Whether the job needs another attempt."""
+        self._leave_if_stopping()
+        self._solver.revive()
+        while not self._solver.wait_until_warm(_REPORT_SECONDS):
+            self._leave_if_stopping()
+        claimed = self._patiently(partial(self._runs.claim, job_id, self._worker_id))
+        if claimed is None:
+            return False
+        lease, request = claimed
+        log.info("Job %s: attempt %d started", job_id, lease.attempt, extra={"job_id": job_id})
+        try:
+            outcome = self._solve(lease, request)
+        except SolverDied as death:
+            log.warning("Job %s: the solver died (%s)", job_id, death, extra={"job_id": job_id})
+            self._patiently(partial(self._runs.interrupt, lease, crashed=True))
+            return True
+        except Interrupted:
+            log.info("Job %s: given back to the queue", job_id, extra={"job_id": job_id})
+            self._patiently(partial(self._runs.interrupt, lease, crashed=False))
+            raise
+        except Exception:
+            # Or the next job would receive this one's outcome.
+            self._solver.restart()
+            raise
+        if outcome is not None and self._patiently(partial(self._runs.finish, lease, outcome)):
+            log.info("Job %s: ended (%s)", job_id, _in_a_word(outcome), extra={"job_id": job_id})
+        else:
+            log.info("Job %s: deleted or in other hands", job_id, extra={"job_id": job_id})
+        return False
+
+    def _solve(self, lease: Lease, request: bytes) -> Solved | Failure | None:
+        """None if the lease became void on the way."""
+        deadline = time.monotonic() + self._max_run_seconds
+        cancelled = False
+        self._solver.begin(request)
+        while (answer := self._solver.outcome(_REPORT_SECONDS)) is None:
+            self._leave_if_stopping()
+            if time.monotonic() > deadline:
+                self._solver.restart()
+                detail = f"The job was stopped after {self._max_run_seconds:g} seconds of work."
+                return CANCELLED if cancelled else Failure("timed-out", detail)
+            try:
+                cancel = self._runs.report(lease, *self._solver.progress())
+            except StoreUnavailable:
+                continue  # The search needs no database, so it goes on through an outage.
+            if cancel is None:
+                self._abandon()
+                return None
+            if cancel and not cancelled:
+                cancelled = True
+                deadline = min(deadline, time.monotonic() + _CANCEL_GRACE_SECONDS)
+                self._solver.ask_to_stop()
+        outcome, fault = answer
+        if fault:
+            log.error("Job %s: %s", lease.job_id, fault, extra={"job_id": lease.job_id})
+        return outcome
+
+    def _abandon(self) -> None:
+        """Stop work that nobody wants. Asking first usually saves the start of a new process."""
+        self._solver.ask_to_stop()
+        with suppress(SolverDied):
+            if self._solver.outcome(1.0) is None:
+                self._solver.restart()
+
+    def _patiently(self, write: Callable[[], T]) -> T:
+        """Repeat a write until the database is back."""
+        while True:
+            try:
+                return write()
+            except StoreUnavailable:
+                if self._stopping.wait(_RETRY_SECONDS):
+                    raise Interrupted from None
+
+    def _leave_if_stopping(self) -> None:
+        if self._stopping.is_set():
+            raise Interrupted
+
+
+def _in_a_word(outcome: Solved | Failure) -> str:
+    if isinstance(outcome, Failure):
+        return outcome.code
+    return "cancelled with a plan" if outcome.stopped else "succeeded"

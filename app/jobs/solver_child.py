@@ -1,0 +1,119 @@
+"""The process in which schedules are solved, so that a crash costs one job and not the service.
+
+It warms up, says that it is ready, and then answers each request with an outcome. Progress and
+the stop flag lie in shared memory, so the search never waits for its parent.
+"""
+
+import ctypes
+import math
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import traceback
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from app.store.records import Failure, Solved
+
+_NICENESS = 10
+_BELOW_NORMAL_PRIORITY_CLASS = 0x4000
+_PR_SET_PDEATHSIG = 1
+
+
+class Board(ctypes.Structure):
+    """What parent and child share. `best_cost` is NaN until there is a plan."""
+
+    _fields_ = (
+        ("progress", ctypes.c_double),
+        ("best_cost", ctypes.c_double),
+        ("stop", ctypes.c_bool),
+    )
+
+
+def main(pipe: Connection, board: Board) -> None:
+    # Ctrl-C and service managers signal the whole group; the parent decides what happens then.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    _lower_priority()
+    _die_with_parent()
+    with suppress(EOFError, OSError):
+        pipe.send(_warm_up())
+        while True:
+            pipe.send(solve(pipe.recv_bytes(), board))
+
+
+def solve(document: bytes, board: Board) -> "tuple[Solved | Failure, str | None]":
+    """The outcome, and a traceback for the log if the fault is ours."""
+    from app.engine.errors import Infeasible, InvalidInput, NoPlanFound
+    from app.store.records import CANCELLED, Failure, Solved
+
+    stopped = False
+
+    def report(progress: float, best_cost: float | None) -> bool:
+        nonlocal stopped
+        board.progress = progress
+        if best_cost is not None:
+            board.best_cost = best_cost
+        stopped = stopped or board.stop
+        return stopped
+
+    try:
+        from app.schemas.schedule import ScheduleRequest, run_schedule
+
+        result = run_schedule(ScheduleRequest.model_validate_json(document), report)
+        if not math.isfinite(result.expected_cost):
+            raise ArithmeticError("The plan's expected cost is not a finite number.")
+        return Solved(result.model_dump_json().encode(), result.expected_cost, stopped), None
+    except Infeasible as error:
+        return Failure("infeasible", str(error), tuple(error.asset_ids), tuple(error.rules)), None
+    except NoPlanFound as error:
+        return CANCELLED if stopped else Failure("no-plan-in-time", str(error)), None
+    except InvalidInput as error:
+        return Failure("invalid-input", error.message, path=error.path), None
+    except MemoryError:
+        detail = (
+            "The worker has too little memory for this job. Plan fewer assets or a shorter"
+            " horizon, or give the workers more."
+        )
+        return Failure("out-of-memory", detail), None
+    except Exception:
+        detail = "The solver met a fault of its own. The worker's log has it, under the job's id."
+        return Failure("solver-error", detail), traceback.format_exc()
+
+
+def _warm_up() -> str | None:
+    """A traceback if it fails. The child serves even so, and each job then fails with a reason."""
+    try:
+        from app.schemas.schedule import warm_up
+
+        warm_up()
+    except Exception:
+        return traceback.format_exc()
+    return None
+
+
+def _lower_priority() -> None:
+    """Let requests overtake the search. Threads inherit this, so it comes before NumPy's start."""
+    if sys.platform == "win32":
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.SetPriorityClass(this_process, _BELOW_NORMAL_PRIORITY_CLASS)
+    else:
+        with suppress(OSError):
+            os.nice(max(0, _NICENESS - os.nice(0)))
+
+
+def _die_with_parent() -> None:
+    if sys.platform == "linux":
+        # Unlike the thread below, this works while compiled code holds the interpreter lock.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+    def watch() -> None:
+        if (parent := multiprocessing.parent_process()) is not None:
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

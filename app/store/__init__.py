@@ -1,0 +1,1 @@
+"""Requests, results and worker heartbeats, in SQLite or Postgres."""

@@ -1,0 +1,90 @@
+"""What the store takes and gives."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Literal, Self
+
+import sqlalchemy as sa
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+UNFINISHED: tuple[Status, ...] = ("queued", "running")
+
+FailureCode = Literal[
+    "infeasible",
+    "no-plan-in-time",
+    "invalid-input",
+    "cancelled",
+    "worker-crashed",
+    "out-of-memory",
+    "timed-out",
+    "solver-error",
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    """Why a job ended without a plan. `path` leads to the request field at fault, if one is."""
+
+    code: FailureCode
+    detail: str
+    asset_ids: tuple[str, ...] = ()
+    rules: tuple[str, ...] = ()
+    path: tuple[str | int, ...] = ()
+
+
+CANCELLED = Failure("cancelled", "The job was cancelled before it had a plan to keep.")
+
+
+@dataclass(frozen=True, slots=True)
+class Submission:
+    """A checked request as JSON, and the few facts about it that are shown with the job."""
+
+    request: bytes
+    summary: dict[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Solved:
+    """A result as JSON. `stopped` says that a cancel cut the search short."""
+
+    result: bytes
+    cost: float
+    stopped: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Lease:
+    """The right to write a job's progress and result. Each later attempt voids it."""
+
+    job_id: str
+    attempt: int
+
+
+@dataclass(frozen=True, slots=True)
+class JobRecord:
+    """A job without its request and result."""
+
+    number: int
+    id: str
+    summary: dict[str, Any]
+    status: Status
+    progress: float
+    best_cost: float | None
+    has_plan: bool
+    error: Failure | None
+    cancel_requested: bool
+    attempts: int
+    created_at: float
+    started_at: float | None
+    finished_at: float | None
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in UNFINISHED
+
+    @classmethod
+    def of(cls, row: sa.RowMapping) -> Self:
+        values = {field.name: row[field.name] for field in fields(cls)}
+        if (error := row["error"]) is not None:
+            lists = {name: tuple(error[name]) for name in ("asset_ids", "rules", "path")}
+            values["error"] = Failure(error["code"], error["detail"], **lists)
+        return cls(**values)
