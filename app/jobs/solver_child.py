@@ -71,7 +71,7 @@ def solve(document: bytes, board: Board) -> "tuple[Solved | Failure, str | None]
     except Infeasible as error:
         return Failure("infeasible", str(error), tuple(error.asset_ids), tuple(error.rules)), None
     except NoPlanFound as error:
-        return CANCELLED if stopped else Failure("no-plan-in-time", str(error)), None
+        return CANCELLED if stopped else Failure("no-plan-found", str(error)), None
     except InvalidInput as error:
         return Failure("invalid-input", error.message, path=error.path), None
     except MemoryError:

@@ -10,7 +10,7 @@ UNFINISHED: tuple[Status, ...] = ("queued", "running")
 
 FailureCode = Literal[
     "infeasible",
-    "no-plan-in-time",
+    "no-plan-found",
     "invalid-input",
     "cancelled",
     "worker-crashed",
