@@ -18,3 +18,5 @@ class JobsConfig:
     """A job fails when this many of its runs have ended in the death of a process."""
     max_run_seconds: float = 7200.0
     """A solver that is still at work after this long is killed, and its job fails."""
+    public_url: str = ""
+    """Where callers reach the service. With it, a job's `Location` is a whole URL, not a path."""

@@ -38,7 +38,7 @@ class JobService:
     def __init__(
         self, config: JobsConfig, database: Database, store: JobStore, wake: Callable[[], None]
     ) -> None:
-        self._config = config
+        self.config = config
         self._database = database
         self._store = store
         self._wake = wake
@@ -80,7 +80,7 @@ class JobService:
 
     def figures(self) -> JobFigures:
         """Blocks."""
-        return read_figures(self._database, self._config.worker_timeout_seconds)
+        return read_figures(self._database, self.config.worker_timeout_seconds)
 
     def end_waits(self) -> None:
         """Answer the requests that wait for a job now. To be called on the event loop."""
@@ -113,31 +113,28 @@ def migrate(config: JobsConfig) -> str:
 
 @contextmanager
 def open_jobs(config: JobsConfig, *, run_worker: bool) -> Iterator[JobService]:
-    """Migrate, start the worker if asked to, and give the service. May raise `CannotStart`."""
-    with ExitStack() as stack:
-        # DBOS refuses to start on a thread that runs an event loop, as the caller's may.
-        with ThreadPoolExecutor(1) as starter:
-            service = starter.submit(_start, stack, config, run_worker).result()
-        yield service
+    """Migrate, start the worker if asked to, and give the service. May raise `CannotStart`.
 
-
-def _start(stack: ExitStack, config: JobsConfig, run_worker: bool) -> JobService:
+    Call it outside any event loop: DBOS refuses to start within one.
+    """
     from app.jobs.queue import JobQueue
     from app.jobs.worker import Worker
 
     log.info("Jobs are kept in %s", migrate(config))
-    database = stack.enter_context(closing(Database(config.database_url)))
-    worker = None
-    with _explained(database):
-        queue = stack.enter_context(closing(JobQueue(database)))
-        if run_worker:
-            worker = Worker(config, stack.enter_context(closing(Database(config.database_url))))
-            stack.enter_context(worker.running())
-    store = JobStore(database, queue.enqueue, config.max_queued_jobs)
-    if config.retention_days is not None:
-        stack.enter_context(_retention(store, config.retention_days * _SECONDS_PER_DAY))
-    wake = worker.wake if worker else lambda: None
-    return stack.enter_context(closing(JobService(config, database, store, wake)))
+    with ExitStack() as stack:
+        database = stack.enter_context(closing(Database(config.database_url)))
+        worker = None
+        with _explained(database):
+            queue = stack.enter_context(closing(JobQueue(database)))
+            if run_worker:
+                own_pool = stack.enter_context(closing(Database(config.database_url)))
+                worker = Worker(config, own_pool)
+                stack.enter_context(worker.running())
+        store = JobStore(database, queue.enqueue, config.max_queued_jobs)
+        if config.retention_days is not None:
+            stack.enter_context(_retention(store, config.retention_days * _SECONDS_PER_DAY))
+        wake = worker.wake if worker else lambda: None
+        yield stack.enter_context(closing(JobService(config, database, store, wake)))
 
 
 @contextmanager

@@ -73,7 +73,7 @@ def solve(document: bytes, board: Board) -> "tuple[Solved | Failure, str | None]
     except NoPlanFound as error:
         return CANCELLED if stopped else Failure("no-plan-found", str(error)), None
     except InvalidInput as error:
-        return Failure("invalid-input", error.message, path=error.path), None
+        return Failure("invalid-request", error.message, path=error.path), None
     except MemoryError:
         detail = (
             "The worker has too little memory for this job. Plan fewer assets or a shorter"

@@ -20,7 +20,7 @@ _BUCKET_SECONDS = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0, 3000.0,
 
 @dataclass(frozen=True, slots=True)
 class Histogram:
-    """`buckets` pairs an upper bound in seconds with the jobs at or below it; `seconds` sums all."""
+    """`buckets` pairs upper bounds in seconds with the jobs within them; `seconds` is the sum."""
 
     buckets: list[tuple[float, int]]
     seconds: float
@@ -55,7 +55,7 @@ def read_figures(database: Database, worker_timeout_seconds: float) -> JobFigure
         workers.c.seen_at >= database.now() - worker_timeout_seconds
     )
     with database.connect() as connection:
-        counts = {status: count for status, count in connection.execute(by_status)}
+        counts = dict(connection.execute(by_status).all())
         worker_count = connection.execute(living).scalar_one()
         rows = connection.execute(job_times.select()).all()
 

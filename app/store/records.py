@@ -11,7 +11,7 @@ UNFINISHED: tuple[Status, ...] = ("queued", "running")
 FailureCode = Literal[
     "infeasible",
     "no-plan-found",
-    "invalid-input",
+    "invalid-request",
     "cancelled",
     "worker-crashed",
     "out-of-memory",

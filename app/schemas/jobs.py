@@ -1,0 +1,118 @@
+"""A schedule job as its caller sees it."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from datetime import UTC, date, datetime
+from typing import TYPE_CHECKING, Self
+
+from pydantic import Field
+
+from app.engine.notice import Notice
+from app.schemas.base import Answer, Model, extra
+from app.schemas.limits import Limits
+from app.schemas.problem import pointer_to, problem_type
+from app.store.records import Failure, FailureCode, JobRecord, Status, Submission
+
+if TYPE_CHECKING:
+    from app.schemas.schedule import ScheduleRequest
+
+# 422 where the request has to change; 409 where the same request might yet succeed.
+_PROBLEMS: dict[FailureCode, tuple[int, str]] = {
+    "infeasible": (422, "The rules cannot all hold"),
+    "no-plan-found": (422, "No plan was found in time"),
+    "invalid-request": (422, "The request is not valid"),
+    "cancelled": (409, "The job was cancelled"),
+    "worker-crashed": (409, "The job keeps killing its worker"),
+    "out-of-memory": (409, "The job ran out of memory"),
+    "timed-out": (409, "The job took too long"),
+    "solver-error": (409, "The solver failed"),
+}
+
+
+class JobError(Model):
+    """Why a job has no plan. Its result route answers with the same problem."""
+
+    type: str = Field(description="A stable name for the kind of problem.")
+    title: str = Field(description="The kind of problem, in words.")
+    status: int = Field(description="The HTTP status that the result route gives.")
+    detail: str = Field(description="What happened, and what to do about it.")
+    asset_ids: list[str] = Field(description="The assets at fault, if the rules cannot all hold.")
+    rules: list[str] = Field(description="The rules at fault, by their field names.")
+    pointer: str | None = extra("A JSON pointer to the request's field, if one is at fault.")
+
+    @classmethod
+    def of(cls, failure: Failure) -> Self:
+        status, title = _PROBLEMS[failure.code]
+        return cls(
+            type=problem_type(failure.code),
+            title=title,
+            status=status,
+            detail=failure.detail,
+            asset_ids=list(failure.asset_ids),
+            rules=list(failure.rules),
+            pointer=pointer_to(failure.path) or None,
+        )
+
+
+class Job(Answer):
+    id: str = Field(description="The job's name in its routes.")
+    status: Status = Field(description="The last three are final.")
+    progress: float = Field(description="The share of the work that is done, from 0 to 1.")
+    best_cost: float | None = Field(
+        description="The cost of the best plan so far, in money; null while there is none. "
+        "Once the job has ended, the result's expected_cost."
+    )
+    has_plan: bool = Field(description="Whether the result route has a plan to give.")
+    cancel_requested: bool = Field(description="Whether the job was asked to stop.")
+    attempts: int = Field(description="How many times a worker has started it.")
+    asset_count: int = Field(description="How many assets the request has.")
+    start_date: date = Field(description="The first day of the plan.")
+    horizon_days: int = Field(description="The length of the plan, in days.")
+    created_at: datetime = Field(description="When it was accepted, in UTC.")
+    started_at: datetime | None = Field(description="When it first began to run, in UTC.")
+    finished_at: datetime | None = Field(description="When it ended, in UTC.")
+    error: JobError | None = Field(description="Why it ended without a plan; otherwise null.")
+
+    @classmethod
+    def of(cls, job: JobRecord) -> Self:
+        return cls(
+            id=job.id,
+            status=job.status,
+            progress=job.progress,
+            best_cost=job.best_cost,
+            has_plan=job.has_plan,
+            cancel_requested=job.cancel_requested,
+            attempts=job.attempts,
+            created_at=_moment(job.created_at),
+            started_at=None if job.started_at is None else _moment(job.started_at),
+            finished_at=None if job.finished_at is None else _moment(job.finished_at),
+            error=job.error and JobError.of(job.error),
+            **job.summary,
+        )
+
+
+class JobPage(Answer):
+    items: list[Job] = Field(description="Jobs, newest first.")
+    next_cursor: str | None = Field(
+        description="Pass it as cursor to get the next page; null on the last."
+    )
+
+
+def prepare(
+    request: "ScheduleRequest", limits: Limits, notices: Iterable[Notice] = ()
+) -> Submission:
+    """Refuse what can be refused at once, and put the rest in the form that is stored."""
+    from app.schemas.schedule import check_schedule
+
+    summary = {
+        "asset_count": len(request.assets),
+        "start_date": request.start_date.isoformat(),
+        "horizon_days": request.horizon_days,
+        "warnings": [asdict(notice) for notice in (*notices, *check_schedule(request, limits))],
+    }
+    # In the model's own order and spelling, so that equal requests have equal bytes.
+    return Submission(request.model_dump_json(exclude_unset=True).encode(), summary)
+
+
+def _moment(seconds: float) -> datetime:
+    return datetime.fromtimestamp(round(seconds, 3), UTC)
