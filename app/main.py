@@ -1,43 +1,98 @@
 """The application, put together from its settings."""
 
+from collections.abc import AsyncIterator
+from contextlib import ExitStack, asynccontextmanager
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
+from app.api import openapi, stateless
+from app.api.access import RefuseForeign, RequireKey
+from app.api.bodies import LimitBodies
+from app.api.isolation import ProcessPool
+from app.api.metrics import Metrics
+from app.api.observe import Observe
 from app.api.problems import install_problem_handlers
-from app.api.routes import (
-    fits,
-    home,
-    replacement_ages,
-    replacement_levels,
-    schedule_evaluations,
-    schedule_jobs,
-    spare_stock,
-    t_policy,
-    uploads,
-)
-from app.settings import Settings
+from app.api.routes import home, operations, schedule_jobs, uploads
+from app.jobs.service import JobService, open_jobs
+from app.settings import Settings, load_settings
+
+DESCRIPTION = """What to maintain, when, and how many spares to hold.
+
+Every route has an example: open it, press **Try it out**, then **Execute**. Time and money are in
+your own units, except in schedules and work orders, where time is in days. Read an answer's
+`warnings` before you act on it. Planners may prefer the [home page](./).
+"""
 
 
-def create_app(settings: Settings, *, run_worker: bool = True) -> FastAPI:
-    app = FastAPIOffline(title="Millwright", redoc_url=None)
-    app.state.limits = settings
+def create_app(
+    settings: Settings | None = None, *, run_worker: bool = True, jobs: JobService | None = None
+) -> FastAPI:
+    """Unless it is given `jobs`, the application opens them itself when it starts."""
+    settings = settings or load_settings()
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        with ExitStack() as stack:
+            app.state.jobs = jobs or stack.enter_context(
+                open_jobs(settings.jobs_config(), run_worker=run_worker)
+            )
+            app.state.pool = ProcessPool(app.state.limits, stateless.PRELOAD)
+            stack.callback(app.state.pool.close)
+            await app.state.pool.start(stateless.warm_up)
+            yield
+
+    app = FastAPIOffline(
+        title="Millwright",
+        version=version("millwright"),
+        description=DESCRIPTION,
+        redoc_url=None,
+        lifespan=lifespan,
+        generate_unique_id_function=lambda route: route.name,
+        # Swagger UI would send the document's address to an online validator.
+        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
+    )
+    app.state.limits = settings.limits()
+    app.state.metrics = Metrics()
     install_problem_handlers(app)
-    for module in (
-        replacement_levels,
-        t_policy,
-        replacement_ages,
-        spare_stock,
-        schedule_jobs,
-        schedule_evaluations,
-        fits,
-        uploads,
-        home,
+    for router in (
+        *stateless.ROUTERS,
+        schedule_jobs.router,
+        uploads.job_router,
+        operations.router,
+        home.router,
     ):
-        app.include_router(module.router)
-    app.include_router(uploads.job_router)
-
-    @app.get("/readyz")
-    def ready() -> dict[str, str]:
-        return {"status": "ok"}
-
+        app.include_router(router)
+    _describe(app)
+    _add_layers(app, settings)
     return app
+
+
+def _describe(app: FastAPI) -> None:
+    generate = app.openapi
+
+    @cache
+    def document() -> dict[str, Any]:
+        return openapi.finish(generate())
+
+    @app.get("/openapi-3.0.json", include_in_schema=False)
+    def older_document() -> dict[str, Any]:
+        return openapi.as_version_3_0(document())
+
+    app.openapi = document  # type: ignore[method-assign]
+
+
+def _add_layers(app: FastAPI, settings: Settings) -> None:
+    """Innermost first."""
+    app.add_middleware(stateless.ForwardStateless)
+    app.add_middleware(LimitBodies, max_bytes=settings.max_body_bytes)
+    if settings.callers:
+        app.add_middleware(RequireKey, callers=settings.callers)
+    else:
+        app.add_middleware(
+            RefuseForeign, allowed_hosts=settings.host_names, on_network=settings.allow_no_keys
+        )
+    app.add_middleware(Observe, metrics=app.state.metrics)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from http import HTTPStatus
-from typing import Any
+from typing import Any, Self
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -19,7 +19,9 @@ from app.schemas.problem import (
     refusal,
     refusal_for,
 )
+from app.store.errors import StoreUnavailable
 
+_RETRY_SOON = {"Retry-After": "5"}
 _SOURCES = ("body", "query", "path", "header")
 
 
@@ -43,12 +45,25 @@ class Problem(Exception):
         )
         self.headers = headers
 
+    @classmethod
+    def of(cls, body: ProblemDetails, headers: Mapping[str, str] | None = None) -> Self:
+        problem = cls.__new__(cls, body.detail)
+        problem.body, problem.headers = body, headers
+        return problem
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Problem.of, (self.body, self.headers)  # it may be raised in a child process
+
     def response(self) -> Response:
         return problem_response(self.body, self.headers)
 
 
 def problem_response(body: ProblemDetails, headers: Mapping[str, str] | None = None) -> Response:
     return Response(body.model_dump_json(), body.status, headers, MEDIA_TYPE)
+
+
+def busy(reason: str) -> Problem:
+    return Problem(503, "busy", "The service is busy", f"{reason} Try again.", _RETRY_SOON)
 
 
 def documented(**meanings: str) -> dict[int | str, dict[str, Any]]:
@@ -80,10 +95,14 @@ def _from_http(error: HTTPException) -> Response:
     return Problem(status.value, slug, status.phrase, str(error.detail), error.headers).response()
 
 
-async def _translate(_: Request, error: Exception) -> Response:
+def response_for(error: Exception) -> Response | None:
+    """None for a fault of our own."""
     match error:
-        case Problem():
-            return error.response()
+        case (Problem() as problem) | HTTPException(__cause__=Problem() as problem):
+            return problem.response()
+        case StoreUnavailable():
+            title, detail = "The database is unavailable", "Nothing stored is lost. Try again."
+            return Problem(503, "database-unavailable", title, detail, _RETRY_SOON).response()
         case RequestValidationError():
             return problem_response(refusal(_request_faults(error)))
         case HTTPException(__cause__=MemoryError() as cause):
@@ -96,8 +115,13 @@ async def _translate(_: Request, error: Exception) -> Response:
             return Problem(422, "infeasible", title, str(error), **at_fault).response()
         case NoPlanFound():
             return Problem(422, "no-plan-found", "No plan was found", str(error)).response()
-    if problem := refusal_for(error):
-        return problem_response(problem)
+    body = refusal_for(error)
+    return problem_response(body) if body else None
+
+
+async def _translate(_: Request, error: Exception) -> Response:
+    if response := response_for(error):
+        return response
     raise error
 
 

@@ -62,7 +62,7 @@ def unknown_field(name: str, known: Iterable[str]) -> InvalidInput:
 
 
 class Model(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False)
+    model_config = ConfigDict(allow_inf_nan=False, json_schema_serialization_defaults_required=True)
 
 
 def _admits_flags(annotation: object) -> bool:
@@ -80,7 +80,7 @@ def _fields_and_flags(model: type[BaseModel]) -> dict[str, bool]:
 class Request(Model):
     """Unknown fields are refused. A null counts as absent, as many ERPs send every field."""
 
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(extra="forbid", json_schema_serialization_defaults_required=False)
 
     @model_validator(mode="before")
     @classmethod

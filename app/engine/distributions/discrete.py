@@ -115,7 +115,7 @@ class Table(Discrete):
     def restricted_mean(self, x: ArrayLike) -> Floats:
         values, masses = self._merged
         x = np.minimum(from_zero(x), values[-1])
-        return self._at(np.r_[0.0, np.cumsum(values * masses)], x) + x * self.sf(x)
+        return floats(self._at(np.r_[0.0, np.cumsum(values * masses)], x) + x * self.sf(x))
 
 
 @dataclass(frozen=True, slots=True)

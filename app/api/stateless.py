@@ -1,0 +1,108 @@
+"""The routes that need no database. Each request to them is answered whole in a child process.
+
+Parsing a large body and writing its answer hold the interpreter as long as the mathematics does,
+so the serving process only moves bytes.
+"""
+
+import asyncio
+from functools import cache
+from typing import Any
+
+from fastapi import APIRouter, Depends, FastAPI, Request
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.api.bodies import LARGE_BODY_BYTES, check_depth, check_list_sizes, is_json
+from app.api.dependencies import LimitsDep
+from app.api.problems import install_problem_handlers
+from app.api.routes import (
+    fits,
+    replacement_ages,
+    replacement_levels,
+    schedule_evaluations,
+    spare_stock,
+    t_policy,
+    uploads,
+)
+from app.schemas.limits import Limits
+
+ROUTERS: tuple[APIRouter, ...] = (
+    replacement_levels.router,
+    t_policy.router,
+    replacement_ages.router,
+    spare_stock.router,
+    schedule_evaluations.router,
+    fits.router,
+    uploads.router,
+)
+PATHS = frozenset(getattr(route, "path", "") for router in ROUTERS for route in router.routes)
+
+# Imported once for all children, so that no request waits for them.
+PRELOAD = (__name__, "scipy.optimize")
+
+_FORWARDED = (
+    "type",
+    "http_version",
+    "method",
+    "scheme",
+    "path",
+    "root_path",
+    "query_string",
+    "headers",
+    "server",
+)
+
+
+async def _refuse_long_lists(request: Request, limits: LimitsDep) -> None:
+    # Dependencies run before the body is validated, which is what takes the time.
+    if is_json(request.headers) and await request.body():
+        check_list_sizes(await request.json(), limits)
+
+
+@cache
+def _child_app() -> tuple[FastAPI, asyncio.Runner]:
+    app = FastAPI(openapi_url=None, dependencies=[Depends(_refuse_long_lists)])
+    install_problem_handlers(app)
+    for router in ROUTERS:
+        app.include_router(router)
+    return app, asyncio.Runner()
+
+
+def answer_in_child(scope: dict[str, Any], body: bytes, limits: Limits) -> list[Message]:
+    app, runner = _child_app()
+    app.state.limits = limits
+    if is_json(Request(scope).headers):
+        check_depth(body, limits)
+    sent: list[Message] = []
+
+    async def receive() -> Message:
+        return {"type": "http.request", "body": body, "more_body": False}
+
+    async def send(message: Message) -> None:
+        sent.append(message)
+
+    runner.run(app(scope, receive, send))
+    return sent
+
+
+def warm_up() -> None:
+    _child_app()
+
+
+class ForwardStateless:
+    """What a child raises travels on to `Observe`, which answers with its problem."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http" or scope["method"] != "POST" or scope["path"] not in PATHS:
+            return await self.app(scope, receive, send)
+        state = scope["app"].state
+        scope["route_name"] = scope["path"]
+        body = await Request(scope, receive).body()
+        portable = {key: scope[key] for key in _FORWARDED}
+        large = len(body) > LARGE_BODY_BYTES or scope["path"].endswith("/batch")
+        for message in await state.pool.run(
+            answer_in_child, portable, body, state.limits, large=large
+        ):
+            await send(message)

@@ -1,0 +1,23 @@
+"""Run the named benchmarks, or all, each in a process of its own."""
+
+import subprocess
+import sys
+
+ALL = (
+    "replacement_levels",
+    "t_policy",
+    "replacement_ages",
+    "spare_stock",
+    "fits",
+    "uploads",
+    "schedules",
+    "job_faults",
+    "plant_rules",
+)
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or ALL
+    failed = [
+        name for name in names if subprocess.call([sys.executable, "-m", f"benchmarks.{name}"])
+    ]
+    sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)
