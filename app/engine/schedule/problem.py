@@ -56,7 +56,10 @@ class Asset:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`open_days` has one flag for each day: a working weekday outside every closure."""
+    """`open_days` has one flag for each day: a working weekday outside every closure.
+
+    `closure_days` only tells which of the two rules shuts a day.
+    """
 
     start_date: date
     horizon_days: int
@@ -66,6 +69,7 @@ class Problem:
     max_jobs_per_day: int | None = None
     crews: tuple[Crew, ...] = ()
     groups: tuple[Group, ...] = ()
+    closure_days: Bools | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,7 +63,7 @@ def renewal_moments(
     while pending:
         step, span = max(pending)
         waiting = sorted(pending.pop((step, span)))
-        size = max(1, int(_BATCH_CELLS / max(span * unit / step, span)))
+        size = max(1, int(_BATCH_CELLS / max(span * unit / step, span, 128)))
         for start in range(0, len(waiting), size):
             pulse()
             rows = waiting[start : start + size]
@@ -110,10 +110,10 @@ def _estimate(
     own = [rows.setdefault(life, len(rows)) for life in lives]
     cells = 4 * (math.ceil(span * unit / (4 * step)) + _STENCIL)
     cdfs = rounded_cdfs(list(rows), step, cells)
-    levels = []
-    for _ in range(3):
-        levels.append(_later_failures(cdfs, own, new))
+    levels = [_later_failures(cdfs, own, new)]
+    for _ in range(2):
         cdfs = (cdfs[:, ::2] + cdfs[:, 1::2]) / 2
+        levels.append(_later_failures(cdfs, own, new))
     fine, coarse = (
         _resample((4 * levels[k][..., ::2] - levels[k + 1]) / 3, 2 ** (k + 1) * step / unit, span)
         for k in range(2)

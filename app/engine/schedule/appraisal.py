@@ -1,0 +1,123 @@
+"""All that is said of a given plan, whoever made it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.engine.errors import InvalidInput
+from app.engine.notice import Notice
+from app.engine.schedule.baseline import b10_plan
+from app.engine.schedule.checker import Verdict, check_plan, count_violations
+from app.engine.schedule.costs import PlanCost, interval_costs, plan_cost
+from app.engine.schedule.lives import MAX_HAZARD
+from app.engine.schedule.options import Options, Stream
+from app.engine.schedule.plausibility import notice_about
+from app.engine.schedule.problem import IntervalCosts, Plan, Problem
+from app.engine.schedule.risk import Risk, assess_risk
+from app.engine.schedule.spares import PartMonth, monthly_spares
+from app.engine.schedule.tables import failure_tables
+from app.engine.schedule.wear import wear_charges
+
+
+@dataclass(frozen=True)
+class CostedPlan:
+    plan: Plan
+    cost: PlanCost
+    wear: float
+    risk: Risk
+
+    @property
+    def mean_objective(self) -> float:
+        return self.cost.expected + self.wear
+
+    @property
+    def upper_objective(self) -> float:
+        return self.risk.upper_limit + self.wear
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    costed: CostedPlan
+    baseline: CostedPlan
+    baseline_violations: int
+    spares: list[PartMonth]
+    notices: list[Notice]
+
+
+class Appraiser:
+    """A fleet's tables, built once. `pulse` is called during long work, and may raise to end it."""
+
+    def __init__(
+        self, problem: Problem, options: Options, pulse: Callable[[], None] = lambda: None
+    ) -> None:
+        self.problem = problem
+        self.options = options
+        self._pulse = pulse
+        self.tables = failure_tables(problem, pulse)
+        self.wear = wear_charges(problem, self.tables, pulse) if options.charge_wear else None
+
+    def interval_costs(self, variance_weight: float = 0.0) -> IntervalCosts:
+        return interval_costs(self.problem, self.tables, self.wear, variance_weight)
+
+    def cost(self, plan: Plan, stream: Stream) -> CostedPlan:
+        cost = plan_cost(self.problem, self.tables, plan)
+        rng = self.options.rng(stream)
+        risk = assess_risk(self.problem, plan, cost, self.options, rng, self._pulse)
+        wear = 0.0
+        if self.wear is not None:
+            last_services = [days[-1] if days else -1 for days in plan]
+            wear = float(self.wear[np.arange(len(plan)), last_services].sum())
+        return CostedPlan(plan, cost, wear, risk)
+
+    def baseline(self) -> tuple[CostedPlan, int]:
+        """The B10 plan, and the number of its violations."""
+        plan = b10_plan(self.problem)
+        return self.cost(plan, Stream.BASELINE), count_violations(self.problem, plan)
+
+    def appraise(self, costed: CostedPlan, baseline: CostedPlan, violations: int) -> Appraisal:
+        assets = self.problem.assets
+        spares, notices = monthly_spares(
+            self.problem, self.tables, costed.plan, self.options.service_level
+        )
+        rough = self.tables.moments.rough
+        notices += notice_about(
+            "costs_approximated",
+            "The life is so short or so regular that expected failures may be off by over 0.01 % for",
+            [
+                assets[i].id
+                for i in np.flatnonzero(rough[self.tables.aged] | rough[self.tables.new])
+            ],
+        )
+        notices += notice_about(
+            "baseline_understated",
+            "The B10 plan meets failures without end, and counts only a billion of them, for",
+            [assets[index].id for index in endless(baseline.cost)],
+        )
+        of_baseline = {notice.code: notice for notice in baseline.risk.notices}
+        notices += (of_baseline | {notice.code: notice for notice in costed.risk.notices}).values()
+        return Appraisal(costed, baseline, violations, spares, notices)
+
+
+def endless(cost: PlanCost) -> list[int]:
+    """The assets that minimal repair takes past the end of their lifetime."""
+    return [int(index) for index in np.flatnonzero(cost.failures >= MAX_HAZARD)]
+
+
+def share(part: float, whole: float) -> float | None:
+    return part / whole if whole > 0 and math.isfinite(part / whole) else None
+
+
+def evaluate(problem: Problem, plan: Plan, options: Options) -> tuple[Appraisal, Verdict]:
+    appraiser = Appraiser(problem, options)
+    costed = appraiser.cost(plan, Stream.REPORT)
+    for index in endless(costed.cost):
+        raise InvalidInput(
+            f"This plan takes '{problem.assets[index].id}' to an age at which minimal repair "
+            "gives over a billion failures. Serve it sooner, or check its lifetime and age.",
+            "assets",
+            index,
+            "lifetime",
+        )
+    return appraiser.appraise(costed, *appraiser.baseline()), check_plan(problem, plan)

@@ -1,0 +1,189 @@
+"""Does a plan keep the plant's rules?
+
+This reads the rules as plainly as it can and shares no logic with the search, so that a fault in
+one is caught by the other.
+
+Passing `max_interval_days` is excused in two cases: no allowed day could have met it for the first
+service, or the plant is closed for the whole interval after a service. The next service is then
+due on the first day that has room for it beside pinned and statutory work.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal, NamedTuple, TypeAlias
+
+from app.engine.schedule.problem import Asset, Plan, Problem
+
+Rule: TypeAlias = Literal[
+    "working_weekdays",
+    "closures",
+    "windows",
+    "pinned_dates",
+    "min_interval_days",
+    "max_interval_days",
+    "max_jobs_per_day",
+    "crews",
+]
+
+_HOURS_TOLERANCE = 1e-9
+
+
+class Violation(NamedTuple):
+    day: int
+    asset: int
+    rule: Rule
+    message: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    violations: list[Violation]  # by day
+    excused: list[int]  # the assets that are late, but as early as they can be
+
+
+def check_plan(problem: Problem, plan: Plan) -> Verdict:
+    checker = _Checker(problem, plan)
+    violations = sorted(checker.violations())
+    return Verdict(violations, sorted(checker.excused - checker.inexcusable))
+
+
+def count_violations(problem: Problem, plan: Plan) -> int:
+    return sum(1 for _ in _Checker(problem, plan).violations())
+
+
+class _Bookings:
+    """The jobs and the crew hours of each day."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._jobs: Counter[int] = Counter()
+        self._hours: defaultdict[tuple[int, int], float] = defaultdict(float)
+
+    def add(self, asset: Asset, day: int) -> None:
+        self._jobs[day] += 1
+        if asset.crew is not None:
+            self._hours[asset.crew, day] += asset.work_hours
+
+    def objections(self, asset: Asset, day: int) -> list[tuple[Rule, str]]:
+        """The rules that one more job would break."""
+        found: list[tuple[Rule, str]] = []
+        most = self._problem.max_jobs_per_day
+        if most is not None and self._jobs[day] >= most:
+            message = f"This is job {self._jobs[day] + 1} of the day; the limit is {most}."
+            found.append(("max_jobs_per_day", message))
+        if asset.crew is not None:
+            crew = self._problem.crews[asset.crew]
+            hours = self._hours[asset.crew, day] + asset.work_hours
+            if hours > crew.hours_per_day + _HOURS_TOLERANCE and asset.work_hours:
+                message = (
+                    f"This takes crew '{crew.id}' to {hours:g} of {crew.hours_per_day:g} hours."
+                )
+                found.append(("crews", message))
+        return found
+
+
+class _Checker:
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.excused: set[int] = set()
+        self.inexcusable: set[int] = set()
+        self._problem = problem
+        self._fleet = list(enumerate(zip(problem.assets, plan, strict=True)))
+        self._open: list[bool] = problem.open_days.tolist()
+        self._urgent = _Bookings(problem)
+
+    def violations(self) -> Iterator[Violation]:
+        if self._problem.crews or self._problem.max_jobs_per_day is not None:
+            yield from self._capacity()
+        always_open = all(self._open)
+        for index, (asset, days) in self._fleet:
+            if asset.windows is not None or not always_open:
+                yield from self._calendar(index, asset, days)
+            for day in set(asset.pinned_days).difference(days):
+                yield Violation(day, index, "pinned_dates", "This pinned service is missing.")
+            if asset.min_interval_days:
+                yield from self._spacing(index, asset, days, asset.min_interval_days)
+            if asset.max_interval_days is not None:
+                yield from self._statute(index, asset, days, asset.max_interval_days)
+
+    def _capacity(self) -> Iterator[Violation]:
+        """Pinned work is booked first, so that the blame falls on jobs that can move."""
+        booked = _Bookings(self._problem)
+        for pinned in (True, False):
+            for index, (asset, days) in self._fleet:
+                pins = set(asset.pinned_days)
+                for day in days:
+                    if (day in pins) != pinned:
+                        continue
+                    for rule, message in booked.objections(asset, day):
+                        yield Violation(day, index, rule, message)
+                    booked.add(asset, day)
+                    if pinned or asset.max_interval_days is not None:
+                        self._urgent.add(asset, day)
+
+    def _calendar(self, index: int, asset: Asset, days: tuple[int, ...]) -> Iterator[Violation]:
+        closures = self._problem.closure_days
+        for day in days:
+            if closures is not None and closures[day]:
+                yield Violation(day, index, "closures", "The plant is closed.")
+            elif not self._open[day]:
+                yield Violation(day, index, "working_weekdays", "This is not a working weekday.")
+            if not _in_season(asset, day):
+                yield Violation(day, index, "windows", "This is outside the asset's windows.")
+
+    def _spacing(
+        self, index: int, asset: Asset, days: tuple[int, ...], least: int
+    ) -> Iterator[Violation]:
+        for before, day in zip((-asset.age_days, *days), days, strict=False):
+            if day < before + least:
+                message = f"The last service was {day - before:g} days ago; the least is {least}."
+                yield Violation(day, index, "min_interval_days", message)
+
+    def _statute(
+        self, index: int, asset: Asset, days: tuple[int, ...], most: int
+    ) -> Iterator[Violation]:
+        horizon = self._problem.horizon_days
+        for before, day in pairwise((None, *days, horizon)):
+            last = -asset.age_days if before is None else before
+            if day <= last + most:
+                continue
+            due = math.floor(last + most)
+            if before is None:
+                excused = self._first_is_prompt(asset, int(day), due)
+            else:
+                excused = self._follows_closure(asset, before, int(day), due)
+            if excused:
+                self.excused.add(index)
+                continue
+            self.inexcusable.add(index)
+            until = "The plan ends" if day == horizon else "The next service comes"
+            message = f"{until} {day - last:g} days after the last service; the most is {most}."
+            yield Violation(max(due, 0), index, "max_interval_days", message)
+
+    def _first_is_prompt(self, asset: Asset, day: int, due: int) -> bool:
+        if day == self._problem.horizon_days:
+            return False
+        earliest = max(math.ceil((asset.min_interval_days or 0) - asset.age_days), 0)
+        return not any(
+            earlier <= due or self._could_serve(asset, earlier)
+            for earlier in range(earliest, day)
+            if self._open[earlier] and _in_season(asset, earlier)
+        )
+
+    def _follows_closure(self, asset: Asset, before: int, day: int, due: int) -> bool:
+        passed = (earlier for earlier in range(before + 1, day) if self._open[earlier])
+        if day == self._problem.horizon_days:
+            return next(passed, None) is None
+        return not any(earlier <= due or self._could_serve(asset, earlier) for earlier in passed)
+
+    def _could_serve(self, asset: Asset, day: int) -> bool:
+        crowds_a_pin = any(
+            0 < pin - day < (asset.min_interval_days or 0) for pin in asset.pinned_days
+        )
+        return not crowds_a_pin and not self._urgent.objections(asset, day)
+
+
+def _in_season(asset: Asset, day: int) -> bool:
+    return asset.windows is None or any(start <= day <= end for start, end in asset.windows)

@@ -1,0 +1,39 @@
+"""How a fleet is to be solved and judged."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+
+class Stream(IntEnum):
+    """Separate random streams of one seed, so that no figure is judged by the luck that made it."""
+
+    SEARCH = 0
+    SELECTION = 1
+    REPORT = 2
+    BASELINE = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    seed: int
+    seconds: float
+    classic: bool = False
+    cautious: bool = False  # minimise the upper limit
+    charge_wear: bool = False
+    generations: int | None = None
+    population: int | None = None
+    simulations: int | None = None
+    most_simulations: int = 10_000  # caps the default
+    confidence: float = 0.95
+    service_level: float = 0.95
+
+    def rng(self, stream: Stream) -> np.random.Generator:
+        """The stream from its start."""
+        return np.random.default_rng([stream.value, self.seed])
+
+
+def default_seconds(asset_days: int, counts_generations: bool) -> float:
+    """A run that counts generations must not meet the clock, or it could not be repeated."""
+    return 600.0 if counts_generations else min(max(asset_days / 25_000, 30.0), 300.0)

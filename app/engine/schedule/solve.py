@@ -1,0 +1,199 @@
+"""From a fleet to a checked plan with all its figures, within one time limit."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from app.engine.errors import NoPlanFound
+from app.engine.notice import Notice
+from app.engine.schedule.appraisal import Appraisal, Appraiser, CostedPlan, endless, share
+from app.engine.schedule.cautious import most_cautious, shares_resources
+from app.engine.schedule.checker import check_plan
+from app.engine.schedule.classic_ga import classic_search
+from app.engine.schedule.clock import Clock
+from app.engine.schedule.costs import interval_costs
+from app.engine.schedule.options import Options, Stream
+from app.engine.schedule.problem import (
+    Asset,
+    Budget,
+    IntervalCosts,
+    Monitor,
+    Outcome,
+    Problem,
+    Step,
+    StopReason,
+)
+from app.engine.schedule.search import memetic_search
+from app.engine.schedule.wear import wear_charges
+
+Ending: TypeAlias = Literal[StopReason, "candidates_tried"]
+
+_MOST_STEPS = 500
+_WRITING_SECONDS_PER_ASSET = 1e-4
+_SPARES_SECONDS_PER_ASSET_YEAR = 1e-3
+
+
+@dataclass(frozen=True)
+class Solution:
+    appraisal: Appraisal
+    cheapest: CostedPlan | None  # where the upper limit was minimised
+    lower_bound: float | None
+    gap: float | None
+    cost_without_rules: float
+    cost_of_rules: float
+    convergence: tuple[Step, ...]
+    ending: Ending
+    seconds: float
+    notices: tuple[Notice, ...]
+
+
+def solve(problem: Problem, options: Options, report: Monitor) -> Solution:
+    clock = Clock(options.seconds, report)
+    appraiser = Appraiser(problem, options, clock.pulse)
+    # The baseline comes first: its time tells how much to keep back for judging the plan.
+    started = clock.elapsed
+    baseline = appraiser.baseline()
+    reserve = _reserve(problem, options, clock.elapsed - started)
+
+    cheapest, unruled_cost = _cheapest(appraiser, clock, reserve)
+    clock.best = cheapest.objective
+    chosen, ending = cheapest, _ending(cheapest)
+    if options.cautious:
+        chosen, complete = most_cautious(appraiser, cheapest, clock, reserve)
+        timed_out = not complete or ending == "time_limit"
+        ending = (
+            "cancelled" if clock.cancelled else "time_limit" if timed_out else "candidates_tried"
+        )
+
+    costed = cheapest_costed = appraiser.cost(cheapest.plan, Stream.REPORT)
+    if chosen.plan != cheapest.plan:
+        costed = appraiser.cost(chosen.plan, Stream.REPORT)
+        if costed.risk.upper_limit > cheapest_costed.risk.upper_limit:
+            chosen, costed = cheapest, cheapest_costed
+    _require_sound(problem, costed)
+    appraisal = appraiser.appraise(costed, *baseline)
+
+    objective = cheapest_costed.mean_objective
+    unruled_cost = objective if unruled_cost is None else unruled_cost
+    bound = gap = None
+    if not options.cautious and cheapest.lower_bound is not None:
+        # The search sums the same terms in another order.
+        bound = min(max(cheapest.lower_bound, 0.0), objective)
+        gap = share(objective - bound, bound) if objective > bound else 0.0
+    clock.best = costed.upper_objective if options.cautious else objective
+    clock.tell(1.0)
+    return Solution(
+        appraisal=appraisal,
+        cheapest=cheapest_costed if options.cautious else None,
+        lower_bound=bound,
+        gap=gap,
+        cost_without_rules=unruled_cost,
+        cost_of_rules=0.0 if options.classic else max(objective - unruled_cost, 0.0),
+        convergence=_thinned(cheapest.convergence),
+        ending=ending,
+        seconds=clock.elapsed,
+        notices=(*chosen.notices, *_overrun(options, clock)),
+    )
+
+
+def _ending(outcome: Outcome) -> Ending:
+    return outcome.stop_reason
+
+
+def _reserve(problem: Problem, options: Options, baseline_seconds: float) -> float:
+    """The seconds needed after the search."""
+    with_parts = sum(asset.part_number is not None for asset in problem.assets)
+    return (
+        baseline_seconds * (4 if options.cautious else 2)
+        + len(problem.assets) * _WRITING_SECONDS_PER_ASSET
+        + with_parts * max(problem.horizon_days / 365, 1) * _SPARES_SECONDS_PER_ASSET_YEAR
+        + min(0.05 * options.seconds, 0.3)
+    )
+
+
+def _cheapest(appraiser: Appraiser, clock: Clock, reserve: float) -> tuple[Outcome, float | None]:
+    """The search's outcome, and the optimum without rules unless that is the same thing."""
+    problem, options = appraiser.problem, appraiser.options
+    costs = appraiser.interval_costs()
+    unruled_cost = None
+    if options.classic or _has_rules(problem):
+        unruled_cost = _optimum_without_rules(appraiser, costs, clock)
+
+    seconds = max(clock.left - reserve, 0.25 * options.seconds)
+    if not (options.classic or shares_resources(problem)):
+        seconds = math.inf  # one exact pass, and no plan at all if it is cut short
+    elif options.cautious:
+        seconds /= 2
+    budget = Budget(seconds, options.generations, options.population)
+    rng = options.rng(Stream.SEARCH)
+    monitor = clock.monitor(0.05, 0.5 if options.cautious else 0.95)
+    if options.classic:
+        outcome = classic_search(problem, appraiser.tables, budget, rng, monitor)
+        steps = tuple(replace(step, lower_bound=unruled_cost) for step in outcome.convergence)
+        return replace(outcome, lower_bound=unruled_cost, convergence=steps), unruled_cost
+    return memetic_search(problem, costs, budget, rng, monitor), unruled_cost
+
+
+def _without_rules(asset: Asset) -> Asset:
+    return Asset(
+        asset.id, asset.lifetime, asset.preventive_cost, asset.failure_cost, asset.age_days
+    )
+
+
+def _has_rules(problem: Problem) -> bool:
+    return (
+        shares_resources(problem)
+        or not problem.open_days.all()
+        or any(
+            a.min_interval_days or a.max_interval_days or a.windows is not None or a.pinned_days
+            for a in problem.assets
+        )
+    )
+
+
+def _optimum_without_rules(appraiser: Appraiser, costs: IntervalCosts, clock: Clock) -> float:
+    problem = appraiser.problem
+    unruled = Problem(
+        problem.start_date,
+        problem.horizon_days,
+        tuple(map(_without_rules, problem.assets)),
+        np.ones(problem.horizon_days, dtype=bool),
+        problem.failure_model,
+    )
+    if appraiser.wear is not None and any(
+        a.min_interval_days or a.max_interval_days or a.group is not None for a in problem.assets
+    ):
+        wear = wear_charges(unruled, appraiser.tables, clock.pulse)
+        costs = interval_costs(unruled, appraiser.tables, wear)
+    rng = appraiser.options.rng(Stream.SEARCH)
+    monitor = clock.monitor(0.0, 0.05, sets_best=False)
+    return memetic_search(unruled, costs, Budget(math.inf), rng, monitor).objective
+
+
+def _require_sound(problem: Problem, costed: CostedPlan) -> None:
+    for violation in check_plan(problem, costed.plan).violations:
+        raise NoPlanFound(
+            f"The best plan found was withheld, because it breaks {violation.rule} for "
+            f"'{problem.assets[violation.asset].id}' on day {violation.day}. {violation.message}"
+        )
+    if ids := tuple(problem.assets[index].id for index in endless(costed.cost)):
+        raise NoPlanFound(
+            f"No plan was found that keeps '{ids[0]}' from an age at which minimal repair gives "
+            "over a billion failures. Check its lifetime, its age and its rules."
+        )
+
+
+def _thinned(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    return (*steps[: -1 : math.ceil(len(steps) / _MOST_STEPS) or 1], *steps[-1:])
+
+
+def _overrun(options: Options, clock: Clock) -> list[Notice]:
+    if clock.elapsed <= 1.1 * options.seconds + 0.5:
+        return []
+    message = (
+        f"The solve took {clock.elapsed:.1f} s, as its tables, a first plan and the risk figures "
+        f"do not fit into {options.seconds:g} s."
+    )
+    return [Notice("time_limit_exceeded", message)]

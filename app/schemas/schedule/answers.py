@@ -1,0 +1,192 @@
+"""Runs the engine for a request, and writes what it finds in the caller's terms."""
+
+import secrets
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from app.engine.schedule import search
+from app.engine.schedule.appraisal import Appraisal, CostedPlan, evaluate, share
+from app.engine.schedule.load import crew_days
+from app.engine.schedule.options import Options, default_seconds
+from app.engine.schedule.plausibility import notice_about
+from app.engine.schedule.problem import Monitor, Problem
+from app.engine.schedule.solve import solve
+from app.schemas.base import warnings_of
+from app.schemas.limits import Limits
+from app.schemas.schedule.mapping import plan_of, problem_of
+from app.schemas.schedule.request import EvaluationRequest, ScheduleRequest
+from app.schemas.schedule.result import EvaluationResult, ScheduleResult
+from app.schemas.schedule.submission import admitted_problem, request_notices
+
+_DRAWN_SEED_BITS = 31  # fits an ERP's integer field
+
+
+def warm_up() -> None:
+    """Compile the kernels, so that no job spends its time limit on that."""
+    search.warm_up()
+
+
+def run_schedule(
+    request: ScheduleRequest, report: Monitor, limits: Limits | None = None
+) -> ScheduleResult:
+    """Solve a request that `check_schedule` has passed. `limits` caps the defaults.
+
+    `report(progress, best_cost)` returns True to stop, which gives the best plan so far. Raises
+    `Infeasible` or `NoPlanFound`.
+    """
+    problem = problem_of(request)
+    notices = request_notices(request, problem)
+    options = _options(request, limits or Limits())
+    solution = solve(problem, options, report)
+    return ScheduleResult.model_validate(
+        {
+            **_appraised(problem, options, solution.appraisal),
+            "method": request.method,
+            "lower_bound": solution.lower_bound,
+            "gap": solution.gap,
+            "stop_reason": solution.ending,
+            "solve_seconds": solution.seconds,
+            "cost_without_rules": solution.cost_without_rules,
+            "cost_of_rules": solution.cost_of_rules,
+            "cheapest_plan": solution.cheapest and _summary(solution.cheapest, options),
+            "convergence": [
+                {
+                    "generation": step.generation,
+                    "seconds": step.seconds,
+                    "best_cost": step.best,
+                    "lower_bound": step.lower_bound,
+                }
+                for step in solution.convergence
+            ],
+            "warnings": warnings_of([*solution.notices, *notices, *solution.appraisal.notices]),
+        }
+    )
+
+
+def answer_schedule_evaluation(request: EvaluationRequest, limits: Limits) -> EvaluationResult:
+    problem = admitted_problem(request, limits)
+    options = _options(request, limits)
+    appraisal, verdict = evaluate(problem, plan_of(request), options)
+    listed = {entry.asset_id for entry in request.plan}
+    notices = [
+        *notice_about(
+            "assets_not_in_plan",
+            "Missing from the plan, and taken as never served",
+            [asset.id for asset in problem.assets if asset.id not in listed],
+        ),
+        *notice_about(
+            "late_but_unavoidable",
+            "Past max_interval_days, but served as soon as the rules allow",
+            [problem.assets[index].id for index in verdict.excused],
+        ),
+        *request_notices(request, problem),
+        *appraisal.notices,
+    ]
+    violations = [
+        {
+            "asset_id": problem.assets[violation.asset].id,
+            "date": problem.start_date + timedelta(violation.day),
+            "rule": violation.rule,
+            "message": violation.message,
+        }
+        for violation in verdict.violations
+    ]
+    return EvaluationResult.model_validate(
+        {
+            **_appraised(problem, options, appraisal),
+            "violations": violations,
+            "warnings": warnings_of(notices),
+        }
+    )
+
+
+def _options(request: ScheduleRequest, limits: Limits) -> Options:
+    counted = request.generations is not None or request.method == "classic_ga"
+    seconds = default_seconds(len(request.assets) * request.horizon_days, counted)
+    return Options(
+        seed=secrets.randbits(_DRAWN_SEED_BITS) if request.seed is None else request.seed,
+        seconds=request.time_limit_seconds or min(seconds, limits.max_solve_seconds),
+        classic=request.method == "classic_ga",
+        cautious=request.objective == "upper_limit",
+        charge_wear=request.after_horizon == "continue",
+        generations=request.generations,
+        population=request.population,
+        simulations=request.simulations,
+        most_simulations=limits.max_simulations,
+        confidence=request.confidence,
+        service_level=request.service_level,
+    )
+
+
+def _summary(costed: CostedPlan, options: Options) -> dict[str, Any]:
+    cost, risk = costed.cost, costed.risk
+    return {
+        "expected_cost": cost.expected,
+        "cost_breakdown": {
+            "preventive": cost.preventive.sum(),
+            "failure": cost.failure.sum(),
+            "setup": cost.setup,
+        },
+        "service_count": sum(map(len, costed.plan)),
+        "expected_failures": cost.failures.sum(),
+        "risk": {
+            "mean": risk.mean,
+            "variance": risk.variance,
+            "upper_limit": risk.upper_limit,
+            "confidence": options.confidence,
+            "simulations": risk.simulations,
+            "histogram": [
+                {"low": low, "high": high, "count": count, "probability": count / risk.simulations}
+                for low, high, count in risk.histogram
+            ],
+        },
+    }
+
+
+def _appraised(problem: Problem, options: Options, appraisal: Appraisal) -> dict[str, Any]:
+    """The fields that a job's result and an evaluation share."""
+    costed, baseline = appraisal.costed, appraisal.baseline
+    dates = [problem.start_date + timedelta(day) for day in range(problem.horizon_days)]
+    saving = baseline.cost.expected - costed.cost.expected
+    own_costs = (costed.cost.preventive + costed.cost.failure).tolist()
+    by_asset = zip(problem.assets, costed.plan, own_costs, costed.cost.failures, strict=True)
+    return {
+        **_summary(costed, options),
+        "objective": "upper_limit" if options.cautious else "expected_cost",
+        "objective_value": costed.upper_objective if options.cautious else costed.mean_objective,
+        "wear_charge": costed.wear if options.charge_wear else None,
+        "b10_baseline": {
+            **_summary(baseline, options),
+            "violation_count": appraisal.baseline_violations,
+        },
+        "saving": saving,
+        "saving_fraction": share(saving, baseline.cost.expected),
+        "seed": options.seed,
+        "plan": [
+            {
+                "asset_id": asset.id,
+                "dates": [dates[day] for day in days],
+                "expected_cost": cost,
+                "expected_failures": failures,
+            }
+            for asset, days, cost, failures in by_asset
+        ],
+        "crew_load": _crew_load(problem, costed, dates),
+        "spares": [row._asdict() for row in appraisal.spares] or None,
+    }
+
+
+def _crew_load(problem: Problem, costed: CostedPlan, dates: Sequence[date]) -> list[dict[str, Any]]:
+    open_days = int(problem.open_days.sum())
+    return [
+        {
+            "crew_id": crew.id,
+            "hours_per_day": crew.hours_per_day,
+            "available_hours": crew.hours_per_day * open_days,
+            "total_hours": sum(work.hours for work in days),
+            "peak_hours": max((work.hours for work in days), default=0),
+            "days": [{"date": dates[w.day], "hours": w.hours, "jobs": w.jobs} for w in days],
+        }
+        for crew, days in zip(problem.crews, crew_days(problem, costed.plan), strict=True)
+    ]

@@ -1,0 +1,125 @@
+"""From a request's dates and names to the engine's days and indices."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import get_args
+
+import numpy as np
+
+from app.engine.arrays import Bools
+from app.engine.errors import InvalidInput
+from app.engine.schedule.problem import Asset, Crew, Group, Plan, Problem
+from app.schemas.schedule.request import EvaluationRequest, ScheduleAsset, ScheduleRequest, Weekday
+
+_MOST_NAMED = 10
+
+
+def problem_of(request: ScheduleRequest) -> Problem:
+    _positions([asset.id for asset in request.assets], "assets")
+    crews = _positions([crew.id for crew in request.crews], "crews")
+    groups = _positions([group.id for group in request.groups], "groups")
+    assets = []
+    for index, asset in enumerate(request.assets):
+        try:
+            assets.append(_asset_of(asset, request, crews, groups))
+        except InvalidInput as error:
+            raise error.under("assets", index) from None
+    closed = _closed_days(request)
+    return Problem(
+        start_date=request.start_date,
+        horizon_days=request.horizon_days,
+        assets=tuple(assets),
+        open_days=_working_days(request) & ~closed,
+        failure_model=request.failure_model,
+        max_jobs_per_day=request.max_jobs_per_day,
+        crews=tuple(Crew(crew.id, crew.hours_per_day) for crew in request.crews),
+        groups=tuple(Group(group.id, group.setup_cost) for group in request.groups),
+        closure_days=closed,
+    )
+
+
+def plan_of(request: EvaluationRequest) -> Plan:
+    assets = _positions([asset.id for asset in request.assets], "assets")
+    _positions([entry.asset_id for entry in request.plan], "plan", "asset_id")
+    plan: list[tuple[int, ...]] = [()] * len(assets)
+    for index, entry in enumerate(request.plan):
+        try:
+            asset = _look_up(entry.asset_id, assets, "assets", "asset_id")
+            plan[asset] = tuple(sorted(_days_of(entry.dates, request, "dates")))
+        except InvalidInput as error:
+            raise error.under("plan", index) from None
+    return tuple(plan)
+
+
+def _positions(ids: Sequence[str], listing: str, field: str = "id") -> dict[str, int]:
+    positions: dict[str, int] = {}
+    for index, name in enumerate(ids):
+        if (first := positions.setdefault(name, index)) != index:
+            message = f"'{name}' is already the {field} of /{listing}/{first}."
+            raise InvalidInput(message, listing, index, field)
+    return positions
+
+
+def _look_up(name: str, positions: dict[str, int], listing: str, field: str) -> int:
+    if name not in positions:
+        known = ", ".join(list(positions)[:_MOST_NAMED]) or "none"
+        more = ", ..." if len(positions) > _MOST_NAMED else ""
+        raise InvalidInput(f"'{name}' is not among the {listing} ({known}{more}).", field)
+    return positions[name]
+
+
+def _days_of(dates: Sequence[date], request: ScheduleRequest, field: str) -> tuple[int, ...]:
+    days: dict[int, None] = {}
+    for index, given in enumerate(dates):
+        day = (given - request.start_date).days
+        if not 0 <= day < request.horizon_days:
+            last = date.fromordinal(request.start_date.toordinal() + request.horizon_days - 1)
+            message = f"{given} is outside the horizon, {request.start_date} to {last}."
+            raise InvalidInput(message, field, index)
+        if day in days:
+            raise InvalidInput(f"{given} is listed twice.", field, index)
+        days[day] = None
+    return tuple(days)
+
+
+def _asset_of(
+    asset: ScheduleAsset, request: ScheduleRequest, crews: dict[str, int], groups: dict[str, int]
+) -> Asset:
+    start = request.start_date
+    age = float((start - asset.last_maintained).days if asset.last_maintained else asset.age_days)
+    if age < 0:
+        raise InvalidInput(
+            f"last_maintained is after start_date, {start}. Work that is still to come belongs in "
+            "pinned_dates.",
+            "last_maintained",
+        )
+    windows = tuple(((each.start - start).days, (each.end - start).days) for each in asset.windows)
+    return Asset(
+        id=asset.id,
+        lifetime=asset.lifetime.build(),
+        preventive_cost=asset.preventive_cost,
+        failure_cost=asset.failure_cost,
+        age_days=age,
+        crew=None if asset.crew is None else _look_up(asset.crew, crews, "crews", "crew"),
+        work_hours=asset.work_hours or 0.0,
+        group=None if asset.group is None else _look_up(asset.group, groups, "groups", "group"),
+        min_interval_days=asset.min_interval_days or None,
+        max_interval_days=asset.max_interval_days,
+        windows=windows or None,
+        pinned_days=tuple(sorted(_days_of(asset.pinned_dates, request, "pinned_dates"))),
+        part_number=asset.part_number,
+    )
+
+
+def _working_days(request: ScheduleRequest) -> Bools:
+    week = get_args(Weekday)
+    works = np.array([weekday in (request.working_weekdays or week) for weekday in week])
+    return works[(request.start_date.weekday() + np.arange(request.horizon_days)) % len(week)]
+
+
+def _closed_days(request: ScheduleRequest) -> Bools:
+    closed = np.zeros(request.horizon_days, dtype=bool)
+    for closure in request.closures:
+        first, last = ((day - request.start_date).days for day in (closure.start, closure.end))
+        closed[max(first, 0) : max(last + 1, 0)] = True
+    return closed

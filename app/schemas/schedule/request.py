@@ -1,0 +1,231 @@
+"""A fleet, its plant's rules and the settings of a search, as callers write them."""
+
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from app.engine.errors import InvalidInput
+from app.engine.schedule.problem import FailureModel
+from app.schemas.base import Id, IsoDate, NonNegative, Positive, Request, Seed, example, extra
+from app.schemas.distribution import LifetimeSpec
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+Method = Literal["memetic_ga", "classic_ga"]
+Objective = Literal["expected_cost", "upper_limit"]
+
+DEFAULT_SERVICE_LEVEL = 0.95
+_MOST_DAYS = 4_000_000  # more than lie between any two dates
+Interval = Annotated[int, Field(le=_MOST_DAYS)]
+
+
+class DateRange(Request):
+    """A run of days. Both ends belong to it."""
+
+    start: IsoDate = Field(description="The first day.")
+    end: IsoDate = Field(description="The last day.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end < self.start:
+            raise InvalidInput(f"end is before start, {self.start}.", "end")
+        return self
+
+
+class ScheduleCrew(Request):
+    id: Id = Field(description="The name by which assets refer to this crew.")
+    hours_per_day: Positive = Field(description="What it can work on one open day, in hours.")
+
+
+class ScheduleGroup(Request):
+    id: Id = Field(description="The name by which assets refer to this group.")
+    setup_cost: NonNegative = Field(
+        description="Paid once for each day on which any of its assets is served, in money."
+    )
+
+
+class ScheduleAsset(Request):
+    id: Id = Field(description="The asset's name, unique in the request.")
+    lifetime: LifetimeSpec = Field(description="The time from new to failure, in days.")
+    preventive_cost: NonNegative = Field(description="One planned service, in money.")
+    failure_cost: NonNegative = Field(description="One failure, with its repair, in money.")
+    age_days: float = Field(
+        default=0,
+        ge=0,
+        le=_MOST_DAYS,
+        description="The time from its last renewal to start_date, in days.",
+    )
+    last_maintained: IsoDate | None = extra("The date of its last renewal, in place of age_days.")
+    crew: Id | None = extra("The id of the crew that serves it.")
+    work_hours: NonNegative | None = extra("What one service takes of that crew, in hours.")
+    group: Id | None = extra("The id of the group with which it shares a set-up cost.")
+    min_interval_days: Annotated[Interval, Field(ge=0)] | None = extra(
+        "The least time between services, and from the last one before the start, in days."
+    )
+    max_interval_days: Annotated[Interval, Field(ge=1)] | None = extra(
+        "The statutory limit between planned services, from the last one before the start, and "
+        "to the horizon's end, in days."
+    )
+    windows: list[DateRange] = Field(
+        default_factory=list,
+        description="The seasons in which it may be served. Without any, all year.",
+    )
+    pinned_dates: list[IsoDate] = Field(
+        default_factory=list, description="Services already committed. Others may be added."
+    )
+    part_number: Id | None = extra(
+        "The spare part of which each service and each failure uses one. Adds spares to the result."
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.last_maintained and self.age_days:
+            raise InvalidInput("Give age_days or last_maintained, not both.", "last_maintained")
+        if self.crew is not None and self.work_hours is None:
+            raise InvalidInput("An asset that has a crew needs work_hours.", "work_hours")
+        if self.max_interval_days and (self.min_interval_days or 0) > self.max_interval_days:
+            raise InvalidInput(
+                f"min_interval_days is above max_interval_days, {self.max_interval_days}.",
+                "min_interval_days",
+            )
+        return self
+
+
+_EXAMPLE: dict[str, Any] = {
+    "start_date": "2030-01-07",
+    "horizon_days": 365,
+    "seed": 1,
+    "assets": [
+        {
+            "id": "pump-1",
+            "lifetime": {"family": "weibull", "shape": 2.5, "scale": 300},
+            "preventive_cost": 400,
+            "failure_cost": 3000,
+            "age_days": 90,
+            "part_number": "seal-kit",
+        },
+        {
+            "id": "pump-2",
+            "lifetime": {"family": "weibull", "shape": 2.5, "scale": 300},
+            "preventive_cost": 400,
+            "failure_cost": 3000,
+            "last_maintained": "2029-12-03",
+            "part_number": "seal-kit",
+        },
+        {
+            "id": "boiler",
+            "lifetime": {"family": "weibull", "mean": 900, "variance": 90000},
+            "preventive_cost": 1500,
+            "failure_cost": 9000,
+            "age_days": 200,
+            "max_interval_days": 365,
+        },
+    ],
+    "working_weekdays": ["mon", "tue", "wed", "thu", "fri"],
+    "closures": [{"start": "2030-08-05", "end": "2030-08-18"}],
+}
+
+
+class ScheduleRequest(Request):
+    """On which days should each asset be served? Time is in days, money in any one currency."""
+
+    model_config = example(_EXAMPLE)
+
+    start_date: IsoDate = Field(description="The first day of the plan.")
+    horizon_days: int = Field(ge=1, le=_MOST_DAYS, description="The plan's length, in days.")
+    assets: list[ScheduleAsset] = Field(min_length=1, description="The fleet.")
+    failure_model: FailureModel = Field(
+        default="renewal",
+        description="What a failure does. renewal: the asset is as new. minimal_repair: its age "
+        "stays. first_failure: at most one failure counts between two services.",
+    )
+    method: Method = Field(
+        default="memetic_ga",
+        description="memetic_ga keeps all plant rules and proves its distance from the optimum. "
+        "classic_ga is Yamazaki and Tezuka's algorithm, for comparison; it takes no plant rules.",
+    )
+    objective: Objective = Field(
+        default="expected_cost",
+        description="What is minimised: the expected cost, or the upper limit of the cost.",
+    )
+    after_horizon: Literal["ignore", "continue"] = Field(
+        default="ignore",
+        description="continue also charges the objective for the wear left at the end, so that "
+        "short rolling plans do not put work off for ever.",
+    )
+    seed: Seed | None = extra("Makes the run repeatable. Without it one is drawn and returned.")
+    time_limit_seconds: Positive | None = extra(
+        "The longest that the solve may take, in seconds. By default 30, more for large fleets, "
+        "and 600 with generations or classic_ga."
+    )
+    generations: Annotated[int, Field(ge=0, le=1_000_000)] | None = extra(
+        "The most generations to breed; a count. classic_ga's default is 50."
+    )
+    population: Annotated[int, Field(ge=2, le=1000)] | None = extra(
+        "The plans in one generation; a count. classic_ga's default is 50."
+    )
+    simulations: Annotated[int, Field(ge=1, le=10**9)] | None = extra(
+        "The simulated futures behind each risk figure; a count. By default 10,000, falling to "
+        "1,000 for the largest fleets."
+    )
+    confidence: float = Field(
+        default=0.95,
+        gt=0,
+        lt=1,
+        description="upper_limit is the (1 + confidence) / 2 quantile of the cost. No unit.",
+    )
+    service_level: float = Field(
+        default=DEFAULT_SERVICE_LEVEL,
+        ge=1e-6,
+        le=0.999999,
+        description="The chance with which the stock in spares covers the demand. No unit.",
+    )
+    working_weekdays: Annotated[list[Weekday], Field(min_length=1)] | None = extra(
+        "The weekdays on which service can happen. By default all seven."
+    )
+    closures: list[DateRange] = Field(
+        default_factory=list, description="Days on which no service can happen."
+    )
+    max_jobs_per_day: Annotated[int, Field(ge=1, le=10**9)] | None = extra(
+        "The most services on one day in the whole plant; a count."
+    )
+    crews: list[ScheduleCrew] = Field(
+        default_factory=list, description="Teams whose jobs on one day must fit their hours."
+    )
+    groups: list[ScheduleGroup] = Field(
+        default_factory=list, description="Sets of assets that share the cost of a stop."
+    )
+
+    @model_validator(mode="after")
+    def _within_the_calendar(self) -> Self:
+        if self.start_date.toordinal() + self.horizon_days > date.max.toordinal():
+            raise InvalidInput("The plan must end before 9999-12-31.", "horizon_days")
+        return self
+
+
+class PlannedDates(Request):
+    """One asset's services. An entry of a result's plan can be pasted unchanged."""
+
+    asset_id: Id = Field(description="The id of one of the request's assets.")
+    dates: list[IsoDate] = Field(description="Its service dates, within the horizon.")
+    expected_cost: float | None = extra("From a pasted result, in money. It is worked out anew.")
+    expected_failures: float | None = extra("From a pasted result; a count. It is worked out anew.")
+
+
+class EvaluationRequest(ScheduleRequest):
+    """What does a planner's own plan cost, and which rules does it break? No search is run."""
+
+    model_config = example(
+        {
+            **_EXAMPLE,
+            "plan": [
+                {"asset_id": "pump-1", "dates": ["2030-03-01", "2030-08-09"]},
+                {"asset_id": "pump-2", "dates": ["2030-05-02", "2030-09-02"]},
+                {"asset_id": "boiler", "dates": ["2030-07-01"]},
+            ],
+        }
+    )
+
+    plan: list[PlannedDates] = Field(
+        description="The services to judge. An asset that is left out is not served."
+    )
