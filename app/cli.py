@@ -24,6 +24,8 @@ def main() -> None:
     options = _parser().parse_args()
     for number in _STOP_SIGNALS:
         signal.signal(number, _stop)
+    # Before NumPy loads. Our matrices are small, and idle BLAS threads only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     status = 0
     try:
         status = _run(options)
@@ -114,6 +116,8 @@ def _serve(settings: "Settings", host: str, port: int, *, run_worker: bool) -> N
             port=port,
             log_config=None,
             access_log=False,
+            server_header=False,
+            ws="none",
             timeout_graceful_shutdown=_DRAIN_SECONDS,
         )
         Server(config).run()

@@ -17,7 +17,7 @@ class Heartbeat:
     """
 
     def __init__(self, roll: Roll, worker_id: str, timeout_seconds: float) -> None:
-        self.interval_seconds = timeout_seconds / 6
+        self.interval_seconds = min(timeout_seconds / 6, 2.5)
         self._roll = roll
         self._worker_id = worker_id
         self._timeout = timeout_seconds
