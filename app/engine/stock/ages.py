@@ -1,0 +1,197 @@
+"""The number of failures within the lead time L, in positions whose parts have known ages.
+
+A failed part is replaced by a new one, which may fail in its turn. With F_a the distribution of
+the life left at age a, and Q_k that of the sum of k new lives,
+
+    P(failures > k) = integral over [0, L] of Q_k(L - t) dF_a(t),    Q_0 = 1.
+
+Q_k comes from a lattice that keeps three moments. The integral uses panels that shrink towards
+both ends, where F_a and Q_k may be infinitely steep. Both are refined until two grids agree.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from app.engine.arrays import Floats
+from app.engine.distributions import Continuous, Exponential, Poisson
+from app.engine.errors import InvalidInput
+from app.engine.notice import Notice
+from app.engine.stock.accuracy import TARGET, accuracy_notices
+from app.engine.stock.demand import Demand, sum_of_counts, total
+from app.engine.sums import quadrature
+from app.engine.sums.lattice import cumulative, read_back, spread_continuous, zoom_levels
+
+_MOST_LIVES = 1000
+_MOST_FAILURES = 5000
+_MOST_CELLS = 2**17
+_MOST_WORK = 5e7  # cells times failures, on one grid
+_MOST_PANELS = 512
+_SPENT = 1e-24
+_FEW_AGES = 64
+_CHUNK_CELLS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class AgeDemand:
+    demand: Demand
+    probabilities: Floats  # of at least one failure
+    expected_failures: Floats
+    notices: list[Notice]
+
+
+def age_demand(lifetime: Continuous, lead_time: float, ages: Floats) -> AgeDemand:
+    if lead_time > _MOST_LIVES * lifetime.mean:
+        raise _too_long()
+    first = _fails_within(lifetime, ages, np.array([lead_time]))[:, 0]
+    if isinstance(lifetime, Exponential):
+        each = lead_time / lifetime.mean
+        counts, masses = Poisson(max(each * ages.size, 1e-300)).atoms()
+        return AgeDemand(Demand(int(counts[0]), masses), first, np.full(ages.size, each), [])
+
+    repeats, error = _settled_repeats(lifetime, lead_time, ages)
+    order, expected, demands = np.argsort(ages), np.empty_like(ages), []
+    size = max(_FEW_AGES, _CHUNK_CELLS // (repeats.depth + 2))
+    for start in range(0, ages.size, size):
+        chunk = order[start : start + size]
+        distinct, which = np.unique(ages[chunk], return_inverse=True)
+        later = _by_interpolation(repeats.at, distinct)[which]
+        tails = np.column_stack([np.ones(chunk.size), first[chunk], later, np.zeros(chunk.size)])
+        tails = np.minimum.accumulate(tails.clip(0, 1), axis=1)
+        expected[chunk] = tails[:, 1:].sum(axis=1)
+        demands.append(sum_of_counts(tails[:, :-1] - tails[:, 1:]))
+    notices = [*_cautions(lifetime, ages), *accuracy_notices(error)]
+    return AgeDemand(total(demands), first, expected, notices)
+
+
+@np.errstate(invalid="ignore", over="ignore")
+def _fails_within(lifetime: Continuous, ages: Floats, times: Floats) -> Floats:
+    """F_a(t), a row for each age. A part that has outlived its distribution fails at once."""
+    ages = ages[:, None]
+    gained = lifetime.cumulative_hazard(ages + times) - lifetime.cumulative_hazard(ages)
+    if lifetime.support[1] == math.inf and (brief := times < 1e-7 * ages).any():
+        # The difference has lost its digits, but the hazard is as good as constant.
+        gained[brief] = (lifetime.hazard(ages) * times)[brief]
+    return np.where(times > 0, -np.expm1(-np.where(np.isnan(gained), np.inf, gained)), 0.0)
+
+
+class _Repeats:
+    """P(failures > k) for k = 1 to `depth`, on one grid."""
+
+    def __init__(self, lifetime: Continuous, lead_time: float, cells: int, panels: int) -> None:
+        self._lifetime = lifetime
+        edges = _panel_edges(lifetime, lead_time, panels)
+        self._times = quadrature.panel_nodes(edges[:-1], edges[1:])
+        self._sums = _sums_of_lives(lifetime, lead_time, lead_time - self._times.ravel(), cells)
+        self.depth = len(self._sums)
+
+    def at(self, ages: Floats) -> Floats:
+        failed = _fails_within(self._lifetime, ages, self._times.ravel())
+        weights = quadrature.stieltjes_weights(failed.reshape(ages.size, *self._times.shape))
+        return weights.reshape(ages.size, -1) @ self._sums.T
+
+
+def _settled_repeats(
+    lifetime: Continuous, lead_time: float, ages: Floats
+) -> tuple[_Repeats, float]:
+    probes = np.unique(ages)
+    probes = probes[np.unique(np.linspace(0, probes.size - 1, _FEW_AGES).astype(int))]
+    spread = max(math.sqrt(max(lifetime.variance, 0)), 1e-9 * lifetime.mean)
+    lives = 1 + lead_time / lifetime.mean
+    cells = int(max(256, min(2 * lead_time / spread, _MOST_CELLS / 4, _MOST_WORK / 8 / lives)))
+    panels = int(np.clip(min(lead_time, lifetime.mean) / spread, 4, _MOST_PANELS / 4))
+    rough = _Repeats(lifetime, lead_time, cells, panels).at(probes)
+    while True:
+        cells, panels = 2 * cells, 2 * panels if panels < _MOST_PANELS else panels + 61
+        repeats = _Repeats(lifetime, lead_time, cells, panels)
+        fine = repeats.at(probes)
+        shared = min(rough.shape[1], fine.shape[1])
+        error = float(np.abs(fine[:, :shared] - rough[:, :shared]).max())
+        if error <= TARGET or 2 * cells > min(_MOST_CELLS, _MOST_WORK / repeats.depth):
+            return repeats, error
+        rough = fine
+
+
+def _panel_edges(lifetime: Continuous, lead_time: float, panels: int) -> Floats:
+    marks = quadrature.breakpoints(lifetime)
+    life = min(lead_time, float(marks[-1]))
+    shrinking = life * 4.0 ** -np.arange(13)
+    marks = marks[marks > shrinking[-1]]
+    near_ends = np.concatenate([shrinking, marks[marks < life]])
+    even = [np.linspace(0, life, panels + 1), np.linspace(0, lead_time, panels + 1)]
+    edges = np.unique(np.concatenate([*even, near_ends, lead_time - near_ends]))
+    return edges if edges.size > 1 else np.zeros(2)
+
+
+def _sums_of_lives(lifetime: Continuous, lead_time: float, times: Floats, cells: int) -> Floats:
+    """Q_k at these times, a row for each k from 1 until nothing is left."""
+    rows = [lifetime.cdf(times)]
+    # Q_2 is below Q_1 squared, and the last moments of the lead time weigh little.
+    wanted = np.flatnonzero(rows[0] ** 2 * times > 1e-14 * lead_time * rows[0].max() ** 2)
+    if rows[0].max() ** 2 < _SPENT:
+        return np.array(rows)
+    for reach, served in zoom_levels(lead_time, times[wanted]):
+        columns = wanted[served]
+        positions = times[columns] / reach * cells
+        count = 1
+        for powers in _powers(spread_continuous(lifetime, reach / cells, cells + 1)):
+            for values in read_back(cumulative(powers), positions):
+                if count == len(rows):
+                    rows.append(np.zeros_like(times))
+                rows[count][columns] = values
+                count += 1
+    return np.array(rows)
+
+
+def _powers(masses: Floats) -> Iterator[Floats]:
+    """The lattice masses of 2, 3, ... lives, some rows at a time."""
+    size = fft.next_fast_len(2 * masses.size, real=True)
+    transform, power, rows = fft.rfft(masses, size), masses, []
+    for _ in range(_MOST_FAILURES):
+        product = fft.irfft(fft.rfft(power, size) * transform, size)
+        power = product[: masses.size]
+        # Left in, the transform's rounding would pass for a chance of further failures.
+        power[np.abs(power) < 1e-15 * np.abs(product).max()] = 0
+        rows.append(power)
+        if np.abs(power).sum() < _SPENT:
+            yield np.array(rows)
+            return
+        if len(rows) * size > _CHUNK_CELLS:
+            yield np.array(rows)
+            rows = []
+    raise _too_long()
+
+
+def _by_interpolation(function: Callable[[Floats], Floats], ages: Floats) -> Floats:
+    """The function at many ascending ages, from polynomials wherever they prove exact enough."""
+    if ages.size <= _FEW_AGES:
+        return function(ages)
+    span = ages[-1] - ages[0]
+    checks = np.linspace(0, ages.size - 1, 12).astype(int)
+    known = function(ages[0] + span * quadrature.NODES)
+    values = quadrature.interpolation((ages - ages[0]) / span) @ known
+    exact = function(ages[checks])
+    if np.abs(values[checks] - exact).max() <= TARGET / 10 * exact.max():
+        return values
+    return np.vstack([_by_interpolation(function, half) for half in np.array_split(ages, 2)])
+
+
+def _too_long() -> InvalidInput:
+    return InvalidInput(
+        f"The lead time is too long for this lifetime: it may hold at most {_MOST_LIVES:,} mean "
+        f"lives, and {_MOST_FAILURES:,} failures in one position. Are both in the same unit?",
+        "lead_time",
+    )
+
+
+def _cautions(lifetime: Continuous, ages: Floats) -> list[Notice]:
+    if not (ancient := int((lifetime.sf(ages) < 1e-9).sum())):
+        return []
+    message = (
+        f"{ancient:,} of the parts have reached an age that this lifetime gives a chance of less "
+        "than one in a billion. Check the lifetime, and that ages are in its unit."
+    )
+    return [Notice("age_beyond_lifetime", message)]

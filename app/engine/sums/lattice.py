@@ -1,0 +1,120 @@
+"""A distribution moved onto the points 0, h, 2h, ... so that its local moments are kept.
+
+Each value is shared among its four nearest points by the weights of cubic interpolation. Some
+masses come out negative, but E[f(X)] is then right to O(h^4) for smooth f, also where the density
+is unbounded, and the same holds for sums. Values below h use the parabola through 0, h and 2h, so
+that sums never step back. Both rules have a gain of at most 1, so repeated convolution is stable.
+Mean and variance are exact even when h is far larger than the values.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import numpy as np
+
+from app.engine.arrays import Bools, Floats
+from app.engine.distributions import Continuous
+from app.engine.sums.quadrature import breakpoints, gauss_rule, subdivided
+
+# Row k holds the coefficients of t^(k + 1) in the weights of points -1, 0, 1, 2, for t in [0, 1].
+_CUBIC = np.array([[-2, -3, 6, -1], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
+_PARABOLA = np.array([[0, -3, 4, -1], [0, 1, -2, 1], [0, 0, 0, 0]]) / 2
+
+_STENCIL = 5
+_ZOOM = 16.0
+_DEEPEST = 60
+
+
+def _scatter(cells: Floats, powers: Floats, count: int, forward: bool) -> Floats:
+    """Masses at points -1 to count - 1, from the moments of t within each cell."""
+    index = cells.astype(np.int64)
+    moments = np.stack([np.bincount(index, row, count + 1) for row in powers], axis=1)
+    shares = moments @ _CUBIC
+    if forward:
+        shares[0] = moments[0] @ _PARABOLA
+    masses = np.zeros(count + 4)
+    for point in range(4):
+        masses[point : point + count + 1] += shares[:, point]
+    return masses[: count + 1]
+
+
+def spread_atoms(positions: Floats, masses: Floats, count: int, *, forward: bool = True) -> Floats:
+    """The first `count` masses, for positions in steps. Unless `forward`, point -1 comes first."""
+    inside = positions < count + 1
+    positions, masses = positions[inside], masses[inside]
+    cells = np.floor(positions)
+    t = positions - cells
+    spread = _scatter(cells, masses * np.stack([t, t * t, t * t * t]), count, forward)
+    spread[1:] += np.bincount(cells.astype(np.int64), masses, count + 1)[:count]
+    return spread[1:] if forward else spread
+
+
+def spread_continuous(
+    distribution: Continuous, step: float, count: int, *, origin: float = 0, forward: bool = True
+) -> Floats:
+    """The same for a continuous distribution, none of which lies below `origin`."""
+    marks = subdivided(np.append(0.0, breakpoints(distribution)), 8)
+    marks = (marks[marks > origin] - origin) / step
+    end = min(count + 1.0, marks[-1])
+    edges = np.union1d(np.arange(math.ceil(end)), np.append(marks[marks < end], end))
+    nodes, weights = gauss_rule(3)
+    cells, widths = np.floor(edges[:-1]), np.diff(edges)
+    t = edges[:-1] - cells + nodes[:, None] * widths
+    # By parts, E[w(X)] = w(0) + the integral of w' times the survival, which is bounded.
+    area = distribution.sf(origin + (cells + t) * step) * widths
+    powers = np.stack([weights @ area, 2 * weights @ (area * t), 3 * weights @ (area * t * t)])
+    spread = _scatter(cells, powers, count, forward)
+    spread[1] += 1
+    return spread[1:] if forward else spread
+
+
+def cumulative(masses: Floats) -> Floats:
+    """The total of the original measure up to each point, to O(h^4), along the last axis.
+
+    Only earlier masses are read, so a jump or a spike at a point does not blur the value there.
+    """
+    totals = np.zeros_like(masses)
+    totals[..., 1:] = np.cumsum(masses[..., :-1], axis=-1)
+    # The Euler-Maclaurin end terms, m / 2 - m' / 12 + m''' / 720, by extrapolation from the left.
+    for lag, weight in enumerate(np.array([1181, -1593, 1023, -251]) / 720, start=1):
+        totals[..., lag:] += weight * masses[..., :-lag]
+    return totals
+
+
+def read_back(values: Floats, positions: Floats) -> Floats:
+    """Interpolate along the last axis at positions in steps, using no point after the next one."""
+    last = np.clip(np.ceil(positions - 1e-7), _STENCIL - 1, values.shape[-1] - 1).astype(np.int64)
+    ahead = positions - last
+    # Newton's backward differences keep the digits of large, nearly linear values.
+    differences = values[..., last - np.arange(_STENCIL)[:, None]]
+    result, factor = differences[..., 0, :].copy(), np.ones_like(positions)
+    for order in range(1, _STENCIL):
+        differences = differences[..., :-1, :] - differences[..., 1:, :]
+        factor = factor * (ahead + order - 1) / order
+        result += factor * differences[..., 0, :]
+    return result
+
+
+def zoom_levels(top: float, x: Floats) -> Iterator[tuple[float, Bools]]:
+    """Ever shorter lattices for amounts in (0, top]: each one's reach, and the amounts it serves.
+
+    A lattice serves the upper 15/16 of its reach, where its start no longer disturbs it.
+    """
+    depths = np.clip((math.log(top) - np.log(x)) // math.log(_ZOOM), 0, _DEEPEST)
+    for depth in np.unique(depths):
+        yield top / _ZOOM ** float(depth), depths == depth
+
+
+class Zoom:
+    """A function on (0, top], of which `build(reach)` makes each level when it is first needed."""
+
+    def __init__(self, top: float, build: Callable[[float], Callable[[Floats], Floats]]) -> None:
+        self._top = top
+        self._level = cache(build)
+
+    def __call__(self, x: Floats) -> Floats:
+        values = np.empty_like(x)
+        for reach, served in zoom_levels(self._top, x):
+            values[served] = self._level(reach)(x[served])
+        return values

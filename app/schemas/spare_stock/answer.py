@@ -1,0 +1,139 @@
+"""The answer, and the way to it through the engine."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+from pydantic import Field
+
+from app.engine.arrays import Floats
+from app.engine.notice import Notice
+from app.engine.stock.ages import age_demand
+from app.engine.stock.demand import Demand, count_of_events
+from app.engine.stock.wear import ReplacementRule, wear_needs
+from app.schemas.base import Answer, Model, extra, warnings_of
+from app.schemas.batch import BatchAnswer, BatchItem, answer_batch, each
+from app.schemas.limits import Limits
+from app.schemas.spare_stock.request import SpareStockBatch, SpareStockRequest
+
+_UNSHOWN_TAIL = 1e-12
+
+
+class PartNeed(Model):
+    id: str = Field(description="The part's name, as in the request.")
+    probability: float = Field(description="The chance that it needs at least one spare.")
+    expected_failures: float | None = extra(
+        "With ages: the mean number of failures in this position within the lead time."
+    )
+
+
+class DemandPoint(Model):
+    count: int = Field(description="A number of spares.")
+    probability: float = Field(description="The chance that exactly so many are needed.")
+
+
+class SpareStockAnswer(Answer):
+    stock: int = Field(description="The least number of spares that meets the service level.")
+    order_quantity: int = Field(
+        description="The number to order: the stock less on_hand and on_order, and at least 0."
+    )
+    achieved_service_level: float = Field(
+        description="The chance that the stock covers the demand, from 0 to 1."
+    )
+    expected_demand: float = Field(description="The mean number of spares needed.")
+    expected_shortage: float = Field(
+        description="The mean number of spares by which the demand exceeds the stock."
+    )
+    decision_level: float | None = Field(
+        description="With levels: a part that reads above this on a maintenance day is replaced. "
+        "In wear units. Otherwise null."
+    )
+    parts: list[PartNeed] = Field(description="Every part, in the request's order.")
+    demand: list[DemandPoint] | None = extra(
+        "The distribution of the demand, without its negligible tails. Absent in a batch."
+    )
+
+
+class SpareStockBatchItem(BatchItem[SpareStockAnswer]):
+    """One item's answer or error."""
+
+
+class SpareStockBatchAnswer(BatchAnswer[SpareStockBatchItem]):
+    """The outcome of each item."""
+
+
+@dataclass(frozen=True)
+class _Forecast:
+    demand: Demand
+    by_part: dict[str, Floats]  # by the field of PartNeed
+    notices: list[Notice] = field(default_factory=list)
+    decision_level: float | None = None
+
+
+def answer_spare_stock(
+    request: SpareStockRequest, limits: Limits, *, with_demand: bool = True
+) -> SpareStockAnswer:
+    limits.require("max_parts", len(request.parts), "parts")
+    forecast = _forecast(request)
+    demand, by_part = forecast.demand, forecast.by_part
+    stock = demand.stock_for(request.service_level)
+    ids = [part.id for part in request.parts]
+    rows = zip(ids, *(column.tolist() for column in by_part.values()), strict=True)
+    names = ("id", *by_part)
+    return SpareStockAnswer.model_validate(
+        {
+            "stock": stock,
+            "order_quantity": max(0, stock - request.on_hand - request.on_order),
+            # A level that is met exactly must not read as missed by a rounding.
+            "achieved_service_level": max(demand.service_level(stock), request.service_level),
+            "expected_demand": by_part.get("expected_failures", by_part["probability"]).sum(),
+            "expected_shortage": demand.shortage(stock),
+            "decision_level": forecast.decision_level,
+            "parts": [dict(zip(names, row, strict=True)) for row in rows],
+            "demand": _points(demand, stock) if with_demand else None,
+            "warnings": warnings_of([*forecast.notices, *_repeated(ids)]),
+        }
+    )
+
+
+def answer_spare_stock_batch(batch: SpareStockBatch, limits: Limits) -> SpareStockBatchAnswer:
+    solve_all = each(lambda request: answer_spare_stock(request, limits, with_demand=False))
+    return SpareStockBatchAnswer.model_validate(
+        answer_batch(batch, SpareStockRequest, solve_all, limits)
+    )
+
+
+def _forecast(request: SpareStockRequest) -> _Forecast:
+    form = request.form
+    values = np.array([getattr(part, form) for part in request.parts], dtype=np.float64)
+    if request.lifetime is not None:
+        assert request.lead_time is not None
+        aged = age_demand(request.lifetime.build(), request.lead_time, values)
+        by_part = {"probability": aged.probabilities, "expected_failures": aged.expected_failures}
+        return _Forecast(aged.demand, by_part, aged.notices)
+    if request.degradation is not None:
+        rule = request.model_dump(
+            include={"limit", "replacement_risk", "lead_time", "maintenance_interval"}
+        )
+        worn = wear_needs(request.degradation.build(), ReplacementRule(**rule), values)
+        demand = count_of_events(worn.probabilities)
+        by_part = {"probability": worn.probabilities}
+        return _Forecast(demand, by_part, worn.notices, worn.decision_level)
+    return _Forecast(count_of_events(values), {"probability": values})
+
+
+def _points(demand: Demand, stock: int) -> list[DemandPoint]:
+    first = min(demand.stock_for(_UNSHOWN_TAIL), stock)
+    last = max(demand.stock_for(1 - _UNSHOWN_TAIL), stock)
+    return [
+        DemandPoint(count=count, probability=demand.masses[count - demand.first])
+        for count in range(first, last + 1)
+    ]
+
+
+def _repeated(ids: list[str]) -> list[Notice]:
+    if len(set(ids)) == len(ids):
+        return []
+    name, times = Counter(ids).most_common(1)[0]
+    message = f"Some ids repeat: '{name}' appears {times:,} times. Each entry counts as a part."
+    return [Notice("repeated_ids", message)]
