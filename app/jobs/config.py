@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from app.schemas.limits import Limits
 from app.store.database import DEFAULT_URL
 
 
@@ -18,5 +19,7 @@ class JobsConfig:
     """A job fails when this many of its runs have ended in the death of a process."""
     max_run_seconds: float = 7200.0
     """A solver that is still at work after this long is killed, and its job fails."""
+    limits: Limits = field(default_factory=Limits)
+    """They cap the solver's defaults, as they cap what a request may ask for."""
     public_url: str = ""
     """Where callers reach the service. With it, a job's `Location` is a whole URL, not a path."""

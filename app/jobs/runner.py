@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
+from app.jobs.config import JobsConfig
 from app.jobs.solver import Solver, SolverDied
 from app.store.errors import StoreUnavailable
 from app.store.records import CANCELLED, Failure, Lease, Solved
@@ -29,10 +30,10 @@ class Interrupted(BaseException):
 
 
 class Runner:
-    def __init__(self, runs: RunStore, worker_id: str, max_run_seconds: float) -> None:
+    def __init__(self, runs: RunStore, worker_id: str, config: JobsConfig) -> None:
         self._runs = runs
         self._worker_id = worker_id
-        self._max_run_seconds = max_run_seconds
+        self._config = config
         self._stopping = threading.Event()
         self._busy = threading.Lock()
         self._solver = Solver()
@@ -96,14 +97,14 @@ class Runner:
 
     def _solve(self, lease: Lease, request: bytes) -> Solved | Failure | None:
         """None if the lease became void on the way."""
-        deadline = time.monotonic() + self._max_run_seconds
+        deadline = time.monotonic() + self._config.max_run_seconds
         cancelled = False
-        self._solver.begin(request)
+        self._solver.begin(request, self._config.limits)
         while (answer := self._solver.outcome(_REPORT_SECONDS)) is None:
             self._leave_if_stopping()
             if time.monotonic() > deadline:
                 self._solver.restart()
-                detail = f"The job was stopped after {self._max_run_seconds:g} seconds of work."
+                detail = f"The job was stopped after {self._config.max_run_seconds:g} seconds."
                 return CANCELLED if cancelled else Failure("timed-out", detail)
             try:
                 cancel = self._runs.report(lease, *self._solver.progress())

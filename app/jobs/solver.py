@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from app.jobs import solver_child
+from app.schemas.limits import Limits
 from app.store.records import Failure, Solved
 
 log = logging.getLogger(__name__)
@@ -52,10 +53,10 @@ class Solver:
             return self._warm
         return True
 
-    def begin(self, request: bytes) -> None:
+    def begin(self, request: bytes, limits: Limits) -> None:
         self._board.progress, self._board.best_cost, self._board.stop = 0.0, math.nan, False
         with suppress(OSError):  # If it is dead, `outcome` says so.
-            self._pipe.send_bytes(request)
+            self._pipe.send((request, limits))
 
     def ask_to_stop(self) -> None:
         self._board.stop = True

@@ -17,6 +17,7 @@ from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from app.schemas.limits import Limits
     from app.store.records import Failure, Solved
 
 _NICENESS = 10
@@ -43,10 +44,11 @@ def main(pipe: Connection, board: Board) -> None:
     with suppress(EOFError, OSError):
         pipe.send(_warm_up())
         while True:
-            pipe.send(solve(pipe.recv_bytes(), board))
+            document, limits = pipe.recv()
+            pipe.send(solve(document, limits, board))
 
 
-def solve(document: bytes, board: Board) -> "tuple[Solved | Failure, str | None]":
+def solve(document: bytes, limits: "Limits", board: Board) -> "tuple[Solved | Failure, str | None]":
     """The outcome, and a traceback for the log if the fault is ours."""
     from app.engine.errors import Infeasible, InvalidInput, NoPlanFound
     from app.store.records import CANCELLED, Failure, Solved
@@ -64,7 +66,7 @@ def solve(document: bytes, board: Board) -> "tuple[Solved | Failure, str | None]
     try:
         from app.schemas.schedule import ScheduleRequest, run_schedule
 
-        result = run_schedule(ScheduleRequest.model_validate_json(document), report)
+        result = run_schedule(ScheduleRequest.model_validate_json(document), report, limits)
         if not math.isfinite(result.expected_cost):
             raise ArithmeticError("The plan's expected cost is not a finite number.")
         return Solved(result.model_dump_json().encode(), result.expected_cost, stopped), None

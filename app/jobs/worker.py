@@ -46,7 +46,7 @@ class Worker:
             self._heartbeat.beat()  # On the roll before it takes a job.
             stack.callback(self._sign_off)
             stack.enter_context(every(self._heartbeat.interval_seconds, self._heartbeat.beat))
-            self._runner = Runner(self._runs, self.id, self._config.max_run_seconds)
+            self._runner = Runner(self._runs, self.id, self._config)
             stack.enter_context(closing(self._runner))
             self._consumer = Consumer(self._database, self.id, self._run)
             stack.callback(self._consumer.stop)

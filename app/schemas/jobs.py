@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import UTC, date, datetime
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from pydantic import Field
 
@@ -11,10 +11,8 @@ from app.engine.notice import Notice
 from app.schemas.base import Answer, Model, extra
 from app.schemas.limits import Limits
 from app.schemas.problem import pointer_to, problem_type
+from app.schemas.schedule import ScheduleRequest, check_schedule
 from app.store.records import Failure, FailureCode, JobRecord, Status, Submission
-
-if TYPE_CHECKING:
-    from app.schemas.schedule import ScheduleRequest
 
 # 422 where the request has to change; 409 where the same request might yet succeed.
 _PROBLEMS: dict[FailureCode, tuple[int, str]] = {
@@ -98,12 +96,8 @@ class JobPage(Answer):
     )
 
 
-def prepare(
-    request: "ScheduleRequest", limits: Limits, notices: Iterable[Notice] = ()
-) -> Submission:
+def prepare(request: ScheduleRequest, limits: Limits, notices: Iterable[Notice] = ()) -> Submission:
     """Refuse what can be refused at once, and put the rest in the form that is stored."""
-    from app.schemas.schedule import check_schedule
-
     summary = {
         "asset_count": len(request.assets),
         "start_date": request.start_date.isoformat(),
