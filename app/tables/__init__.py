@@ -1,0 +1,1 @@
+"""Users' files to requests: one reader for every upload route."""

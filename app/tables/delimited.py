@@ -1,0 +1,80 @@
+"""Text to rows: separated values, and the framed lists that SAP saves."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice, pairwise
+
+from app.tables.cells import Grid, Row
+from app.tables.refusals import row_refusal
+
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
+
+_SEP_LINE = re.compile(r'"?sep=([^\r\n])"?[,;\t ]*(?=[\r\n]|$)', re.IGNORECASE)
+_FRAMED = re.compile(r"\s*\|.*\|\s*$")
+_LINES_TO_LOOK_AT = 200
+_OPEN_QUOTE = "a quotation mark opens a cell that swallows the rows below. Close or remove it."
+
+
+def grids_of(text: str, separator: str | None) -> list[Grid]:
+    """Each way in which the text might be split. The headings decide between them."""
+    lines = io.StringIO(text, newline="").readlines()
+    start = 0
+    if declared := _SEP_LINE.match(text):
+        start = 1
+        names = {mark: name for name, mark in SEPARATORS.items()}
+        separator = separator or names.get(declared[1])
+    grids = [
+        Grid(_separated(lines, start, mark), "tsv" if name == "tab" else "csv", name)
+        for name, mark in SEPARATORS.items()
+        if separator in (None, name)
+    ]
+    framed = sum(bool(_FRAMED.match(line)) for line in lines[:_LINES_TO_LOOK_AT])
+    if framed and separator in (None, "pipe"):
+        grids = [grid for grid in grids if grid.separator != "pipe"]
+        grids.insert(0, Grid(_framed(lines), "sap_list", "pipe"))
+    return grids
+
+
+def _separated(lines: list[str], start: int, mark: str) -> Iterator[Row]:
+    source: Iterator[str] = islice(lines, start, None)
+    if mark == " ":
+        source = (line.strip(" \r\n") + "\n" for line in source)
+    reader = csv.reader(source, delimiter=mark, skipinitialspace=True)
+    done = start
+    try:
+        for cells in reader:
+            first, done = done, start + reader.line_num
+            if done - first > 1 and _swallows_rows(lines[first:done], mark):
+                raise row_refusal(first + 1, None, _OPEN_QUOTE)
+            yield first + 1, cells
+    except csv.Error:
+        message = "a cell is far too long. Look for a quotation mark that is never closed."
+        raise row_refusal(done + 1, None, message) from None
+
+
+def _swallows_rows(lines: list[str], mark: str) -> bool:
+    """Tell a note with line breaks from a stray quotation mark, such as one for inches."""
+    try:
+        cells = next(csv.reader(lines, delimiter=mark, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return True
+    return len(cells) > 1 and all(line.count(mark) >= len(cells) - 1 for line in lines)
+
+
+def _framed(lines: list[str]) -> Iterator[Row]:
+    """A line outside the frame comes as a row of one cell."""
+    bars: list[int] = []
+    for number, line in enumerate(lines, 1):
+        line = line.strip()
+        if not line.startswith("|"):
+            yield number, line.split("|")
+            continue
+        found = [bar.start() for bar in re.finditer(r"\|", line)]
+        # SAP quotes nothing, so a bar inside a text is known only by standing out of line.
+        if len(bars) > 2 and bars[-1] == found[-1] and set(bars) < set(found):
+            yield number, [line[a + 1 : b] for a, b in pairwise(bars)]
+        else:
+            bars = found
+            yield number, line[1:].removesuffix("|").split("|")

@@ -1,0 +1,173 @@
+"""An upload's form, derived from the JSON request that it stands for."""
+
+import json
+import re
+from collections.abc import Mapping
+from copy import copy
+from datetime import date
+from types import NoneType, UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    Field,
+    WithJsonSchema,
+    create_model,
+    model_validator,
+)
+from pydantic.fields import FieldInfo
+
+from app.engine.errors import InvalidInput
+from app.schemas.base import Request
+from app.schemas.uploads import ReadingOptions
+from app.tables.column import Wanted
+from app.tables.kinds.kind import Kind
+
+_OTHER_NAMES = {
+    "asset_id_column": ("asset_column",),
+    "id_column": ("asset_column",),
+    "class_column": ("asset_class_column",),
+    "event_column": ("failed_column", "kind_column"),
+}
+
+
+class UploadForm(Request):
+    @model_validator(mode="before")
+    @classmethod
+    def _screen_fields(cls, data: Any) -> Any:
+        """Browsers send every field of a form, so an empty one counts as absent."""
+        if not isinstance(data, dict):
+            return data
+        kept = {}
+        for name, value in data.items():
+            known = next((n for n in _OTHER_NAMES.get(name, ()) if n in cls.model_fields), name)
+            values = value if isinstance(value, list) else [value]
+            if not all(isinstance(item, str) and not item.strip() for item in values):
+                kept[known if known not in data else name] = _trimmed(value)
+        return Request._screen_fields.__func__(cls, kept)
+
+
+def _trimmed(value: object) -> object:
+    return value.strip() if isinstance(value, str) else value
+
+
+def _json(text: object) -> Any:
+    try:
+        return json.loads(str(text))
+    except (ValueError, RecursionError) as error:
+        raise InvalidInput(f"Write this field as JSON: {error}.") from None
+
+
+def _items(texts: list[object]) -> list[Any]:
+    """A list may come with commas, as JSON, or as the same field several times."""
+    items: list[Any] = []
+    for text in texts:
+        if not isinstance(text, str):
+            raise InvalidInput("Send this field as text, not as a file.")
+        if text.lstrip().startswith(("[", "{")):
+            value = _json(text)
+            items += value if isinstance(value, list) else [value]
+        else:
+            items += filter(None, (item.strip() for item in re.split("[,、，]", text)))
+    return items
+
+
+def _objects(texts: list[object]) -> list[Any]:
+    values = [_json(text) for text in texts if text != ""]
+    return [item for value in values for item in (value if isinstance(value, list) else [value])]
+
+
+_TEXT = WithJsonSchema({"type": "string"})
+_LIST = Annotated[list[Any], BeforeValidator(_items), _TEXT]
+_OBJECTS = Annotated[list[Any], BeforeValidator(_objects), _TEXT]
+_OBJECT = Annotated[Any, BeforeValidator(_json), _TEXT]
+
+
+def _bare(annotation: Any) -> Any:
+    """The type without `| None` and constraints."""
+    if get_origin(annotation) in (Annotated, Union, UnionType):
+        return _bare(next(arg for arg in get_args(annotation) if arg is not NoneType))
+    return annotation
+
+
+def _is_model(annotation: Any) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, BaseModel)
+
+
+def row_model(request: type[BaseModel], kind: Kind) -> type[BaseModel]:
+    model: type[BaseModel] = _bare(get_args(_bare(request.model_fields[kind.target].annotation))[0])
+    return model
+
+
+def _form_field(source: FieldInfo) -> tuple[Any, Any]:
+    bare = _bare(source.annotation)
+    if get_origin(bare) in (list, tuple, set, frozenset):
+        item = _bare(get_args(bare)[0])
+        annotation, how = _LIST, "Comma-separated."
+        if _is_model(item):
+            annotation, how = _OBJECTS, f"A JSON list of objects with {_names(item)}."
+        elif choices := get_args(item):
+            how = f"Comma-separated, from {', '.join(choices)}."
+    elif _is_model(bare):
+        annotation, how = _OBJECT, "A JSON object, as in the JSON route."
+    else:
+        return source.annotation, copy(source)
+    default = ... if source.is_required() else None
+    return annotation, Field(default, description=f"{source.description} {how}")
+
+
+def _names(model: type[BaseModel]) -> str:
+    return " and ".join(model.model_fields)
+
+
+def _column_field(want: Wanted, row: type[BaseModel]) -> tuple[Any, Any]:
+    text = f"The heading of the column for {want.description or f'`{want.field}`'}"
+    text += ", if it is not a usual one."
+    if not want.description:
+        text += f" ({row.model_fields[want.field].description})"
+    if want.combines:
+        joined = "are added up" if want.holds == "number" else "stand in for one another"
+        text += f" Several, comma-separated, {joined}."
+    if not want.required:
+        text += " `none` uses no column."
+    return str | None, Field(None, description=text)
+
+
+def form_model(
+    name: str, request: type[BaseModel], kind: Kind, file_type: Any, example: Mapping[str, Any]
+) -> type[UploadForm]:
+    """`example` holds what /docs fills in, to go with the route's example file."""
+    row = row_model(request, kind)
+    about_file = f"CSV, TSV, XLSX or an SAP list. {kind.file_description}"
+    fields: dict[str, Any] = {
+        field: _form_field(source)
+        for field, source in request.model_fields.items()
+        if field != kind.target
+    }
+    for field in kind.defaults:
+        annotation, info = _form_field(row.model_fields[field])
+        about = f"For rows that give none. {info.description}"
+        constrained = Annotated[annotation, *info.metadata] if info.metadata else annotation
+        fields[field] = constrained, Field(None, description=about)
+    for field, about in kind.code_lists.items():
+        fields[field] = _LIST, Field(None, description=f"{about} Comma-separated.")
+    fields |= {want.option: _column_field(want, row) for want in kind.wanted}
+    fields |= {field: _form_field(info) for field, info in ReadingOptions.model_fields.items()}
+    for field, (annotation, info) in fields.items():
+        # Without an example, Swagger UI fills in "string" or 0, and sends it.
+        shown = Field(examples=[_as_form_value(example.get(field, ""))])
+        fields[field] = Annotated[annotation, info, shown]
+    return create_model(
+        name,
+        __base__=UploadForm,
+        __doc__="A table, and the request's other fields. An empty field counts as absent.",
+        file=(file_type, Field(description=about_file)),
+        **fields,
+    )
+
+
+def _as_form_value(value: object) -> object:
+    if isinstance(value, date):
+        return value.isoformat()
+    return json.dumps(value) if isinstance(value, dict | list) else value

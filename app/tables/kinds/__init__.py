@@ -1,0 +1,1 @@
+"""What each upload route looks for in a table, and how rows become its request's list."""

@@ -1,0 +1,165 @@
+"""An ERP's export of work orders."""
+
+import math
+from collections import Counter
+from datetime import date
+
+from app.tables.cells import code_of, key_of, keys_of, listed, text_of
+from app.tables.column import Together, Wanted
+from app.tables.date_spellings import is_no_date
+from app.tables.kinds.kind import (
+    ASSET_HEADINGS,
+    ERP_ASSET_HEADINGS,
+    Fields,
+    Kind,
+    Record,
+    records_of,
+    repeated_ids,
+    respelled,
+)
+from app.tables.kinds.statuses import STATUS, leave_out_orders_not_done
+from app.tables.refusals import refusal
+from app.tables.table import Table
+from app.tables.units import CURRENCIES, unit_named
+
+EMPTY_TYPE = "(empty)"
+
+_LOCATIONS = (
+    "functional loc, functional location, tplnr, location, technischer platz, techn platz, 機能場所"
+)
+_ACTUAL_DATES = Together(
+    "malfunct start, malfunction start, ausvn, störungsbeginn, failure date, faildate, 故障日, "
+    "故障発生日, 発生日, actual start, actual start date, actstart, iststart, istbeginn, "
+    "actual finish, actual finish date, actfinish, istende, actual date, close date, "
+    "completion date, completed, date completed, finish date, 実施日, 作業日, 完了日"
+)
+_WANTED = (
+    Wanted("asset_id", "text", (*ASSET_HEADINGS, _LOCATIONS, "unit"), required=True, stem="asset"),
+    Wanted(
+        "date",
+        "date",
+        (
+            _ACTUAL_DATES,
+            "datum, 日付, 年月日, work date, event date, service date, maintenance date",
+            "reportdate, reported date, request date, notif date, notification date, order date",
+            "bas start date, basic start date, bsc start date, bsc start, gstrp, eckstarttermin, "
+            "eckstart, start date, scheduled date, schedstart, 予定日",
+            "basic fin date, basic finish date, eckendtermin, eckende, created on",
+        ),
+        required=True,
+    ),
+    Wanted(
+        "type",
+        "text",
+        (
+            "order type, auart, worktype, maintenance type, work order type, wo type, pm type, "
+            "auftragsart, 指図タイプ, 作業区分, 保全区分, 作業種別",
+            "notifictn type, notification type, qmart, meldungsart",
+            "kind, code, event, art, typ, 区分, 種別, 種類",
+            "breakdown",
+        ),
+        required=True,
+    ),
+    Wanted(
+        "cost",
+        "number",
+        (
+            "total act costs, total actual costs, total actual cost, acttotalcost, actual cost, "
+            "actual costs, istkosten, gesamtistkosten, summe istkosten, 実績原価, 実績費用",
+            "costs, total cost, total costs, kosten, gesamtkosten, 費用, 合計費用, コスト",
+            Together(
+                "actlabcost, actmatcost, actservcost, acttoolcost, labor cost, labour cost, "
+                "material cost, parts cost, lohnkosten, materialkosten, 労務費, 材料費, 部品費"
+            ),
+            "amount, betrag, 金額",
+        ),
+    ),
+    Wanted(
+        "asset_class",
+        "text",
+        (
+            "class, asset type, equipment class, equipment type, object type, equipment category, "
+            "klasse, objektart, anlagentyp, 設備分類, 設備種別, 機種",
+        ),
+    ),
+    STATUS,
+    Wanted(
+        "currency",
+        "text",
+        ("crcy, currencycode, währung, waers, 通貨",),
+        description="the currency of the cost, which must be the same in all rows",
+    ),
+)
+
+
+def _leave_out_incomplete(table: Table) -> None:
+    """In an ERP these gaps are ordinary: work on a location, or work not yet begun."""
+    assets, dates = table["asset_id"], table.columns["date"]
+    if key_of(assets.heading) in keys_of(ERP_ASSET_HEADINGS):
+        table.leave_out("no_asset", (not text for text in assets.texts()))
+    may_be_empty = all(key_of(column.heading) in keys_of(_ACTUAL_DATES) for column in dates)
+    gaps = [
+        column.convert(lambda cell: is_no_date(cell) and (may_be_empty or "00" in text_of(cell)))
+        for column in dates
+    ]
+    table.leave_out("no_date", map(all, zip(*gaps, strict=True)))
+
+
+def _dates(table: Table) -> list[date | None]:
+    days, *others = (table.dates_in(column) for column in table.columns["date"])
+    for other in others:
+        days = [day or stand_in for day, stand_in in zip(days, other, strict=True)]
+    table.require("date", days)
+    return days
+
+
+def _costs(table: Table) -> list[float | None]:
+    if "cost" not in table:
+        table.columns.pop("currency", None)
+        return [None] * len(table.rows)
+    parts = [table.numbers_in(column) for column in table.columns["cost"]]
+    stated = [column.unit for column in table.columns["cost"] if column.unit in CURRENCIES.values()]
+    named = {text.upper() for text in table.texts("currency") if text}
+    currencies = named if len(named) > 1 else {*(unit_named(n) or n for n in named), *stated}
+    if len(currencies) > 1:
+        message = f"The costs are in several currencies: {listed(sorted(currencies))}."
+        raise refusal(f"{message} Convert them, or set `cost_column` to none.", "cost_column")
+    if len(parts) == 1:
+        return parts[0]
+    known = ([cost for cost in costs if cost is not None] for costs in zip(*parts, strict=True))
+    return [math.fsum(costs) if costs else None for costs in known]
+
+
+def _types(table: Table, fields: Fields) -> list[str | None]:
+    types = table["type"].convert(lambda cell: text_of(cell) or EMPTY_TYPE)
+    given = [*fields.get("failure_codes", ()), *fields.get("preventive_codes", ())]
+    # Codes that are not listed are counted, each under its commonest spelling.
+    usual = {code_of(code): code for code, _ in reversed(Counter(types).most_common())}
+    for code in given:
+        usual.pop(code_of(code), None)
+    return respelled(list(types), [*usual.values(), *given])
+
+
+def _records(table: Table, fields: Fields) -> list[Record]:
+    leave_out_orders_not_done(table, fields)
+    _leave_out_incomplete(table)
+    return records_of(
+        asset_id=repeated_ids(table, "asset_id"),
+        date=_dates(table),
+        type=_types(table, fields),
+        cost=_costs(table),
+        asset_class=repeated_ids(table, "asset_class"),
+    )
+
+
+ORDERS = Kind(
+    target="orders",
+    wanted=_WANTED,
+    records=_records,
+    file_description="A row for each work order: its asset, date and type, and perhaps its cost "
+    "and the asset's class.",
+    code_lists={
+        "done_statuses": "The statuses of orders that were carried out, if they are not usual "
+        "ones. Orders with any other status are left out."
+    },
+)

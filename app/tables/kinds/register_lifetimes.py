@@ -1,0 +1,99 @@
+"""The lifetime of each asset of a register, from a column for each parameter."""
+
+import json
+
+from app.tables.cells import Cell, code_of, key_of, text_of
+from app.tables.column import Wanted
+from app.tables.kinds.kind import Fields, Record, records_of, require_unit
+from app.tables.refusals import row_refusal
+from app.tables.table import Table
+
+_OTHER_HEADINGS = {
+    "shape": "weibull shape, beta, weibull beta, β, formparameter, 形状パラメータ, 形状母数",
+    "scale": "weibull scale, eta, weibull eta, η, characteristic life, skalenparameter, "
+    "charakteristische lebensdauer, 尺度パラメータ, 尺度母数",
+    "mean": "mean life, mean lifetime, mtbf, mttf, mittlere lebensdauer, 平均寿命",
+    "variance": "varianz, 分散",
+    "mu": "meanlog",
+    "sigma": "sdlog",
+    "sd": "standard deviation, standardabweichung, 標準偏差",
+    "low": "min life",
+    "high": "max life",
+}
+_FAMILY_BY_PARAMETERS = {
+    ("shape", "scale"): "weibull",
+    ("mean", "variance"): "weibull",
+    ("mean",): "exponential",
+    ("mu", "sigma"): "lognormal",
+    ("mean", "sd"): "normal",
+    ("low", "high"): "uniform",
+}
+_FAMILY_NAMES = {
+    "ワイブル": "weibull",
+    "指数": "exponential",
+    "対数正規": "lognormal",
+    "正規": "normal",
+}
+
+LIFETIME_COLUMNS = (
+    Wanted("lifetime", "text", description="the whole lifetime as JSON, as a fit gives it"),
+    Wanted(
+        "family",
+        "text",
+        ("lifetime family, distribution, verteilung, 分布",),
+        description="the family of the lifetime",
+    ),
+    *(
+        Wanted(name, "number", (f"lifetime {name}, {more}",), description=f"the lifetime's {name}")
+        for name, more in _OTHER_HEADINGS.items()
+    ),
+)
+
+
+def _as_json(cell: Cell) -> Record | None:
+    try:
+        value = json.loads(text_of(cell) or "null")
+    except (ValueError, RecursionError):
+        value = ""
+    if value is None or isinstance(value, dict):
+        return value
+    raise ValueError(
+        'is no lifetime such as {"family": "weibull", "shape": 2, "scale": 400}. If the column '
+        "means something else, set `lifetime_column` to none."
+    )
+
+
+def lifetimes(table: Table, fields: Fields) -> list[object]:
+    if "lifetime" not in fields and not table.columns.keys() & {"lifetime", *_OTHER_HEADINGS}:
+        cause = "No column gives the lifetimes (shape and scale, say), and `lifetime` is not set."
+        raise table.missing("shape_column", cause)
+    parameters = records_of(**{name: table.numbers(name) for name in _OTHER_HEADINGS})
+    require_unit(table, "days", "scale", "mean", "sd", "low", "high")
+    wholes = (
+        table["lifetime"].convert(_as_json) if "lifetime" in table else [None] * len(table.rows)
+    )
+    assumed = set()
+    found: list[object] = []
+    for row, whole, family, given in zip(
+        table.rows, wholes, table.texts("family"), parameters, strict=True
+    ):
+        if whole is not None and given:
+            raise row_refusal(row, table["lifetime"].heading, "the row gives its lifetime twice.")
+        if whole is not None or not (given or family):
+            found.append(fields.get("lifetime") if whole is None else whole)
+            continue
+        if family is None:
+            family = _family_for(tuple(given))
+            assumed.add(family)
+        found.append({"family": _FAMILY_NAMES.get(code_of(family), key_of(family)), **given})
+    if "shape" in table and "weibull" in table["shape"].heading.casefold():
+        assumed.discard("weibull")
+    if assumed:
+        message = f"Rows that name no family were read as {' or '.join(sorted(assumed))}"
+        table.warn("family_assumed", f"{message}, going by their parameters.")
+    return found
+
+
+def _family_for(parameters: tuple[str, ...]) -> str:
+    """For a set that fits no family, the request's own check names what is missing."""
+    return _FAMILY_BY_PARAMETERS.get(parameters, "weibull")

@@ -1,0 +1,169 @@
+"""Numbers as people write them.
+
+The decimal mark belongs to the file, so one cell that can be read only one way (12,5) settles
+those that can be read both ways (1.234).
+"""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from app.tables.cells import Cell, quoted, text_of
+from app.tables.column import Column
+from app.tables.units import CURRENCIES, unit_named
+
+NO_VALUE = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none", "k.a."))
+
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
+_DRESSED = re.compile(
+    r"(?P<sign>[-+▲△]?) ?(?P<before>[^\d\s.,+-]{1,4}\.?(?= )|[^\d\s.,+-]{0,4}) ?(?P<inner>-?) ?"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<exponent>[eE][-+]?[0-9]{1,4})?"
+    r"(?P<trailing>-?) ?(?P<after>[^\d\s]{0,10})"
+)
+_GROUPED = r"[1-9]\d{{0,2}}(?P<gap>[{0}' ])\d{{3}}(?:(?P=gap)\d{{3}})*"
+_INDIAN = r"[1-9]\d?(?:,\d\d)+,\d{3}"
+_DIGITS = {
+    "point": re.compile(rf"(?P<whole>\d*|{_GROUPED.format(',')}|{_INDIAN})(?:\.(?P<part>\d*))?"),
+    "comma": re.compile(rf"(?P<whole>\d*|{_GROUPED.format('.')})(?:,(?P<part>\d*))?"),
+}
+_SIGNS = str.maketrans("−–‐’", "---'")
+_DURATION = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
+_LONGEST_NUMBER = 400
+
+
+class Number(NamedTuple):
+    """The value under each decimal mark; None where the cell cannot be read with that mark."""
+
+    point: float | None
+    comma: float | None
+    unit: str | None = None
+
+
+def parse_number(cell: Cell) -> Number | None:
+    if isinstance(cell, float):
+        return Number(cell, cell)
+    if not isinstance(cell, str) or len(cell) > _LONGEST_NUMBER:
+        return None
+    if _PLAIN.fullmatch(cell):
+        value = float(cell)
+        return Number(value, None if "." in cell else value)
+    text = text_of(cell).translate(_SIGNS)
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    found = _DRESSED.fullmatch(text)
+    if not found:
+        return None
+    # In "120,-" the dash stands for no cents.
+    trailing = "" if found["digits"][-1] in ".," else found["trailing"]
+    signs = found["sign"] + found["inner"] + trailing
+    word = found["before"] or found["after"]
+    unit = unit_named(word) if word else None
+    if len(signs) > 1 or (word and not unit):
+        return None
+    if found["before"] and (found["after"] or unit not in CURRENCIES.values()):
+        return None
+    sign, exponent = "" if signs in "+" else "-", found["exponent"] or ""
+    point, comma = (_value(sign, found["digits"], exponent, mark) for mark in _DIGITS)
+    return None if point is None and comma is None else Number(point, comma, unit)
+
+
+def _value(sign: str, digits: str, exponent: str, mark: str) -> float | None:
+    found = _DIGITS[mark].fullmatch(digits)
+    if not found or (exponent and found["gap"]):
+        return None
+    whole = re.sub(r"\D", "", found["whole"])
+    return float(f"{sign}{whole or 0}.{found['part'] or 0}{exponent}")
+
+
+class NumberReader:
+    """Reads the number columns of one file."""
+
+    def __init__(self, columns: Sequence[Column], mark: str | None, separator: str | None) -> None:
+        self._parsed = {cell: parse_number(cell) for c in columns for cell in c.distinct}
+        self.mark = mark or self._find_mark(columns, separator)
+
+    def read(self, column: Column, blanks: frozenset[str] = NO_VALUE) -> list[float | None]:
+        self._settle_unit(column)
+
+        def value_of(cell: Cell) -> float | None:
+            number = self._parsed[cell]
+            if number is None:
+                return _other_value(text_of(cell), column, blanks)
+            value = number.comma if self.mark == "comma" else number.point
+            if value is None:
+                raise ValueError(f"is not a number when `decimal_mark` is {self.mark}.")
+            if not math.isfinite(value):
+                raise ValueError("is too large a number.")
+            return value
+
+        return column.convert(value_of)
+
+    def _settle_unit(self, column: Column) -> None:
+        """Units are never converted, so a column must keep to one."""
+        first: dict[str | None, Cell] = {}
+        for cell in column.distinct:
+            if number := self._parsed[cell]:
+                first.setdefault(number.unit, cell)
+        stated = column.unit
+        for unit, cell in first.items():
+            if unit is None:
+                continue
+            if column.unit not in (None, unit):
+                message = f"{quoted(cell)} is in {unit}, but the column is in {column.unit}."
+                raise column.refusal(cell, f"{message} Use one unit throughout.")
+            if None in first and not stated and unit not in CURRENCIES.values():
+                message = f"{quoted(cell)} has a unit, but {quoted(first[None])} has none."
+                raise column.refusal(cell, f"{message} Write it in every cell, or in none.")
+            column.unit = unit
+
+    def _find_mark(self, columns: Sequence[Column], separator: str | None) -> str | None:
+        proofs: dict[str, tuple[Column, Cell]] = {}
+        doubts: list[tuple[Column, Cell]] = []
+        for column in columns:
+            doubt = None
+            for cell in column.distinct:
+                number = self._parsed[cell]
+                if number is None or number.point == number.comma:
+                    continue
+                if number.point is None or number.comma is None:
+                    proofs.setdefault("comma" if number.point is None else "point", (column, cell))
+                elif doubt is None:
+                    doubt = cell
+            if doubt is not None:
+                doubts.append((column, doubt))
+        if len(proofs) == 2:
+            (mark, (column, cell)), (other_mark, (other, other_cell)) = proofs.items()
+            message = (
+                f"{quoted(other_cell)} has a decimal {other_mark}, but {quoted(cell)} in row "
+                f"{column.row_of(cell)} has a decimal {mark}. Write all numbers in one way."
+            )
+            raise other.refusal(other_cell, message)
+        if proofs or not doubts:
+            return next(iter(proofs), None)
+        for column, cell in doubts:
+            if not (separator == "comma" and self._is_english(column, cell)):
+                low, high = sorted(value or 0 for value in (self._parsed[cell] or ())[:2])
+                message = (
+                    f"{quoted(cell)} may be {low:g} or {high:g}, and no other number in the file "
+                    "tells which. Set `decimal_mark` to point or comma."
+                )
+                raise column.refusal(cell, message, "decimal_mark")
+        return "point"
+
+    def _is_english(self, column: Column, doubt: Cell) -> bool:
+        """Between commas, 1.234 is a fraction. "1,234" is whole beside 950, or with a $ or a ¥."""
+        numbers = filter(None, map(self._parsed.get, column.distinct))
+        return "." in text_of(doubt) or any(
+            number.unit in ("dollars", "GBP", "JPY")
+            or (number.point == number.comma and 100 <= (number.point or 0) < 1000)
+            for number in numbers
+        )
+
+
+def _other_value(text: str, column: Column, blanks: frozenset[str]) -> float | None:
+    if text.casefold() in blanks:
+        return None
+    if column.wanted.field == "work_hours" and (found := _DURATION.fullmatch(text)):
+        return int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600
+    raise ValueError("is not a number.")

@@ -1,0 +1,159 @@
+"""XLSX to rows.
+
+Calamine reads the values. It gives an error cell as an empty one, and allocates the whole
+rectangle around the cells in use, so each sheet's XML is scanned for both beforehand.
+"""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Any
+from xml.etree import ElementTree
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from app.schemas.limits import LimitExceeded, Limits
+from app.tables.cells import BrokenCell, Cell, Grid, Row, key_of, listed
+from app.tables.refusals import refusal
+
+_BYTES_PER_CELL = 32  # what calamine allocates, for an empty cell too
+_MAX_SHEETS = 100
+_DAMAGE = (
+    CalamineError,
+    ElementTree.ParseError,
+    EOFError,
+    LookupError,
+    NotImplementedError,
+    OSError,
+    OverflowError,
+    RuntimeError,
+    UnicodeError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+_FILLED = rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)??r=["']%b["'][^<>]*(?<!/)>(?!</)"""
+_LETTERS = re.compile(_FILLED % rb"([A-Za-z]{1,9})\d{1,12}")
+_DIGITS = re.compile(_FILLED % rb"[A-Za-z]{1,9}(\d{1,12})")
+_SIGN_OF_BREAKAGE = re.compile(rb"""t=["']e["']|<(?:\w+:)?f[\s>/]""")
+_BROKEN = re.compile(
+    rb"""<(?:\w+:)?c\s(?=[^<>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})["'])(?:"""
+    rb"""(?=[^<>]*?\bt=["']e["'])[^<>]*>\s*(?:%(formula)b)?\s*<(?:\w+:)?v>([^<]*)"""
+    rb"""|(?![^<>]*?\bt=["']str["'])[^<>]*>\s*%(formula)b\s*(?!\s|<(?:\w+:)?v>[^<]))"""
+    % {b"formula": rb"<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</(?:\w+:)?f>)"}
+)
+
+
+def grids_of(content: bytes, sheet: str | None, limits: Limits) -> list[Grid]:
+    """The sheet that was named, or else every visible one."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        _check_archive(archive, limits)
+        parts = _sheet_parts(archive)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        room = limits.max_unpacked_bytes // _BYTES_PER_CELL
+        grids = []
+        for name in _sheet_names(workbook, sheet):
+            xml = archive.read(parts[name])
+            room -= _checked_area(xml, name, room)
+            grids.append(Grid(_rows(_values(workbook, name, xml)), "xlsx", sheet=name))
+        return grids
+    except BaseException as error:
+        # A panic in calamine's Rust is no Exception, and has no class that can be imported.
+        if isinstance(error, _DAMAGE) or type(error).__name__ == "PanicException":
+            raise refusal("The workbook is damaged. Open it and save it again as XLSX.") from None
+        raise
+
+
+def _check_archive(archive: zipfile.ZipFile, limits: Limits) -> None:
+    if "xl/workbook.xml" not in archive.namelist():
+        raise refusal("This is an archive or a document, not XLSX. Send the table as XLSX or CSV.")
+    limits.require("max_unpacked_bytes", sum(part.file_size for part in archive.infolist()), "file")
+    for part in archive.infolist():
+        # zipfile stops at the declared size and checks the sum. Calamine would read on.
+        with archive.open(part) as stream:
+            while stream.read(1 << 20):
+                pass
+
+
+def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    return {
+        sheet.attrib["name"]: "xl/" + targets[value].removeprefix("/").removeprefix("xl/")
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        for attribute, value in sheet.attrib.items()
+        if attribute.endswith("}id")
+    }
+
+
+def _sheet_names(workbook: CalamineWorkbook, wanted: str | None) -> list[str]:
+    sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in sheets]
+    if wanted is None:
+        visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        if len(visible) <= _MAX_SHEETS:
+            return visible
+        raise refusal(f"The workbook has {len(visible)} sheets. Name one in `sheet`.", "sheet")
+    found = [wanted] if wanted in names else [n for n in names if key_of(n) == key_of(wanted)]
+    if len(found) != 1:
+        raise refusal(f"No such sheet. The workbook has {listed(names)}.", "sheet", sheets=names)
+    return found
+
+
+def _checked_area(xml: bytes, name: str, room: int) -> int:
+    letters = max(set(_LETTERS.findall(xml)), key=_column_number, default=b"A")
+    height = max(map(int, set(_DIGITS.findall(xml))), default=1)
+    area = _column_number(letters) * height
+    if area > room:
+        raise LimitExceeded(
+            f"Sheet '{name}' has values as far as column {letters.decode()} and row {height}, "
+            "more cells than MILLWRIGHT_MAX_UNPACKED_BYTES allows. Clear stray cells far from "
+            "the table, or name another sheet in `sheet`.",
+            "file",
+        )
+    return area
+
+
+def _column_number(letters: bytes) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = number * 26 + letter - ord("A") + 1
+    return number
+
+
+def _values(workbook: CalamineWorkbook, name: str, xml: bytes) -> list[list[Any]]:
+    sheet = workbook.get_sheet_by_name(name)
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    width = len(rows[0]) if rows else 0
+    for letters, digits, error in _BROKEN.findall(xml) if _SIGN_OF_BREAKAGE.search(xml) else ():
+        row, column = int(digits) - 1, _column_number(letters) - 1
+        if row < len(rows) and column < width:
+            rows[row][column] = BrokenCell(error.decode() or "#NOT CALCULATED")
+    # A cell merged downwards shows its value beside each of its rows.
+    room = len(rows) * width
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        room -= len(below := rows[top + 1 : bottom + 1])
+        if column < width and room >= 0:
+            for cells in below:
+                cells[column] = rows[top][column]
+    return rows
+
+
+def _rows(values: list[list[Any]]) -> Iterator[Row]:
+    for number, cells in enumerate(values, 1):
+        yield number, [c if isinstance(c, str | float | date) else _plain(c) for c in cells]
+
+
+def _plain(value: object) -> Cell:
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int):
+        return float(value)
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return str(value)
