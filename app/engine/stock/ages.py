@@ -23,7 +23,7 @@ from app.engine.notice import Notice
 from app.engine.stock.accuracy import TARGET, accuracy_notices
 from app.engine.stock.demand import Demand, sum_of_counts, total
 from app.engine.sums import quadrature
-from app.engine.sums.lattice import cumulative, read_back, spread_continuous, zoom_levels
+from app.engine.sums.lattice import cumulative, read_back, spread, zoom_levels
 
 _MOST_LIVES = 1000
 _MOST_FAILURES = 5000
@@ -99,10 +99,10 @@ def _settled_repeats(
 ) -> tuple[_Repeats, float]:
     probes = np.unique(ages)
     probes = probes[np.unique(np.linspace(0, probes.size - 1, _FEW_AGES).astype(int))]
-    spread = max(math.sqrt(max(lifetime.variance, 0)), 1e-9 * lifetime.mean)
+    sd = max(math.sqrt(max(lifetime.variance, 0)), 1e-9 * lifetime.mean)
     lives = 1 + lead_time / lifetime.mean
-    cells = int(max(256, min(2 * lead_time / spread, _MOST_CELLS / 4, _MOST_WORK / 8 / lives)))
-    panels = int(np.clip(min(lead_time, lifetime.mean) / spread, 4, _MOST_PANELS / 4))
+    cells = int(max(256, min(2 * lead_time / sd, _MOST_CELLS / 4, _MOST_WORK / 8 / lives)))
+    panels = int(np.clip(min(lead_time, lifetime.mean) / sd, 4, _MOST_PANELS / 4))
     rough = _Repeats(lifetime, lead_time, cells, panels).at(probes)
     while True:
         cells, panels = 2 * cells, 2 * panels if panels < _MOST_PANELS else panels + 61
@@ -137,7 +137,7 @@ def _sums_of_lives(lifetime: Continuous, lead_time: float, times: Floats, cells:
         columns = wanted[served]
         positions = times[columns] / reach * cells
         count = 1
-        for powers in _powers(spread_continuous(lifetime, reach / cells, cells + 1)):
+        for powers in _powers(spread(lifetime, reach / cells, cells + 1)):
             for values in read_back(cumulative(powers), positions):
                 if count == len(rows):
                     rows.append(np.zeros_like(times))

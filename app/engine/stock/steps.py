@@ -28,7 +28,7 @@ from app.engine.renewal import convolve
 from app.engine.stock.demand import NEGLIGIBLE, Demand
 from app.engine.stock.growth import ContinuousGrowth, CountedGrowth, Growth, ListedGrowth
 from app.engine.sums.atoms import common_step, merged
-from app.engine.sums.lattice import Zoom, cumulative, read_back, spread_atoms, spread_continuous
+from app.engine.sums.lattice import Zoom, coarsened, cumulative, read_back, spread
 from app.engine.sums.quadrature import breakpoints
 
 _MOST_VALUES = 2_000_000
@@ -59,8 +59,8 @@ def _on_common_step(values: Floats, masses: Floats, steps: int) -> Growth | None
     counts = np.rint(values / float(step)).astype(np.int64)
     stride = max(int(np.gcd.reduce(counts - counts[0])), 1)
     offsets = (counts - counts[0]) // stride
-    spread = math.sqrt(steps * float(masses @ (offsets - masses @ offsets) ** 2))
-    if min(steps, 12) * int(offsets[-1]) + 24 * spread > _MOST_VALUES:
+    sd = math.sqrt(steps * float(masses @ (offsets - masses @ offsets) ** 2))
+    if min(steps, 12) * int(offsets[-1]) + 24 * sd > _MOST_VALUES:
         return None
     summed = Demand(0, np.bincount(offsets, masses).astype(float)).times(steps)
     totals = steps * float(counts[0]) + stride * (summed.first + np.arange(summed.masses.size))
@@ -90,10 +90,8 @@ class _Window:
     beyond: float
 
     def plus(self, other: "_Window", cap: float, cells: int) -> "_Window":
-        origin = self.origin + other.origin
-        masses = convolve(self.masses, other.with_step(self.step).masses)
-        if other.step != self.step:
-            origin -= self.step
+        other = other.with_step(self.step)
+        origin, masses = self.origin + other.origin, convolve(self.masses, other.masses)
         inside = int(np.clip((cap - origin) / self.step, 0, masses.size))
         beyond = self.beyond + other.beyond * (1 - self.beyond) + float(masses[inside:].sum())
         used = np.flatnonzero(np.abs(masses[:inside]) > 1e-15 * np.abs(masses).max())
@@ -108,8 +106,7 @@ class _Window:
     def with_step(self, step: float) -> "_Window":
         if step == self.step:
             return self
-        positions = np.arange(self.masses.size) * (self.step / step)
-        masses = spread_atoms(positions, self.masses, int(positions[-1]) + 3, forward=False)
+        masses = coarsened(self.masses, step / self.step)
         return _Window(self.origin - step, step, masses, self.beyond)
 
     def survival(self) -> Callable[[Floats], Floats]:
@@ -163,13 +160,7 @@ class LatticeSum:
         return total.survival()
 
     def _single(self, cap: float) -> _Window:
-        increment, count = self._increment, self._cells + 3
         step = max(min(self._last, cap) - self._first, 1e-14 * self._first) / self._cells
-        if isinstance(increment, Continuous):
-            masses = spread_continuous(increment, step, count, origin=self._first, forward=False)
-        else:
-            assert isinstance(increment, Discrete)
-            values, chances = increment.atoms()
-            masses = spread_atoms((values - self._first) / step, chances, count, forward=False)
+        masses = spread(self._increment, step, self._cells + 3, origin=self._first, forward=False)
         beyond = 1 - float(masses.sum()) if cap < self._last else 0.0
         return _Window(self._first - step, step, masses, beyond)

@@ -14,7 +14,7 @@ from functools import cache
 import numpy as np
 
 from app.engine.arrays import Bools, Floats
-from app.engine.distributions import Continuous
+from app.engine.distributions import Continuous, Discrete, Distribution
 from app.engine.sums.quadrature import breakpoints, gauss_rule, subdivided
 
 # Row k holds the coefficients of t^(k + 1) in the weights of points -1, 0, 1, 2, for t in [0, 1].
@@ -24,6 +24,64 @@ _PARABOLA = np.array([[0, -3, 4, -1], [0, 1, -2, 1], [0, 0, 0, 0]]) / 2
 _STENCIL = 5
 _ZOOM = 16.0
 _DEEPEST = 60
+
+
+def spread(
+    distribution: Distribution, step: float, count: int, *, origin: float = 0, forward: bool = True
+) -> Floats:
+    """Masses at the first `count` points from `origin`, below which there is no mass.
+
+    Unless `forward`, the first cell is cubic too, and the mass at point -1 comes first.
+    """
+    masses = movement(distribution, step, count, origin=origin, forward=forward)
+    masses[0 if forward else 1] += 1
+    return masses
+
+
+def movement(
+    distribution: Distribution, step: float, count: int, *, origin: float = 0, forward: bool = True
+) -> Floats:
+    """`spread` less a unit mass at the origin, which keeps its digits when little mass moves."""
+    if isinstance(distribution, Discrete):
+        values, chances = distribution.atoms()
+        masses = _move_atoms((values - origin) / step, chances, count, forward)
+    else:
+        assert isinstance(distribution, Continuous)
+        masses = _move_continuous(distribution, step, count, origin, forward)
+    return masses[1:] if forward else masses
+
+
+def coarsened(masses: Floats, factor: float) -> Floats:
+    """The masses on a lattice with `factor` times the step, from its point -1 on."""
+    positions = np.arange(masses.size) / factor
+    coarse = _move_atoms(positions, masses, int(positions[-1]) + 3, forward=False)
+    coarse[1] += masses.sum()
+    return coarse
+
+
+def _move_atoms(positions: Floats, masses: Floats, count: int, forward: bool) -> Floats:
+    inside = positions < count + 1
+    t, cells = np.modf(positions[inside])
+    moved = _scatter(cells, masses[inside] * np.stack([t, t * t, t * t * t]), count, forward)
+    moved[2:] += np.bincount(cells.astype(np.int64), masses[inside], count + 1)[1:count]
+    moved[1] -= masses[positions >= 1].sum()
+    return moved
+
+
+def _move_continuous(
+    distribution: Continuous, step: float, count: int, origin: float, forward: bool
+) -> Floats:
+    marks = subdivided(np.append(0.0, breakpoints(distribution)), 8)
+    marks = np.maximum(marks - origin, 0) / step
+    end = min(count + 1.0, marks[-1])
+    edges = np.union1d(np.arange(math.ceil(end)), np.append(marks[marks < end], end))
+    nodes, weights = gauss_rule(3)
+    cells, widths = np.floor(edges[:-1]), np.diff(edges)
+    t = edges[:-1] - cells + nodes[:, None] * widths
+    # By parts, E[w(X)] - w(0) is the integral of w' times the survival, which is bounded.
+    area = distribution.sf(origin + (cells + t) * step) * widths
+    powers = np.stack([weights @ area, 2 * weights @ (area * t), 3 * weights @ (area * t * t)])
+    return _scatter(cells, powers, count, forward)
 
 
 def _scatter(cells: Floats, powers: Floats, count: int, forward: bool) -> Floats:
@@ -37,36 +95,6 @@ def _scatter(cells: Floats, powers: Floats, count: int, forward: bool) -> Floats
     for point in range(4):
         masses[point : point + count + 1] += shares[:, point]
     return masses[: count + 1]
-
-
-def spread_atoms(positions: Floats, masses: Floats, count: int, *, forward: bool = True) -> Floats:
-    """The first `count` masses, for positions in steps. Unless `forward`, point -1 comes first."""
-    inside = positions < count + 1
-    positions, masses = positions[inside], masses[inside]
-    cells = np.floor(positions)
-    t = positions - cells
-    spread = _scatter(cells, masses * np.stack([t, t * t, t * t * t]), count, forward)
-    spread[1:] += np.bincount(cells.astype(np.int64), masses, count + 1)[:count]
-    return spread[1:] if forward else spread
-
-
-def spread_continuous(
-    distribution: Continuous, step: float, count: int, *, origin: float = 0, forward: bool = True
-) -> Floats:
-    """The same for a continuous distribution, none of which lies below `origin`."""
-    marks = subdivided(np.append(0.0, breakpoints(distribution)), 8)
-    marks = (marks[marks > origin] - origin) / step
-    end = min(count + 1.0, marks[-1])
-    edges = np.union1d(np.arange(math.ceil(end)), np.append(marks[marks < end], end))
-    nodes, weights = gauss_rule(3)
-    cells, widths = np.floor(edges[:-1]), np.diff(edges)
-    t = edges[:-1] - cells + nodes[:, None] * widths
-    # By parts, E[w(X)] = w(0) + the integral of w' times the survival, which is bounded.
-    area = distribution.sf(origin + (cells + t) * step) * widths
-    powers = np.stack([weights @ area, 2 * weights @ (area * t), 3 * weights @ (area * t * t)])
-    spread = _scatter(cells, powers, count, forward)
-    spread[1] += 1
-    return spread[1:] if forward else spread
 
 
 def cumulative(masses: Floats) -> Floats:

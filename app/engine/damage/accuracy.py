@@ -1,0 +1,126 @@
+"""Builds the profile of a model by the most exact means that it allows, and estimates its error."""
+
+import math
+
+import numpy as np
+
+from app.engine.arrays import Floats
+from app.engine.damage.exposure import Exposure, damage_marks, significant_marks
+from app.engine.damage.model import DamageModel
+from app.engine.damage.panels import Panels
+from app.engine.damage.profile import Profile, cost_per_shock
+from app.engine.damage.staircase import Staircase
+from app.engine.damage.visits import Jumps, SmoothVisits, list_jumps
+from app.engine.distributions import Continuous, Discrete
+from app.engine.errors import InvalidInput
+
+_TARGET = 3e-7
+_MOST_STEPS = 2**21
+_FEWEST_CELLS = 512
+_MOST_CELLS = 2**18
+_MOST_JUMPS = 200_000
+_MOST_TERMS = 3e7  # of the exposure, over all jumps or over all panels
+_MOST_EDGES = 3000
+
+
+def profile_of(model: DamageModel, levels: Floats) -> tuple[Profile, float]:
+    """The profile, and the relative error of its cost rates at its optimum, `levels` and never."""
+    step = float(model.atom_step or 0)
+    if not model.continuous_damage and model.top <= _MOST_STEPS * step:
+        return Staircase.on_steps(model, step), 0.0
+    exposure = Exposure(model)
+    if exposure.level_values.size > _MOST_EDGES:
+        raise InvalidInput(
+            f"With this damage the failure level may take at most {_MOST_EDGES:,} separate values. "
+            "Describe it by a continuous family, such as exponential in place of geometric.",
+            "failure_level",
+        )
+    jumps = list_jumps(model, int(np.clip(_MOST_TERMS / exposure.terms, 1, _MOST_JUMPS)))
+    if model.top == 0 or (not model.continuous_damage and math.isinf(jumps.listed_to)):
+        totals = np.cumsum(exposure(jumps.amounts) * jumps.visits, axis=1)
+        return Staircase(jumps.amounts, totals, model.preventive_cost), 0.0
+    return _converged(model, exposure, jumps, levels)
+
+
+def _converged(
+    model: DamageModel, exposure: Exposure, jumps: Jumps, levels: Floats
+) -> tuple[Panels, float]:
+    most_panels = int(np.clip(_MOST_TERMS / 9 / exposure.terms, 100, 10 * _MOST_EDGES))
+    panels = Panels(exposure, jumps, model.preventive_cost, most_panels)
+    cells, unseen = _cells_for_ripples(model)
+    rough, fine = SmoothVisits(model, jumps, cells), SmoothVisits(model, jumps, 2 * cells)
+    cells *= 2
+    panels.use(fine)
+    edges = np.concatenate([_first_edges(model, exposure, jumps), levels, [model.top]])
+    panels.cut(edges[edges <= model.top])
+    while True:
+        panels.refine()
+        checked = np.append(levels, [panels.cheapest(), model.top])
+        panels.use(rough)
+        before = cost_per_shock(panels.at(checked), panels.final, model.preventive_cost)
+        panels.use(fine)
+        after = cost_per_shock(panels.at(checked), panels.final, model.preventive_cost)
+        change = float((np.abs(after - before) / np.maximum(after, 1e-300)).max())
+        # Every unit that is left alone fails once, which checks all the pieces together.
+        error = max(change, abs(float(panels.final[1]) - 1), panels.error / 2)
+        if error <= _TARGET or cells >= _MOST_CELLS:
+            return panels, max(error, unseen, _graininess(model, exposure, jumps))
+        cells = min(4 * cells, _MOST_CELLS) if 2 * cells <= _MOST_CELLS else 2 * cells
+        rough, fine = fine, SmoothVisits(model, jumps, cells)
+
+
+def _first_edges(model: DamageModel, exposure: Exposure, jumps: Jumps) -> Floats:
+    """Where the integrands or U are known to jump or bend. Refinement finds the rest."""
+    level = model.failure_level
+    ends = exposure.level_values
+    edges = [ends, np.array([jumps.listed_to])]
+    if isinstance(level, Continuous):
+        marks = significant_marks(level)
+        edges.append(marks[marks > level.quantile(1e-3)])
+        ends = np.array([end for end in level.support if 0 < end < math.inf])
+        edges.append(ends)
+    if model.continuous_damage and jumps.amounts.size <= _MOST_EDGES:
+        edges.append(jumps.amounts[jumps.visits > 1e-9])
+    for _, mode in model.modes:
+        marks = damage_marks(mode.damage)
+        if ends.size * marks.size <= _MOST_EDGES:
+            edges.append(np.subtract.outer(ends, marks).ravel())
+        if isinstance(mode.damage, Continuous) and math.isfinite(mode.damage.support[1]):
+            edges.append(marks)
+    return np.concatenate(edges)
+
+
+def _cells_for_ripples(model: DamageModel) -> tuple[int, float]:
+    """Nearly constant damage makes U ripple. Lattices that both miss this would still agree.
+
+    Returns the cells that show the ripples, and the size of those too fine for any lattice.
+    """
+    level = model.failure_level
+    blur = sum(share * damage.variance for share, damage in model.continuous_damage)
+    blur *= level.mean / model.mean_damage
+    if isinstance(level, Continuous):
+        blur += level.variance
+    periods = [damage.mean for _, damage in model.continuous_damage]
+    if model.continuous_damage and model.atom_step:
+        periods.append(float(model.atom_step))
+    cells, unseen = _FEWEST_CELLS, 0.0
+    for period in periods:
+        ripple = period / level.mean / 2 * math.exp(-2 * math.pi**2 * blur / period / period)
+        if ripple > _TARGET:
+            needed = 4 * model.top / period
+            if needed > _MOST_CELLS / 2:
+                unseen = max(unseen, ripple)
+            else:
+                cells = max(cells, math.ceil(needed))
+    return cells, unseen
+
+
+def _graininess(model: DamageModel, exposure: Exposure, jumps: Jumps) -> float:
+    """The error of taking unlisted jumps as smooth, which is half a jump at a failure level."""
+    level = model.failure_level
+    if not (isinstance(level, Discrete) and model.atom_step):
+        return 0.0
+    if exposure.level_values[-1] <= jumps.listed_to:
+        return 0.0
+    jump = min(jumps.visits[-100:].max(), float(model.atom_step) / model.mean_damage)
+    return float(jump * level.sf(jumps.listed_to) / 2 / (1 + level.mean / model.mean_damage))

@@ -1,0 +1,161 @@
+"""The renewal measure U: the mean number of visits that the running total pays to each amount.
+
+Write a shock's distribution as A + B, its separate values and its continuous rest. Then
+
+    U = 1 / (1 - A) + B / (1 - A)^2 + R.
+
+The first term holds the jumps of U and is listed value by value. The second holds its sharpest
+bends and is evaluated as it stands. Only the smooth remainder R is read from a lattice, which is
+laid through the jumps. Where the jumps are too many to list, the lattice takes the later ones too.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.engine.arrays import Floats
+from app.engine.damage.model import DamageModel
+from app.engine.distributions import Discrete
+from app.engine.renewal import convolve, renewal_sequence
+from app.engine.sums.atoms import TIE, merged, steps_within
+from app.engine.sums.lattice import Zoom, cumulative, movement, read_back
+
+_RARE = 1e-16
+_MOST_STEPS = 2**20
+_MOST_GENERATIONS = 3000
+_MOST_BENDS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Jumps:
+    """The amounts that sums of separate values reach, all of them up to `listed_to`."""
+
+    amounts: Floats
+    visits: Floats
+    listed_to: float = math.inf
+
+
+def visits_on_steps(model: DamageModel, step: float, count: int) -> Floats:
+    """1 / (1 - A) at 0, step, 2 step, ..."""
+    values, masses, leaving = _moves(model)
+    inside = values < (count - 0.5) * step
+    lattice = np.bincount(np.rint(values[inside] / step).astype(np.int64), masses[inside], count)
+    visits = renewal_sequence(lattice.astype(float))
+    visits[visits < 1e-14] = 0  # what the transform leaves at amounts that no sum reaches
+    return visits / leaving
+
+
+def list_jumps(model: DamageModel, most: int) -> Jumps:
+    values, masses, leaving = _moves(model)
+    if values.size == 0:
+        return Jumps(np.zeros(1), np.array([1 / leaving]))
+    # Any continuous shock ends a run of separate values, so long runs may be too rare to matter.
+    ending = 1 - float(masses.sum()) if model.continuous_damage else 0.0
+    needed = min(model.top, values[-1] * (1 + 37 / max(ending, 1e-30)))
+    step, reach = float(model.atom_step or 0), needed
+    while True:
+        if step and reach <= _MOST_STEPS * step:
+            visits = visits_on_steps(model, step, steps_within(reach, step) + 1)
+            used = np.flatnonzero(visits)
+            if reach == needed and used.size <= most:
+                return Jumps(step * used, visits[used])
+            end = visits.size - 1 if used.size <= most else used[most - 1]
+            return Jumps(step * used[:most], visits[used[:most]], step * (end + 0.5))
+        if found := _sums_within(values, masses, reach, most):
+            return Jumps(found[0], found[1] / leaving, math.inf if reach == needed else reach)
+        reach /= 2
+
+
+def _moves(model: DamageModel) -> tuple[Floats, Floats, float]:
+    """The separate values above 0, their chances given damage above 0, and the chance of that."""
+    values, masses = model.damage_atoms
+    moves = values > 0
+    leaving = float(masses[moves].sum()) + sum(share for share, _ in model.continuous_damage)
+    return values[moves], masses[moves] / leaving, leaving
+
+
+def _sums_within(
+    values: Floats, masses: Floats, reach: float, most: int
+) -> tuple[Floats, Floats] | None:
+    inside = values <= reach * (1 + TIE)
+    values, masses = values[inside], masses[inside]
+    if masses.sum() ** _MOST_GENERATIONS > _RARE and values[-1] * _MOST_GENERATIONS < reach:
+        return None
+    amounts, visits, count = [np.zeros(1)], [np.ones(1)], 0
+    while amounts[-1].size:
+        count += amounts[-1].size
+        if count > most or len(amounts) > _MOST_GENERATIONS or amounts[-1].size * values.size > 2e6:
+            return None
+        sums = np.add.outer(values, amounts[-1]).ravel()
+        chances = np.outer(masses, visits[-1]).ravel()
+        kept = (sums <= reach * (1 + TIE)) & (chances > _RARE / 100)
+        sums, chances = merged(sums[kept], chances[kept])
+        amounts.append(sums)
+        visits.append(chances)
+    return merged(np.concatenate(amounts), np.concatenate(visits))
+
+
+class SmoothVisits:
+    """U up to each amount, less the listed jumps, from lattices of about `cells` points."""
+
+    def __init__(self, model: DamageModel, jumps: Jumps, cells: int) -> None:
+        self._model, self._jumps, self._cells = model, jumps, cells
+        self._continuous_share = sum(share for share, _ in model.continuous_damage)
+        # An odd margin keeps the seams between lattices away from round amounts.
+        self._remainder = Zoom(1.0137 * model.top, self._remainder_within)
+        self._bends_everywhere = 1 < jumps.amounts.size <= _MOST_BENDS and math.isinf(
+            jumps.listed_to
+        )
+        self._bends = jumps.amounts[:1], jumps.visits[:1] ** 2
+        if self._bends_everywhere:
+            sums = np.add.outer(jumps.amounts, jumps.amounts).ravel()
+            amounts, visits = merged(sums, np.outer(jumps.visits, jumps.visits).ravel())
+            kept = (amounts <= model.top * (1 + TIE)) & (visits > _RARE)
+            self._bends = amounts[kept], visits[kept]
+
+    def __call__(self, amounts: Floats) -> Floats:
+        flat = amounts.ravel()
+        visits = np.zeros_like(flat)
+        wanted = flat > (0 if self._continuous_share else self._jumps.listed_to)
+        visits[wanted] = self._remainder(flat[wanted])
+        starts, weights = self._bends
+        for share, damage in self._model.continuous_damage:
+            past = flat[:, None] - starts
+            past[past <= TIE * starts] = 0
+            visits += share * (damage.cdf(past) @ weights)
+        return visits.reshape(amounts.shape)
+
+    def _remainder_within(self, reach: float) -> Callable[[Floats], Floats]:
+        step = reach / self._cells
+        if self._model.atom_step and step <= (atom_step := float(self._model.atom_step)) < reach:
+            step = atom_step / math.ceil(atom_step / step)
+        count = math.ceil(reach / step) + 1
+        separate, continuous = np.zeros(count), np.zeros(count)
+        for share, mode in self._model.modes:
+            kind = separate if isinstance(mode.damage, Discrete) else continuous
+            kind += share * movement(mode.damage, step, count)
+        everything = _visits_of(separate + continuous)
+
+        continuous[0] += self._continuous_share
+        separate[0] -= self._continuous_share
+        jumps = _visits_of(separate) if self._continuous_share else everything
+        bends = convolve(jumps, jumps, count) if self._bends_everywhere else self._bends[1]
+        smooth = cumulative(everything - jumps - convolve(bends, continuous, count))
+        if reach <= self._jumps.listed_to:
+            return lambda amounts: read_back(smooth, amounts / step)
+        unlisted = cumulative(jumps) - self._jumps.visits.sum()
+        return lambda amounts: (
+            read_back(smooth, amounts / step)
+            + read_back(unlisted, amounts / step) * (amounts > self._jumps.listed_to)
+        )
+
+
+def _visits_of(moved: Floats) -> Floats:
+    """The renewal sequence of the masses whose `movement` this is."""
+    leaving = -float(moved[0])
+    masses = np.append(0.0, moved[1:] / leaving)
+    if not masses.any():
+        return np.eye(1, moved.size)[0] / leaving
+    return renewal_sequence(masses) / leaving
