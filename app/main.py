@@ -27,9 +27,12 @@ your own units, except in schedules and work orders, where time is in days. Read
 `warnings` before you act on it. Planners may prefer the [home page](./).
 """
 
+# Imported once for all of the pool's children, so that no request waits for them.
+_PRELOAD = (stateless.__name__, schedule_jobs.__name__, "scipy.optimize")
+
 
 def create_app(
-    settings: Settings | None = None, *, run_worker: bool = True, jobs: JobService | None = None
+    settings: Settings | None = None, jobs: JobService | None = None, *, run_worker: bool = True
 ) -> FastAPI:
     """Unless it is given `jobs`, the application opens them itself when it starts."""
     settings = settings or load_settings()
@@ -40,7 +43,7 @@ def create_app(
             app.state.jobs = jobs or stack.enter_context(
                 open_jobs(settings.jobs_config(), run_worker=run_worker)
             )
-            app.state.pool = ProcessPool(app.state.limits, stateless.PRELOAD)
+            app.state.pool = ProcessPool(app.state.limits, _PRELOAD)
             stack.callback(app.state.pool.close)
             await app.state.pool.start(stateless.warm_up)
             yield

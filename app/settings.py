@@ -40,6 +40,7 @@ class Settings(BaseSettings, Limits):
     api_keys: SecretStr = SecretStr("")
     allow_no_keys: bool = False
     allowed_hosts: str = ""
+    public_url: str = Field(default="", pattern=r"^(https?://[!-~]+)?$")
     retention_days: PositiveFloat | None = Field(default=None, le=36_500)
     worker_timeout_seconds: PositiveFloat = _JOBS.worker_timeout_seconds
     max_job_crashes: PositiveInt = _JOBS.max_job_crashes

@@ -36,9 +36,6 @@ ROUTERS: tuple[APIRouter, ...] = (
 )
 PATHS = frozenset(getattr(route, "path", "") for router in ROUTERS for route in router.routes)
 
-# Imported once for all children, so that no request waits for them.
-PRELOAD = (__name__, "scipy.optimize")
-
 _FORWARDED = (
     "type",
     "http_version",
