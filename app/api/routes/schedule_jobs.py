@@ -90,7 +90,11 @@ class _UnparsedRoute(APIRoute):
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
-        return lambda request: handle(_UnparsedRequest(request.scope, request.receive))
+
+        async def unparsed(request: Request) -> Response:
+            return await handle(_UnparsedRequest(request.scope, request.receive))
+
+        return unparsed
 
 
 router = APIRouter(tags=["Schedules"], route_class=_UnparsedRoute)
