@@ -5,6 +5,14 @@ from typing import Literal
 from pydantic import Field
 
 from app.schemas.base import Model, Request, extra
+from app.schemas.fits import (
+    DegradationFitAnswer,
+    LifetimeFitAnswer,
+    RepairsFitAnswer,
+    WorkOrdersFitAnswer,
+)
+from app.schemas.jobs import Job
+from app.schemas.spare_stock import SpareStockAnswer
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
@@ -64,3 +72,31 @@ class FileReading(Model):
     )
     rows_read: int = Field(description="The number of rows that went into the request.")
     rows_left_out: list[RowsLeftOut] = Field(description="The other rows, by reason.")
+
+
+class _FromFile(Model):
+    file: FileReading = Field(description="How the file was read.")
+
+
+class LifetimeFitUploadAnswer(_FromFile, LifetimeFitAnswer):
+    """The lifetime fit, and how the file was read."""
+
+
+class RepairsFitUploadAnswer(_FromFile, RepairsFitAnswer):
+    """The fit of repairable assets, and how the file was read."""
+
+
+class DegradationFitUploadAnswer(_FromFile, DegradationFitAnswer):
+    """The fit of wear, and how the file was read."""
+
+
+class WorkOrdersFitUploadAnswer(_FromFile, WorkOrdersFitAnswer):
+    """The fits of the work orders, and how the file was read."""
+
+
+class SpareStockUploadAnswer(_FromFile, SpareStockAnswer):
+    """The stock, and how the file was read."""
+
+
+class UploadedJob(_FromFile, Job):
+    """The job, and how the file was read."""

@@ -47,6 +47,11 @@ class UploadForm(Request):
                 kept[known if known not in data else name] = _trimmed(value)
         return Request._screen_fields.__func__(cls, kept)
 
+    def sent(self) -> dict[str, Any]:
+        """The fields that have a value, other than the file."""
+        values = {name: getattr(self, name) for name in self.model_fields_set - {"file"}}
+        return {name: value for name, value in values.items() if value is not None}
+
 
 def _trimmed(value: object) -> object:
     return value.strip() if isinstance(value, str) else value
@@ -149,7 +154,7 @@ def form_model(
         annotation, info = _form_field(row.model_fields[field])
         about = f"For rows that give none. {info.description}"
         constrained = Annotated[annotation, *info.metadata] if info.metadata else annotation
-        fields[field] = constrained, Field(None, description=about)
+        fields[f"default_{field}"] = constrained, Field(None, description=about)
     for field, about in kind.code_lists.items():
         fields[field] = _LIST, Field(None, description=f"{about} Comma-separated.")
     fields |= {want.option: _column_field(want, row) for want in kind.wanted}

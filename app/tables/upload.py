@@ -22,6 +22,14 @@ from app.tables.table import Table
 Asked = TypeVar("Asked", bound=BaseModel)
 
 
+class FaultyUpload(Exception):
+    """A table that was read, but makes no valid request."""
+
+    def __init__(self, faults: list[InvalidInput]) -> None:
+        super().__init__(faults)
+        self.faults = faults
+
+
 @dataclass(frozen=True)
 class Upload(Generic[Asked]):
     request: Asked
@@ -40,12 +48,13 @@ class Upload(Generic[Asked]):
 def read_upload(
     content: bytes, form: Mapping[str, Any], model: type[Asked], kind: Kind, limits: Limits
 ) -> Upload[Asked]:
-    """`form` holds the fields that were sent. Several faults come as an ExceptionGroup."""
+    """`form` holds the fields that were sent."""
     options = ReadingOptions(**{n: form[n] for n in ReadingOptions.model_fields if n in form})
     named = {want.option: form[want.option] for want in kind.wanted if want.option in form}
     codes = [str(code) for value in form.values() if isinstance(value, list) for code in value]
     wanted = kind.narrow(form) if kind.narrow else kind.wanted
     table = read_table(content, wanted, options, named, limits, codes)
+    limits.require(kind.limit, len(table.rows), "file")
     for idle in named.keys() - {want.option for want in wanted}:
         table.warn("option_not_used", f"`{idle}` has no meaning beside the other fields.")
     fields = {name: value for name, value in form.items() if name in model.model_fields}
@@ -54,7 +63,7 @@ def read_upload(
     except ValidationError as error:
         faults = [_traced(fault, table, kind, form) for fault in faults_in(error.errors())]
         distinct = {(fault.path, fault.message): fault for fault in faults}
-        raise ExceptionGroup("The request is not valid.", list(distinct.values())) from None
+        raise FaultyUpload(list(distinct.values())) from None
     return Upload(request, table, kind)
 
 
@@ -70,8 +79,8 @@ def _traced(fault: InvalidInput, table: Table, kind: Kind, form: Mapping[str, An
     match fault.path:
         case (kind.target, int(index), *within) if index < len(table.rows):
             names = [step for step in within if isinstance(step, str)]
-            if names and names[0] in form and _came_from_form(table, index, names):
-                traced.path = tuple(within)
+            if names and f"default_{names[0]}" in form and _came_from_form(table, index, names):
+                traced.path = (f"default_{names[0]}", *within[1:])
                 return traced
             row = table.rows[index]
             field = next((name for name in reversed(names) if name in table), None)

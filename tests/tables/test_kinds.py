@@ -207,7 +207,7 @@ def test_a_register_with_every_rule():
         '"05/06/2027, 25/06/2027";2027-04-01..2027-06-30 | 2027-09-01 to 2027-09-30;0815\n'
         "B;exponential;;;300;;80;;;;;;;;\n",
         crews=[{"id": "mech"}],
-        preventive_cost=7,
+        default_preventive_cost=7,
     )
     assert records == [
         {
@@ -247,11 +247,14 @@ def test_a_register_with_every_rule():
 )
 def test_a_register_in_another_unit_than_days_is_refused(content):
     assert (
-        "must be in days" in refused(REGISTER, content, preventive_cost=1, failure_cost=9).message
+        "must be in days"
+        in refused(REGISTER, content, default_preventive_cost=1, default_failure_cost=9).message
     )
 
 
 def test_what_a_register_leaves_unsaid_is_warned_about():
-    records, table = read(REGISTER, "id,beta,eta\nA,2,400\n", preventive_cost=1, failure_cost=9)
+    records, table = read(
+        REGISTER, "id,beta,eta\nA,2,400\n", default_preventive_cost=1, default_failure_cost=9
+    )
     assert records[0]["lifetime"] == {"family": "weibull", "shape": 2, "scale": 400}
     assert warned(table) == ["family_assumed", "assets_taken_as_new"]

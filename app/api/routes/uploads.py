@@ -1,4 +1,185 @@
-from fastapi import APIRouter
+"""Each route reads a table into the request of a JSON route, and answers as that route does."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, Literal
+
+from fastapi import APIRouter, Form, Request, Response, UploadFile
+
+from app.api.bodies import LARGE_BODY_BYTES
+from app.api.dependencies import CallerDep, LimitsDep, PoolDep
+from app.api.formats import CHART, ChartFormat, respond
+from app.api.problems import Problem
+from app.api.routes.schedule_jobs import SUBMIT_RESPONSES, IdempotencyKey, JobsDep, accepted, submit
+from app.schemas import fits, uploads
+from app.schemas.base import Answer, warnings_of
+from app.schemas.jobs import prepare
+from app.schemas.limits import Limits
+from app.schemas.problem import refusal
+from app.schemas.schedule import ScheduleRequest
+from app.schemas.spare_stock import SpareStockRequest, answer_spare_stock
+from app.store.records import Submission
+from app.tables.forms import UploadForm, form_model
+from app.tables.kinds.events import EVENTS
+from app.tables.kinds.kind import Kind
+from app.tables.kinds.lives import LIVES
+from app.tables.kinds.orders import ORDERS
+from app.tables.kinds.parts import PARTS
+from app.tables.kinds.readings import READINGS
+from app.tables.kinds.register import REGISTER
+from app.tables.upload import Asked, FaultyUpload, Upload, read_upload
 
 router = APIRouter(tags=["Uploads"])
 job_router = APIRouter(tags=["Uploads"])
+
+_MULTIPART = Form(media_type="multipart/form-data")
+
+
+@dataclass(frozen=True)
+class _Source(Generic[Asked]):
+    """A request, and the kind of table that gives its list."""
+
+    model: type[Asked]
+    kind: Kind
+
+    def form(self, **example: object) -> type[UploadForm]:
+        name = self.model.__name__.removesuffix("Request") + "Upload"
+        return form_model(name, self.model, self.kind, UploadFile, example)
+
+    def read(self, content: bytes, fields: dict[str, Any], limits: Limits) -> Upload[Asked]:
+        try:
+            return read_upload(content, fields, self.model, self.kind, limits)
+        except FaultyUpload as error:
+            raise Problem.of(refusal(error.faults)) from None
+
+    def answer(
+        self,
+        form: Any,
+        decide: Callable[[Asked, Limits], Answer],
+        reported: type[Answer],
+        limits: Limits,
+        format: Literal["json", "svg"],
+    ) -> Response:
+        upload = self.read(form.file.file.read(), form.sent(), limits)
+        with upload.tracing_faults():
+            answer = decide(upload.request, limits)
+        if format == "json":
+            warnings = [*warnings_of(upload.table.notices()), *answer.warnings]
+            fields = dict(answer, warnings=warnings, file=upload.table.reading())
+            answer = reported.model_construct(**fields)
+        return respond(format, upload.request, answer)
+
+
+_LIVES = _Source(fits.LifetimeFitRequest, LIVES)
+_EVENTS = _Source(fits.RepairsFitRequest, EVENTS)
+_READINGS = _Source(fits.DegradationFitRequest, READINGS)
+_ORDERS = _Source(fits.WorkOrdersFitRequest, ORDERS)
+_PARTS = _Source(SpareStockRequest, PARTS)
+_REGISTER = _Source(ScheduleRequest, REGISTER)
+
+# What /docs fills in suits the files in examples/.
+_LivesForm = _LIVES.form()
+_EventsForm = _EVENTS.form()
+_ReadingsForm = _READINGS.form()
+_OrdersForm = _ORDERS.form(failure_codes="BREAKDOWN", preventive_codes="OVERHAUL")
+_PartsForm = _PARTS.form(service_level=0.95)
+_RegisterForm = _REGISTER.form(start_date="2027-01-04", horizon_days=365)
+
+
+@router.post(
+    "/v1/fits/lifetime/upload", response_model=uploads.LifetimeFitUploadAnswer, responses=CHART
+)
+def upload_lifetimes(
+    form: Annotated[_LivesForm, _MULTIPART],  # type: ignore[valid-type]
+    limits: LimitsDep,
+    format: ChartFormat = "json",
+) -> Response:
+    """Fit a lifetime to a table of failures and survivors. Try `examples/lifetimes.csv`."""
+    reported = uploads.LifetimeFitUploadAnswer
+    return _LIVES.answer(form, fits.answer_lifetime_fit, reported, limits, format)
+
+
+@router.post(
+    "/v1/fits/repairs/upload", response_model=uploads.RepairsFitUploadAnswer, responses=CHART
+)
+def upload_repairs(
+    form: Annotated[_EventsForm, _MULTIPART],  # type: ignore[valid-type]
+    limits: LimitsDep,
+    format: ChartFormat = "json",
+) -> Response:
+    """Fit repairable assets to a table of their events. Try `examples/repairs.csv`."""
+    reported = uploads.RepairsFitUploadAnswer
+    return _EVENTS.answer(form, fits.answer_repairs_fit, reported, limits, format)
+
+
+@router.post(
+    "/v1/fits/degradation/upload",
+    response_model=uploads.DegradationFitUploadAnswer,
+    responses=CHART,
+)
+def upload_wear_readings(
+    form: Annotated[_ReadingsForm, _MULTIPART],  # type: ignore[valid-type]
+    limits: LimitsDep,
+    format: ChartFormat = "json",
+) -> Response:
+    """Fit a wear process to a table of readings. Try `examples/wear.csv`."""
+    reported = uploads.DegradationFitUploadAnswer
+    return _READINGS.answer(form, fits.answer_degradation_fit, reported, limits, format)
+
+
+@router.post(
+    "/v1/fits/work-orders/upload", response_model=uploads.WorkOrdersFitUploadAnswer, responses=CHART
+)
+def upload_work_orders(
+    form: Annotated[_OrdersForm, _MULTIPART],  # type: ignore[valid-type]
+    limits: LimitsDep,
+    format: ChartFormat = "json",
+) -> Response:
+    """Lifetimes, costs and ages from an ERP's export of orders. Try `examples/orders.csv`."""
+    reported = uploads.WorkOrdersFitUploadAnswer
+    return _ORDERS.answer(form, fits.answer_work_orders_fit, reported, limits, format)
+
+
+@router.post(
+    "/v1/spare-stock/upload", response_model=uploads.SpareStockUploadAnswer, responses=CHART
+)
+def upload_parts(
+    form: Annotated[_PartsForm, _MULTIPART],  # type: ignore[valid-type]
+    limits: LimitsDep,
+    format: ChartFormat = "json",
+) -> Response:
+    """The spares for a table of parts in service. Try `examples/parts.csv`."""
+    return _PARTS.answer(form, answer_spare_stock, uploads.SpareStockUploadAnswer, limits, format)
+
+
+@job_router.post(
+    "/v1/schedule-jobs/upload",
+    status_code=202,
+    response_model=uploads.UploadedJob,
+    responses=SUBMIT_RESPONSES,
+)
+async def upload_asset_register(
+    form: Annotated[_RegisterForm, _MULTIPART],  # type: ignore[valid-type]
+    request: Request,
+    jobs: JobsDep,
+    caller: CallerDep,
+    pool: PoolDep,
+    limits: LimitsDep,
+    key: IdempotencyKey = None,
+) -> Response:
+    """Plan the services of the assets in a register. Try `examples/assets.csv`."""
+    given: Any = form
+    content = await given.file.read()
+    submission, reading = await pool.run(
+        _prepare_job, content, given.sent(), limits, large=len(content) > LARGE_BODY_BYTES
+    )
+    job = await submit(jobs, caller, submission, key)
+    return accepted(uploads.UploadedJob(**dict(job), file=reading), request)
+
+
+def _prepare_job(
+    content: bytes, fields: dict[str, Any], limits: Limits
+) -> tuple[Submission, uploads.FileReading]:
+    upload = _REGISTER.read(content, fields, limits)
+    with upload.tracing_faults():
+        return prepare(upload.request, limits, upload.table.notices()), upload.table.reading()

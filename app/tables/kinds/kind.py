@@ -42,6 +42,7 @@ class Kind:
     file_description: str
     code_lists: Mapping[str, str] = field(default_factory=dict)  # form fields, with descriptions
     narrow: Callable[[Fields], Sequence[Wanted]] | None = None  # where the form decides the columns
+    limit: str = "max_rows"
     defaults: tuple[str, ...] = ()  # fields of a row that the form can give for all rows
 
 

@@ -60,4 +60,5 @@ PARTS = Kind(
     file_description="A row for each part in service: its id, and its probability of being "
     "needed, its wear level (with `degradation`) or its age (with `lifetime`).",
     narrow=_narrow,
+    limit="max_parts",
 )

@@ -74,10 +74,8 @@ _WANTED = (
 
 
 def _narrow(fields: Fields) -> list[Wanted]:
-    return [
-        replace(want, required=True) if want.field in _COSTS and want.field not in fields else want
-        for want in _WANTED
-    ]
+    needed = [name for name in _COSTS if f"default_{name}" not in fields]
+    return [replace(want, required=True) if want.field in needed else want for want in _WANTED]
 
 
 def _several(text: str) -> list[str]:
@@ -148,7 +146,9 @@ def _members(table: Table, field: str, known: object) -> list[str | None]:
 
 def _costs(table: Table, fields: Fields) -> dict[str, list[float | None]]:
     costs = {
-        name: [fields.get(name) if cost is None else cost for cost in table.numbers(name)]
+        name: [
+            fields.get(f"default_{name}") if cost is None else cost for cost in table.numbers(name)
+        ]
         for name in _COSTS
     }
     units = {table[name].unit or "" for name in _COSTS if name in table}
@@ -191,5 +191,6 @@ REGISTER = Kind(
     file_description="A row for each asset: its id, its lifetime in days (family, shape, scale "
     "and so on), its two costs, its age or last service, and any plant rules of its own.",
     narrow=_narrow,
+    limit="max_assets",
     defaults=("lifetime", *_COSTS),
 )

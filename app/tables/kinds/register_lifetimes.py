@@ -64,8 +64,13 @@ def _as_json(cell: Cell) -> Record | None:
 
 
 def lifetimes(table: Table, fields: Fields) -> list[object]:
-    if "lifetime" not in fields and not table.columns.keys() & {"lifetime", *_OTHER_HEADINGS}:
-        cause = "No column gives the lifetimes (shape and scale, say), and `lifetime` is not set."
+    if "default_lifetime" not in fields and not table.columns.keys() & {
+        "lifetime",
+        *_OTHER_HEADINGS,
+    }:
+        cause = (
+            "No column gives the lifetimes, such as shape and scale; nor does `default_lifetime`."
+        )
         raise table.missing("shape_column", cause)
     parameters = records_of(**{name: table.numbers(name) for name in _OTHER_HEADINGS})
     require_unit(table, "days", "scale", "mean", "sd", "low", "high")
@@ -80,7 +85,7 @@ def lifetimes(table: Table, fields: Fields) -> list[object]:
         if whole is not None and given:
             raise row_refusal(row, table["lifetime"].heading, "the row gives its lifetime twice.")
         if whole is not None or not (given or family):
-            found.append(fields.get("lifetime") if whole is None else whole)
+            found.append(fields.get("default_lifetime") if whole is None else whole)
             continue
         if family is None:
             family = _family_for(tuple(given))
