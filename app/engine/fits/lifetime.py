@@ -32,6 +32,8 @@ from app.engine.notice import Notice
 
 _FLAT = 1e-7
 _STEP = 1e-5
+_CLOSE_AIC = 2
+_NOTABLE_RATIO = 1.5
 _TIED = "every failure falls at or very near the longest age, so the shape has no bound"
 
 
@@ -76,7 +78,7 @@ def fit_lifetime(
     if yardstick is None and family in ("lognormal", "gompertz"):
         with suppress(NoEstimate):
             yardstick = fit("weibull")
-    return LifetimeFit(ranking, tuple(_caveats(lives, ranking.best, yardstick)))
+    return LifetimeFit(ranking, (*_caveats(lives, ranking.best, yardstick), *_rivals(ranking)))
 
 
 @contextmanager
@@ -158,3 +160,18 @@ def _caveats(lives: Lives, best: FamilyFit, yardstick: FamilyFit | None) -> Iter
             f"The mean life, {best.mean:.4g}, lies far beyond the oldest age on record, "
             f"{longest:.4g}. Past that age the fit rests on the choice of family, not on data.",
         )
+
+
+def _rivals(ranking: Ranking[FamilyName, FamilyFit]) -> Iterator[Notice]:
+    """The intervals assume the family, so they hide the doubt about which one is right."""
+    best = ranking.best
+    for rival in ranking.fits.values():
+        ratio = max(abs(math.log(rival.mean / best.mean)), abs(math.log(rival.b10 / best.b10)))
+        if rival.aic < best.aic + _CLOSE_AIC and ratio > math.log(_NOTABLE_RATIO):
+            yield Notice(
+                "families_disagree",
+                f"The {rival.family} family fits about as well as the {best.family}, but gives a "
+                f"mean life of {rival.mean:.4g} (against {best.mean:.4g}) and a B10 life of "
+                f"{rival.b10:.4g} (against {best.b10:.4g}). Try the decision with both.",
+            )
+            return

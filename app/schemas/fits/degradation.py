@@ -19,6 +19,7 @@ from app.schemas.fits.common import (
     texts,
 )
 from app.schemas.limits import Limits
+from app.schemas.spare_stock.degradation import DegradationSpec
 
 _EXAMPLE_LEVELS = {
     "L-1": (0, 0.9, 1.5, 3.1, 3.8),
@@ -55,19 +56,9 @@ class DegradationFitRequest(Request):
     confidence: Confidence = 0.95
 
 
-class FittedDegradation(Model):
-    process: Process = Field(description="The process.")
-    drift: float | None = extra("wiener: the mean rise, in level per unit of time.")
-    volatility: float | None = extra(
-        "wiener: the standard deviation of the rise over one unit of time, in the level's unit."
-    )
-    shape_rate: float | None = extra("gamma: the shape of the rise, per unit of time.")
-    scale: float | None = extra("gamma: the scale of the rise, in the level's unit.")
-
-
 class DegradationCandidate(Candidate):
     process: Process = Field(description="The process.")
-    degradation: FittedDegradation | None = extra("Its fit.")
+    degradation: DegradationSpec | None = extra("Its fit.")
 
 
 class WornPart(Model):
@@ -76,7 +67,7 @@ class WornPart(Model):
 
 
 class DegradationFitAnswer(Answer):
-    degradation: FittedDegradation = Field(description="The fit, as /v1/spare-stock takes it.")
+    degradation: DegradationSpec = Field(description="The fit, as /v1/spare-stock takes it.")
     mean_rate: float = Field(description="The mean rise, in level per unit of time.")
     increments: int = Field(description="The number of steps from one reading to the next.")
     log_likelihood: LogLikelihood
@@ -86,8 +77,8 @@ class DegradationFitAnswer(Answer):
     parts: list[WornPart] = Field(description="The latest levels, as /v1/spare-stock takes them.")
 
 
-def _degradation(fit: ProcessFit) -> FittedDegradation:
-    return FittedDegradation(process=fit.process, **fit.parameters)
+def _degradation(fit: ProcessFit) -> DegradationSpec:
+    return DegradationSpec.model_validate({"process": fit.process, **fit.parameters})
 
 
 def answer_degradation_fit(request: DegradationFitRequest, limits: Limits) -> DegradationFitAnswer:
