@@ -1,0 +1,89 @@
+"""What a caller should know before acting on a replacement age."""
+
+import math
+from collections.abc import Iterator
+
+from app.engine.ageing.minimum import Optimum
+from app.engine.ageing.traits import hazard_trend
+from app.engine.ages.horizon_search import HorizonResult
+from app.engine.ages.problem import AgeProblem
+from app.engine.notice import Notice
+
+_PROMISED_ERROR = 1e-5
+_POOR_APPROXIMATION = 0.05
+
+
+def long_run_notices(
+    problem: AgeProblem, age: float, failure_rate: float, passed_over: Optimum | None
+) -> Iterator[Notice]:
+    if not problem.wears_out:
+        yield Notice(
+            "hazard_not_rising",
+            "An old unit of this lifetime fails no more often than a new one, so planned "
+            "replacement cannot pay.",
+        )
+    elif problem.failure_is_cheap:
+        yield Notice(
+            "failure_not_dearer",
+            "A failure costs no more than a planned replacement, so planned replacement cannot "
+            "pay. Check that failure_cost is the whole cost, the new unit included.",
+        )
+    elif problem.policy == "minimal_repair" and hazard_trend(problem.lifetime) == "humped":
+        message = (
+            "A lognormal hazard rises and then falls toward zero, so under minimal repair a very "
+            "old unit hardly fails. Real equipment seldom does that: consider a Weibull lifetime."
+        )
+        if passed_over:
+            message += (
+                f" While the hazard still rises, the best age is {passed_over.age:.6g}, at a "
+                f"cost rate of {passed_over.cost:.6g}."
+            )
+        yield Notice("hazard_not_rising", message)
+    if math.isinf(failure_rate):
+        yield Notice(
+            "infinite_cost_rate",
+            "Without replacement, failures come ever faster and the cost rate grows without "
+            "bound, so run_to_failure_cost_rate is null.",
+        )
+    if age == 0:
+        yield Notice(
+            "every_opportunity",
+            "Opportunities are so rare that each should be taken, however young the unit.",
+        )
+
+
+def infinite_comparison() -> Notice:
+    return Notice(
+        "infinite_compared_cost",
+        "At compare_age the expected cost is infinite or vast, and is left out.",
+    )
+
+
+def horizon_notices(problem: AgeProblem, result: HorizonResult) -> Iterator[Notice]:
+    if result.is_at_tooth:
+        yield Notice(
+            "age_skips_last_replacement",
+            "At finite_horizon.age the last planned replacement falls just after the horizon and "
+            "is not paid for. Round this age up, never down. If the unit stays in use afterwards, "
+            "follow the long-run age.",
+        )
+    exact, asymptote = result.long_run_age_cost, result.long_run_age_asymptote
+    if asymptote is None:
+        reason = (
+            "it is a straight line, and a discounted cost levels off"
+            if problem.discount_rate
+            else "it needs cycles, and a unit that is only ever repaired has none"
+        )
+        yield Notice("no_asymptotic_form", f"Christer's approximation is null: {reason}.")
+    elif abs(asymptote - exact) > _POOR_APPROXIMATION * exact:
+        yield Notice(
+            "poor_approximation",
+            f"The horizon holds too few cycles for Christer's approximation, which gives "
+            f"{asymptote:.4g} for an exact {exact:.4g}. Use the exact figures.",
+        )
+    if result.relative_error > _PROMISED_ERROR:
+        yield Notice(
+            "not_converged",
+            "The finest grid was reached. The costs over the horizon may be off by "
+            f"{result.relative_error:.1e} of their value.",
+        )

@@ -1,0 +1,43 @@
+"""One unit, its costs, and the form of its replacement policy."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from app.engine.ageing.traits import hazard_trend, require_comparable, require_workable
+from app.engine.distributions import Continuous
+
+Policy = Literal["age", "block", "minimal_repair"]
+
+
+@dataclass(frozen=True, slots=True)
+class AgeProblem:
+    """`mean_wait` is the mean time between opportunities; at 0, replacement never waits."""
+
+    lifetime: Continuous
+    preventive_cost: float
+    failure_cost: float
+    policy: Policy = "age"
+    mean_wait: float = 0.0
+    discount_rate: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_workable(self.lifetime)
+        require_comparable(self.failure_cost, self.preventive_cost, "failure_cost")
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.mean_wait or self.discount_rate)
+
+    @property
+    def wears_out(self) -> bool:
+        return hazard_trend(self.lifetime) in ("rising", "humped")
+
+    @property
+    def failure_is_cheap(self) -> bool:
+        """A failure renews the unit for no more than prevention would cost."""
+        return self.policy != "minimal_repair" and self.failure_cost <= self.preventive_cost
+
+    @property
+    def prevention_may_pay(self) -> bool:
+        """If not, running to failure is best over every horizon and at every discount rate."""
+        return self.wears_out and not self.failure_is_cheap

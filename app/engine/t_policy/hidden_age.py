@@ -1,0 +1,142 @@
+"""The best threshold on the expected age, when nobody sees whether a repair renewed the unit.
+
+Either repair alone needs no sight of the age, so those two rates are exactly the renewal-chance
+model's. That model also bounds this one from below, since seeing the age cannot hurt. A
+threshold is found by a wide scan and then a narrow one with a fitted parabola. Its rate comes
+from fresh random numbers, so that the luck which helped to pick it is not reported as a saving.
+
+Source: Segawa's model C, but with lives drawn from the true age.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from app.engine.ageing.minimum import Optimum
+from app.engine.ageing.traits import hazard_trend
+from app.engine.arrays import Floats
+from app.engine.distributions import Gompertz
+from app.engine.distributions.base import quietly
+from app.engine.errors import InvalidInput
+from app.engine.t_policy.hidden_process import HiddenProcess, Simulated
+from app.engine.t_policy.problem import RepairProblem, choose
+from app.engine.t_policy.renewal_chance import RenewalChance
+
+_WIDE, _NARROW, _FINAL, _CURVE = 1.5e6, 3e6, 3e6, 1.5e6  # simulated failures
+_MAX_CYCLE = 1000  # failures between renewals
+_SIGNIFICANT = 2.0  # standard errors
+
+
+class HiddenAge:
+    """`is_finished` turns false if a reported rate rests on cycles that did not end."""
+
+    def __init__(self, problem: RepairProblem, rng: np.random.Generator) -> None:
+        self._problem = problem
+        self.visible = RenewalChance(problem)
+        self.light_rate, self.thorough_rate = self.visible.light_rate, self.visible.thorough_rate
+        self._seeds = dict(
+            zip(("wide", "narrow", "final"), rng.integers(2**63, size=3), strict=True)
+        )
+        self.is_finished = True
+
+    @quietly
+    def best(self) -> tuple[Optimum, float]:
+        """The best policy, and the standard error of its rate."""
+        visible = self.visible.best()
+        switches = 0 < visible.age < math.inf
+        threshold_is_best_form = hazard_trend(self._problem.lifetime) in ("rising", "flat")
+        if not switches and (
+            threshold_is_best_form or self.visible.light_renews_cheaper or visible.cost == 0
+        ):
+            return visible, 0.0
+        lifetime = self._problem.lifetime
+        anchor = visible.age if switches else float(lifetime.inverse_cumulative_hazard(2.0))
+        if self._problem.light.effectiveness == 0 and self._problem.thorough.effectiveness == 1:
+            return visible, 0.0  # the outcome of each repair is certain, so nothing is hidden
+        self._require_short_cycles(anchor)
+        threshold = self._search(anchor)
+        rate, error = self.rate(threshold)
+        best = choose(
+            Optimum(threshold, rate), self.light_rate, self.thorough_rate, _SIGNIFICANT * error
+        )
+        return best, error if best.age == threshold else 0.0
+
+    @quietly
+    def rate(self, threshold: float) -> tuple[float, float]:
+        """A threshold's rate and standard error. All thresholds get the same random numbers."""
+        if threshold == 0:
+            return self.thorough_rate, 0.0
+        result = self._simulate(np.array([threshold]), threshold, _FINAL, "final")
+        self.is_finished &= bool(result.finished[0])
+        return float(result.rates[0]), float(result.errors[0])
+
+    @quietly
+    def rough_rates(self, thresholds: Floats) -> Floats:
+        result = self._simulate(thresholds, float(np.median(thresholds)), _CURVE, "final")
+        rates = np.where(result.finished, result.rates, math.inf)
+        return np.where(thresholds == 0, self.thorough_rate, rates)
+
+    @cached_property
+    def _process(self) -> HiddenProcess:
+        return HiddenProcess(self._problem)
+
+    def _simulate(self, thresholds: Floats, typical: float, size: float, stage: str) -> Simulated:
+        (_, p1), (_, p2) = self._problem.light, self._problem.thorough
+        none, done = np.zeros_like(thresholds), np.ones(len(thresholds), dtype=bool)
+        if p1 == 0 and p2 == 1:
+            return Simulated(self.visible.rates(thresholds), none, done)
+        endless = thresholds >= self._first_endless()
+        if endless.all():
+            return Simulated(none + math.inf, none, done)
+        rng = np.random.default_rng(self._seeds[stage])
+        result = self._process.run(thresholds, typical, size if p1 else size / 2, rng)
+        return result._replace(rates=np.where(endless, math.inf, result.rates))
+
+    def _first_endless(self) -> float:
+        """From this threshold on the expected cost is infinite, which no simulation can show.
+
+        If light repairs change nothing, each thorough one that fails leaves the unit to age by
+        p2 times the threshold. k such failures have the chance (1 - p2)^k, and H may outgrow it.
+        """
+        lifetime, p2 = self._problem.lifetime, self._problem.thorough.effectiveness
+        if self._problem.light.effectiveness:
+            return math.inf
+        if isinstance(lifetime, Gompertz):
+            return -lifetime.scale * math.log1p(-p2) / p2
+        return 0.0 if math.isfinite(lifetime.support[1]) else math.inf
+
+    def _require_short_cycles(self, threshold: float) -> None:
+        if (steps := self._process.steps_per_cycle(threshold)) > _MAX_CYCLE:
+            raise InvalidInput(
+                f"With these repairs about {steps:.3g} failures pass between renewals, and "
+                f"hidden_age can simulate {_MAX_CYCLE:,}. Use renewal_chance, or an effectiveness "
+                "of 0 for a light repair that as good as never renews.",
+                "model",
+            )
+
+    def _search(self, anchor: float) -> float:
+        lifetime, p2 = self._problem.lifetime, self._problem.thorough.effectiveness
+        top_level = 6 * (float(lifetime.cumulative_hazard(anchor)) + 1 / p2)
+        by_level = lifetime.inverse_cumulative_hazard(np.geomspace(top_level / 3e3, top_level, 10))
+        # A renewal does not clear the expected age, which can so exceed every true age.
+        top = max(float(by_level[-1]), min(lifetime.mean / p2, 3 * anchor)) * (2 - p2)
+        wide = np.unique(np.r_[by_level, np.geomspace(anchor / 30, top, 18)])
+        at = int(np.argmin(self._finished_rates(wide, anchor, _WIDE, "wide")))
+        low, high = wide[max(at - 2, 0)], wide[min(at + 2, len(wide) - 1)]
+        narrow = np.linspace(low if at else 0.0, high, 13)
+        rates = self._finished_rates(narrow, float(wide[at]), _NARROW, "narrow")
+        at = int(np.argmin(rates))
+        near = np.arange(max(at - 2, 0), min(at + 3, len(narrow)))
+        if np.isfinite(rates[near]).all():
+            _, slope, bend = np.polynomial.polynomial.polyfit(near - at, rates[near] / rates[at], 2)
+            if abs(slope) < 2 * bend:
+                return float(np.interp(at - slope / (2 * bend), near, narrow[near]))
+        return float(narrow[at])
+
+    def _finished_rates(
+        self, thresholds: Floats, typical: float, size: float, stage: str
+    ) -> Floats:
+        """A threshold must not win on an estimate that is merely noisy."""
+        result = self._simulate(thresholds, typical, size, stage)
+        return np.where(result.finished, result.rates + result.errors, math.inf)
