@@ -84,7 +84,7 @@ class Appraiser:
         rough = self.tables.moments.rough
         notices += notice_about(
             "costs_approximated",
-            "The life is so short or so regular that expected failures may be off by over 0.01 % for",
+            "Very short or nearly fixed lives may put the expected failures off by over 0.01 % for",
             [
                 assets[i].id
                 for i in np.flatnonzero(rough[self.tables.aged] | rough[self.tables.new])

@@ -3,11 +3,12 @@
 A plan is one bit for each asset and day. First plans put services at intervals drawn from each
 asset's lifetime. Fitness is the mean cost over 1,000 simulated futures. Parents are chosen by rank
 and crossed uniformly by asset; each child undergoes a bit flip, a bit copy or a bit shift, with
-chance 1/3 each; the fittest plan lives on unchanged.
+chance 1/3 each; the fittest plans live on unchanged.
 
-The paper leaves three things open. Here ranks have linear weights, the elite is one plan, and a
-flip changes one bit of a plan on average. Exact costs play no part in breeding: they only say
-which generation's leader is returned.
+The paper leaves three things open. Here the elite is a tenth of the plans, a flip changes one bit
+of a plan on average, and the weight of a rank falls geometrically, by 15 % a place among 50.
+(Linear weights cannot hold what the mutations destroy, and end above the B10 plan.) Exact costs
+play no part in breeding: they only say which generation's leader is returned.
 
 Source: N. Yamazaki and M. Tezuka, "Failure Simulation and Genetic Algorithm Approach to Optimize
 Maintenance Schedule", section 3.2.
@@ -32,6 +33,7 @@ POPULATION = 50
 GENERATIONS = 50
 SIMULATIONS = 1000
 
+_RANK_WEIGHT = 0.85
 _MOST_BITS = 500_000_000
 _MOST_LIVES = 1000  # of one asset within the horizon
 _FAILURES_IN_MEMORY = 250_000
@@ -158,12 +160,13 @@ def _failures(problem: Problem, asset: Asset, bits: Bools, rng: Generator) -> Fl
 def next_generation(plans: Bools, fitness: Floats, rng: Generator) -> Bools:
     size, assets, _ = plans.shape
     ranked = np.argsort(fitness)
-    weights = np.arange(size, 0, -1)
+    weights = _RANK_WEIGHT ** (np.arange(size) * POPULATION / size)
+    elite = max(size // 10, 1)
     mothers, fathers = rng.choice(ranked, (2, size, 1), p=weights / weights.sum())
     parents = np.where(rng.random((size, assets)) < 0.5, mothers, fathers)
-    parents[0] = ranked[0]
+    parents[:elite] = ranked[:elite, None]
     children = plans[parents, np.arange(assets)]
-    for child, mutation in zip(children[1:], rng.integers(3, size=size - 1), strict=True):
+    for child, mutation in zip(children[elite:], rng.integers(3, size=size - elite), strict=True):
         if mutation == 0:
             flips = rng.choice(child.size, rng.binomial(child.size, 1 / child.size), replace=False)
             child.flat[flips] = ~child.flat[flips]

@@ -5,6 +5,8 @@ import time
 from app.engine.errors import NoPlanFound
 from app.engine.schedule.problem import Monitor
 
+# A plan that is a little late is worth more than none, so the first one may take this much longer.
+GRACE_SECONDS = 5.0
 _PULSE_SECONDS = 0.1
 
 
@@ -35,8 +37,16 @@ class Clock:
 
     def pulse(self) -> None:
         """Listen for a stop. It ends the solve only while there is no plan to finish."""
-        if self.elapsed >= self._next_pulse and self.tell(self._progress) and self.best is None:
+        if self.elapsed < self._next_pulse:
+            return
+        self.tell(self._progress)
+        if self.best is None and self.cancelled:
             raise NoPlanFound("The job was cancelled before it had a plan.")
+        if self.best is None and self.left < -GRACE_SECONDS:
+            raise NoPlanFound(
+                f"{self._seconds:g} s is too short to work out the costs of this fleet. Raise "
+                "time_limit_seconds."
+            )
 
     def monitor(self, start: float, end: float, *, sets_best: bool = True) -> Monitor:
         """For a stage that takes the progress from `start` to `end`."""

@@ -12,7 +12,7 @@ from app.engine.schedule.appraisal import Appraisal, Appraiser, CostedPlan, endl
 from app.engine.schedule.cautious import most_cautious, shares_resources
 from app.engine.schedule.checker import check_plan
 from app.engine.schedule.classic_ga import classic_search
-from app.engine.schedule.clock import Clock
+from app.engine.schedule.clock import GRACE_SECONDS, Clock
 from app.engine.schedule.costs import interval_costs
 from app.engine.schedule.options import Options, Stream
 from app.engine.schedule.problem import (
@@ -30,6 +30,7 @@ from app.engine.schedule.wear import wear_charges
 
 Ending: TypeAlias = Literal[StopReason, "candidates_tried"]
 
+_ROUNDING = 1e-12  # the search sums the same terms in another order
 _MOST_STEPS = 500
 _WRITING_SECONDS_PER_ASSET = 1e-4
 _SPARES_SECONDS_PER_ASSET_YEAR = 1e-3
@@ -59,7 +60,8 @@ def solve(problem: Problem, options: Options, report: Monitor) -> Solution:
 
     cheapest, unruled_cost = _cheapest(appraiser, clock, reserve)
     clock.best = cheapest.objective
-    chosen, ending = cheapest, _ending(cheapest)
+    chosen = cheapest
+    ending: Ending = cheapest.stop_reason
     if options.cautious:
         chosen, complete = most_cautious(appraiser, cheapest, clock, reserve)
         timed_out = not complete or ending == "time_limit"
@@ -70,7 +72,10 @@ def solve(problem: Problem, options: Options, report: Monitor) -> Solution:
     costed = cheapest_costed = appraiser.cost(cheapest.plan, Stream.REPORT)
     if chosen.plan != cheapest.plan:
         costed = appraiser.cost(chosen.plan, Stream.REPORT)
-        if costed.risk.upper_limit > cheapest_costed.risk.upper_limit:
+        if (
+            costed.risk.upper_limit > cheapest_costed.risk.upper_limit
+            or costed.upper_objective > cheapest_costed.upper_objective
+        ):
             chosen, costed = cheapest, cheapest_costed
     _require_sound(problem, costed)
     appraisal = appraiser.appraise(costed, *baseline)
@@ -79,8 +84,9 @@ def solve(problem: Problem, options: Options, report: Monitor) -> Solution:
     unruled_cost = objective if unruled_cost is None else unruled_cost
     bound = gap = None
     if not options.cautious and cheapest.lower_bound is not None:
-        # The search sums the same terms in another order.
-        bound = min(max(cheapest.lower_bound, 0.0), objective)
+        bound = max(cheapest.lower_bound, 0.0)
+        if bound >= objective * (1 - _ROUNDING):
+            bound = objective
         gap = share(objective - bound, bound) if objective > bound else 0.0
     clock.best = costed.upper_objective if options.cautious else objective
     clock.tell(1.0)
@@ -98,8 +104,9 @@ def solve(problem: Problem, options: Options, report: Monitor) -> Solution:
     )
 
 
-def _ending(outcome: Outcome) -> Ending:
-    return outcome.stop_reason
+def _for_one_pass(clock: Clock) -> float:
+    """Assets that share nothing take one exact pass, and get no plan at all if it is cut short."""
+    return max(clock.left + GRACE_SECONDS, 1.0)
 
 
 def _reserve(problem: Problem, options: Options, baseline_seconds: float) -> float:
@@ -123,7 +130,7 @@ def _cheapest(appraiser: Appraiser, clock: Clock, reserve: float) -> tuple[Outco
 
     seconds = max(clock.left - reserve, 0.25 * options.seconds)
     if not (options.classic or shares_resources(problem)):
-        seconds = math.inf  # one exact pass, and no plan at all if it is cut short
+        seconds = _for_one_pass(clock)
     elif options.cautious:
         seconds /= 2
     budget = Budget(seconds, options.generations, options.population)
@@ -169,7 +176,7 @@ def _optimum_without_rules(appraiser: Appraiser, costs: IntervalCosts, clock: Cl
         costs = interval_costs(unruled, appraiser.tables, wear)
     rng = appraiser.options.rng(Stream.SEARCH)
     monitor = clock.monitor(0.0, 0.05, sets_best=False)
-    return memetic_search(unruled, costs, Budget(math.inf), rng, monitor).objective
+    return memetic_search(unruled, costs, Budget(_for_one_pass(clock)), rng, monitor).objective
 
 
 def _require_sound(problem: Problem, costed: CostedPlan) -> None:
