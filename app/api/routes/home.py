@@ -1,3 +1,41 @@
-from fastapi import APIRouter
+"""The home page and its files. They hold no data, so they need no key."""
 
-router = APIRouter(tags=["Home"])
+from pathlib import Path
+
+from fastapi import APIRouter, HTTPException
+from fastapi.responses import FileResponse
+
+from app.reports.home import MEDIA_TYPES, example_files, page_files
+
+router = APIRouter(include_in_schema=False)
+
+_HEADERS = {
+    # A report that is fetched with a key opens as a blob, which inherits this policy and has its
+    # styles inline.
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; connect-src 'self'; "
+    "style-src 'self' 'unsafe-inline'; img-src 'self' blob: data:; base-uri 'none'; "
+    "form-action 'none'; frame-ancestors 'none'",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-cache",  # after an upgrade, no old script meets the new page
+}
+
+
+def _send(file: Path | None) -> FileResponse:
+    if file is None:
+        raise HTTPException(404, "No such file.")
+    return FileResponse(file, headers=_HEADERS, media_type=MEDIA_TYPES[file.suffix])
+
+
+@router.api_route("/", methods=["GET", "HEAD"])
+async def home_page() -> FileResponse:
+    return _send(page_files()["index.html"])
+
+
+@router.get("/home/{name}")
+async def home_file(name: str) -> FileResponse:
+    return _send(page_files().get(name))
+
+
+@router.get("/examples/{name}")
+async def example_file(name: str) -> FileResponse:
+    return _send(example_files().get(name))

@@ -1,0 +1,1 @@
+"""Results as people read them: charts, the schedule report, exports and the home page."""

@@ -1,0 +1,116 @@
+"""What all charts share: one look, and the way from a Matplotlib figure to SVG.
+
+No pyplot is used, so figures are independent and threads may draw at once.
+"""
+
+import io
+import re
+import warnings
+from html import escape
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullFormatter
+
+from app.reports.text import number, visible
+
+# From Okabe and Ito's palette for colour-blind readers. Each use adds a dash, marker or hatch.
+BLUE, PALE_BLUE, ORANGE, GREEN = "#0072b2", "#b5d7ec", "#d55e00", "#007a5a"
+INK, GREY, PALE_GREY = "#1b2530", "#5b6672", "#dfe3e8"
+
+# Matplotlib reads these from its global settings only, so they are set once and never changed.
+_STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",  # text stays text, drawn in the reader's own fonts
+    "svg.hashsalt": "millwright",  # equal charts give equal bytes
+    "text.parse_math": False,  # a $ in an id is a dollar sign
+    "font.sans-serif": ["DejaVu Sans"],
+    "font.size": 10,
+    "text.color": INK,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "grid.color": PALE_GREY,
+    "grid.linewidth": 0.6,
+    "hatch.linewidth": 0.7,
+    "legend.frameon": False,
+    "legend.fontsize": 9.5,
+    "lines.linewidth": 1.8,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelsize": 9.5,
+    "ytick.labelsize": 9.5,
+}
+mpl.rcdefaults()
+mpl.rcParams.update(_STYLE)
+# The font here only measures the text.
+warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from font", UserWarning)
+
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+_GROUP_ID = re.compile(r'<g id="[^"]*"')
+_TAG = re.compile(r"<[^>]*>")
+_ID_OR_REFERENCE = re.compile(r' id="|href="#|url\(#')
+
+
+class _PlainTicks(Formatter):
+    """Each tick in full, with no offset or factor in a corner to overlook."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:.12g}" if abs(x) >= 1e10 else number(x, 12)
+
+
+def new_figure(width: float, height: float, top: float = 1) -> Figure:
+    """Sizes are in inches. The plots stay below `top`, a share of the height."""
+    return Figure(figsize=(width, height), layout=ConstrainedLayoutEngine(rect=(0, 0, 1, top)))
+
+
+def label_axes(axes: Axes, x: str, y: str) -> None:
+    axes.set(xlabel=x, ylabel=y)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(_PlainTicks())
+
+
+def count_on(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+
+
+def logarithmic_x(axes: Axes) -> None:
+    axes.set_xscale("log")
+    axes.set_xlabel(f"{axes.get_xlabel()}, log scale")
+    axes.xaxis.set_major_locator(LogLocator(numticks=6))
+    axes.xaxis.set_major_formatter(_PlainTicks())
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def percent_on(axis: Axis) -> None:
+    axis.set_major_formatter(lambda share, _: f"{number(100 * share, 12)}%")
+
+
+def add_legend(figure: Figure, columns: int = 1) -> None:
+    """Below the plot, where it hides no data. A label that several panels use appears once."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
+    if entries:
+        figure.legend(entries.values(), entries, loc="outside lower left", ncols=columns)
+
+
+def to_svg(figure: Figure, title: str, id_prefix: str = "") -> str:
+    """An `<svg>` element, for a file or a page. Charts on one page need different prefixes."""
+    output = io.StringIO()
+    figure.savefig(output, format="svg", metadata=_NO_METADATA)
+    attributes, _, body = output.getvalue().partition("<svg")[2].partition(">")
+    body = _GROUP_ID.sub("<g", body)
+    if id_prefix:
+        body = _TAG.sub(lambda tag: _ID_OR_REFERENCE.sub(rf"\g<0>{id_prefix}-", tag[0]), body)
+    return f'<svg role="img"{attributes}><title>{escape(visible(title))}</title>{body}'

@@ -1,0 +1,32 @@
+"""The services as CSV (RFC 4180), for an ERP's import and for Excel."""
+
+import re
+from collections.abc import Iterable
+
+from app.reports.schedule.services import Service
+
+# Spreadsheets run a cell that starts with one of these signs; Japanese Excel also with the wide
+# ones. Matching an id's own apostrophes too lets an importer undo the guard exactly.
+_FORMULA = re.compile(r"'*(?:[\t\r\n]|[\s\x00-\x1f]*[=+\-@＝＋－＠])")
+# The csv module would leave ; and tabs bare, where a spreadsheet in another locale splits the line.
+_NEEDS_QUOTES = re.compile(r'[",;\x00-\x1f]|^\s|\s$')
+
+
+def _cell(value: object) -> str:
+    match value:
+        case None:
+            return ""
+        case bool():
+            return "true" if value else "false"
+        case float():
+            return f"{value:.15g}"
+        case str():
+            text = f"'{value}" if _FORMULA.match(value) else value
+            return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    return str(value)
+
+
+def write_csv(services: Iterable[Service]) -> bytes:
+    lines = (",".join(map(_cell, row)) + "\r\n" for row in (Service._fields, *services))
+    # Without the byte order mark, Excel reads the file in the local code page.
+    return "".join(lines).encode("utf-8-sig", errors="replace")

@@ -1,0 +1,83 @@
+"""The report's two long tables, cut into blocks. A browser lays out no block that is folded."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Generic, TypeVar
+
+from app.reports.schedule.days import Days, month_name
+from app.schemas.schedule import ScheduleRequest, ScheduleResult
+from app.schemas.schedule.result import AssetPlan, MonthlySpares
+
+Row = TypeVar("Row")
+
+_ALL_OPEN = 200  # rows; about six printed pages
+_FIRST_BLOCK = 40
+_LATER_BLOCKS = 250
+_YEARS_OPEN = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Block(Generic[Row]):
+    first: int  # its first row's number, from 1
+    rows: Sequence[Row]
+    folded: bool
+
+
+def in_blocks(rows: Sequence[Row], folded: bool = False) -> Iterator[Block[Row]]:
+    shown = 0 if folded else len(rows) if len(rows) <= _ALL_OPEN else _FIRST_BLOCK
+    if shown:
+        yield Block(1, rows[:shown], False)
+    for first in range(shown, len(rows), _LATER_BLOCKS):
+        yield Block(first + 1, rows[first : first + _LATER_BLOCKS], True)
+
+
+@dataclass(frozen=True, slots=True)
+class Lane:
+    """One asset's row of the timeline. The marks are SVG paths, on an axis of days."""
+
+    plan: AssetPlan
+    services: str
+    pins: str
+
+
+def lanes(request: ScheduleRequest, result: ScheduleResult, days: Days) -> list[Lane]:
+    """The soonest first. Assets that are never served come last."""
+
+    def marks(dates: Iterable[date], shape: str) -> str:
+        return "".join(f"M{days.index(day)}.5 {shape}" for day in dates)
+
+    rows = [
+        Lane(plan, marks(plan.dates, "1v8"), marks(asset.pinned_dates, "5h.001"))
+        for asset, plan in zip(request.assets, result.plan, strict=True)
+    ]
+    return sorted(rows, key=lambda lane: lane.plan.dates[:1] or [date.max])
+
+
+def closures_path(request: ScheduleRequest, days: Days) -> str:
+    spans = (
+        (max(days.index(closure.start), 0), min(days.index(closure.end) + 1, days.count))
+        for closure in request.closures
+    )
+    return "".join(f"M{start} 0H{end}v10H{start}z" for start, end in spans if start < end)
+
+
+@dataclass(frozen=True, slots=True)
+class SparesYear:
+    """Each row is one part's months."""
+
+    year: str
+    months: list[str]
+    blocks: list[Block[list[MonthlySpares]]]
+
+
+def spares_by_year(spares: Iterable[MonthlySpares]) -> list[SparesYear]:
+    years: dict[str, dict[str, list[MonthlySpares]]] = {}
+    for entry in sorted(spares, key=lambda entry: (entry.month, entry.part_number)):
+        years.setdefault(entry.month[:-3], {}).setdefault(entry.part_number, []).append(entry)
+    tables = []
+    for index, (year, parts) in enumerate(years.items()):
+        rows = list(parts.values())
+        months = [month_name(int(entry.month[-2:])) for entry in rows[0]]
+        tables.append(SparesYear(year, months, list(in_blocks(rows, index >= _YEARS_OPEN))))
+    return tables

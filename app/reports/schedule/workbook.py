@@ -1,0 +1,63 @@
+"""The services as an Excel workbook, in which every cell has its proper type."""
+
+import io
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from app.reports.schedule.services import Service
+from app.reports.text import width_of
+
+_ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the headings
+_FIRST_EXCEL_DATE = date(1900, 3, 1)  # it has none before 1900, and takes 1900 for a leap year
+
+
+def write_workbook(services: Sequence[Service]) -> bytes:
+    output = io.BytesIO()
+    with Workbook(output, {"in_memory": True}) as book:
+        styles = {
+            "heading": book.add_format({"bold": True, "bottom": 1}),
+            "text": book.add_format({"num_format": "@"}),  # still text after an edit
+            "date": book.add_format({"num_format": "yyyy-mm-dd", "align": "left"}),
+        }
+        for index, first in enumerate(range(0, len(services) or 1, _ROWS_PER_SHEET), 1):
+            sheet = book.add_worksheet("Services" if index == 1 else f"Services {index}")
+            _fill(sheet, services[first : first + _ROWS_PER_SHEET], styles)
+    return output.getvalue()
+
+
+def _fill(sheet: Any, services: Sequence[Service], styles: dict[str, Any]) -> None:
+    for column, name in enumerate(Service._fields):
+        texts = {cell for service in services if isinstance(cell := service[column], str)}
+        width = max(12, len(name) + 3, *map(width_of, texts)) + 2  # the filter's button needs room
+        sheet.set_column(column, column, min(width, 50))
+        sheet.write_string(0, column, name, styles["heading"])
+    for row, service in enumerate(services, 1):
+        for column, value in enumerate(service):
+            if value is not None:
+                _write(sheet, row, column, value, styles)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(services), len(Service._fields) - 1)
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    sheet.set_landscape()
+    sheet.repeat_rows(0)
+    sheet.fit_to_pages(1, 0)
+
+
+def _write(sheet: Any, row: int, column: int, value: object, styles: dict[str, Any]) -> None:
+    match value:
+        case str() if value.startswith("<r>") and value.endswith("</r>"):
+            # XlsxWriter would take this for its own markup, and copy it into the XML unescaped.
+            sheet.write_rich_string(row, column, value[0], value[1], value[2:], styles["text"])
+        case str():
+            sheet.write_string(row, column, value, styles["text"])
+        case date() if value >= _FIRST_EXCEL_DATE:
+            sheet.write_datetime(row, column, value, styles["date"])
+        case date():
+            sheet.write_string(row, column, value.isoformat(), styles["text"])
+        case bool():
+            sheet.write_boolean(row, column, value)
+        case _:
+            sheet.write_number(row, column, value)
