@@ -77,8 +77,8 @@ def with_groups(problem: Problem, size: int = 10, setup_cost: float = 12.0) -> P
 
 
 def crew_fleet(assets: int = 500, crews: int = 1, days: int = 730, seed: int = 0) -> Problem:
-    """Crews that each do two jobs a day: near their limit at 500 assets to a crew."""
-    return with_crews(calendar_fleet(assets, days, seed), crews, seed=seed)
+    """Jobs of 2, 4 and 8 hours for crews of one shift: at their limit at 500 assets to a crew."""
+    return with_crews(calendar_fleet(assets, days, seed), crews, SHIFT_HOURS, (2, 4, 4, 8), seed)
 
 
 def group_fleet(assets: int = 50, days: int = 730, seed: int = 0) -> Problem:

@@ -31,4 +31,4 @@ def warm_up() -> None:
     """Compile the kernels, or load them from the cache, so that no search waits for them."""
     from app.engine.schedule.search.solve import load_kernels
 
-    load_kernels()
+    load_kernels(coupled=True)

@@ -9,12 +9,11 @@ from app.engine.arrays import Floats
 from app.engine.errors import Infeasible, NoPlanFound
 from app.engine.schedule.problem import IntervalCosts, Plan, Problem
 from app.engine.schedule.search.messages import name_some
-from app.engine.schedule.search.network import Network, build_network, is_oversized
+from app.engine.schedule.search.network import Network, Queue, build_network, is_oversized
 from app.engine.schedule.search.pace import Pace
 from app.engine.schedule.search.paths import Scratch, plan_each_alone
 
 ARCS_PER_TASK = 2e8  # some 20 ms of work
-GRACE_SECONDS = 0.5  # there is no plan at all before this step ends, so a short one always may
 MAX_EXPLAINED = 50
 
 
@@ -34,11 +33,9 @@ def plan_alone(network: Network, pace: Pace) -> tuple[Plan, Floats]:
     size = int(np.clip(ARCS_PER_TASK / network.horizon**2, 1, 1000))
     if network.size <= size:
         return _plan_some(network)
-    _plan_some(network.take(np.arange(1)))  # loading the kernel does not use up the grace
-    grace_ends = pace.seconds + GRACE_SECONDS
 
     def plan_from(start: int) -> tuple[Plan, Floats]:
-        if pace.halted and pace.seconds > grace_ends:
+        if pace.abort[0]:
             raise NoPlanFound("The search was stopped before every asset had a plan.")
         return _plan_some(network.take(np.arange(start, min(start + size, network.size))))
 
@@ -49,7 +46,7 @@ def plan_alone(network: Network, pace: Pace) -> tuple[Plan, Floats]:
 
 def _has_plan(problem: Problem) -> bool:
     free = np.zeros((1, problem.horizon_days))
-    network = build_network(problem, IntervalCosts(free, free, free, np.zeros(1)))
+    network = build_network(problem, IntervalCosts(free, free, free, np.zeros(1)), Queue())
     return bool(np.isfinite(_plan_some(network)[1][0]))
 
 
@@ -60,28 +57,31 @@ def _rules_at_fault(problem: Problem, index: int) -> list[str]:
     rules = ["max_interval_days"] if asset.max_interval_days is not None else []
     if is_oversized(problem, asset):
         return [*rules, *(["pinned_dates"] if asset.pinned_days else []), "crews"]
-    for rule in ("pinned_dates", "min_interval_days", "windows", "calendar"):
-        asset = problem.assets[0]
+    shut = ~problem.open_days
+    closed = np.zeros_like(shut) if problem.closure_days is None else problem.closure_days
+    for rule in ("pinned_dates", "min_interval_days", "windows", "working_weekdays", "closures"):
+        asset, open_days = problem.assets[0], problem.open_days
         without = {
             "pinned_dates": replace(problem, assets=(replace(asset, pinned_days=()),)),
             "min_interval_days": replace(problem, assets=(replace(asset, min_interval_days=None),)),
             "windows": replace(problem, assets=(replace(asset, windows=None),)),
-            "calendar": replace(problem, open_days=np.ones_like(problem.open_days)),
+            "working_weekdays": replace(problem, open_days=open_days | (shut & ~closed)),
+            "closures": replace(problem, open_days=open_days | closed),
         }[rule]
-        if not _has_plan(without):
-            problem = without
+        if _has_plan(without):
+            rules.append(rule)
         else:
-            rules += calendar_rules(problem) if rule == "calendar" else [rule]
+            problem = without
     return rules
 
 
 def calendar_rules(problem: Problem) -> list[str]:
-    """The rules that close days. A weekday that is never open counts as not a working day."""
-    weekdays = [problem.open_days[start::7] for start in range(min(7, problem.horizon_days))]
-    rules = ["working_weekdays"] if any(not days.any() for days in weekdays) else []
-    if not problem.open_days.any() or any(days.any() and not days.all() for days in weekdays):
-        rules.append("closures")
-    return rules
+    """The rules that shut some day."""
+    closed = problem.closure_days
+    if closed is None:
+        closed = np.zeros_like(problem.open_days)
+    shut = {"working_weekdays": ~problem.open_days & ~closed, "closures": closed}
+    return [rule for rule, days in shut.items() if days.any()]
 
 
 def require_plans(problem: Problem, costs: Floats) -> None:

@@ -1,10 +1,10 @@
 """How the kernels are compiled: cached on disk, free of the GIL, and without allocation."""
 
+import inspect
 import sys
 import zlib
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -20,7 +20,7 @@ def _source_stamp(module_name: str) -> int:
     module = sys.modules[module_name]
     called = {value.__module__ for value in vars(module).values() if is_jitted(value)}
     stamps = [_source_stamp(name) for name in sorted(called - {module_name})]
-    return zlib.crc32(Path(str(module.__file__)).read_bytes() + repr(stamps).encode())
+    return zlib.crc32(f"{inspect.getsource(module)}{stamps}".encode())
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from app.engine.notice import Notice
 from app.engine.schedule.problem import Plan, Problem
+from app.engine.schedule.search.network import Queue, late_days
 
 MAX_NAMED = 10
 
@@ -15,7 +16,7 @@ def name_some(names: Sequence[str]) -> str:
     return listed if len(names) <= MAX_NAMED else f"{listed} and {len(names) - MAX_NAMED} more"
 
 
-def late_notices(problem: Problem, plan: Plan) -> tuple[Notice, ...]:
+def late_notices(problem: Problem, plan: Plan, queue: Queue) -> tuple[Notice, ...]:
     """A warning for each way in which the plan passes a statutory interval."""
     overdue, unreachable, closed = [], [], []
     for asset, days in zip(problem.assets, plan, strict=True):
@@ -27,11 +28,22 @@ def late_notices(problem: Problem, plan: Plan) -> tuple[Notice, ...]:
             (overdue if asset.age_days > limit else unreachable).append(served)
         if any(later - day > limit for day, later in pairwise((*days, problem.horizon_days))):
             closed.append(asset.id)
+    queued = {index for index, _ in queue.pins if index in queue.waiting}
+    for index, day in queue.first_days.items():
+        days_open = late_days(problem, problem.assets[index])
+        if days_open is not None and day > days_open[0]:
+            queued.add(index)
     soon = "and served as soon as the rules allow"
     kinds = (
         ("overdue", overdue, f"Past max_interval_days at the start, {soon}"),
         ("late_first_service", unreachable, f"No allowed day within max_interval_days, {soon}"),
         ("closure_exceeds_interval", closed, f"Closed for longer than max_interval_days, {soon}"),
+        (
+            "late_work_queued",
+            [problem.assets[index].id for index in sorted(queued)],
+            "Late work waits for capacity, most overdue first, and lower_bound holds for plans "
+            "that keep this queue",
+        ),
     )
     return tuple(
         Notice(code, f"{text}: {name_some(names)}.") for code, names, text in kinds if names

@@ -6,6 +6,9 @@ no arc passes over it.
 """
 
 import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -43,6 +46,22 @@ class Network(NamedTuple):
     def take(self, assets: Ints) -> Self:
         """The network of some of the assets. The large tables are shared."""
         return self._make([*self[:4], *(column[assets] for column in self[4:])])
+
+
+@dataclass(frozen=True)
+class Queue:
+    """How late work departs from being due at once. Assets are given by their index."""
+
+    first_days: Mapping[int, int] = field(default_factory=dict)
+    pins: tuple[tuple[int, int], ...] = ()  # asset and day
+    waiting: frozenset[int] = frozenset()  # their late services may take any later day
+
+    def renumbered(self, indices: Sequence[int]) -> "Queue":
+        return Queue(
+            {indices[asset]: day for asset, day in self.first_days.items()},
+            tuple((indices[asset], day) for asset, day in self.pins),
+            frozenset(indices[asset] for asset in self.waiting),
+        )
 
 
 def read_only(table: Floats) -> Floats:
@@ -100,12 +119,12 @@ def late_days(problem: Problem, asset: Asset) -> Ints | None:
     return days
 
 
-def _reach(problem: Problem, asset: Asset, next_open: Ints, queueing: bool) -> Ints:
+def _reach(problem: Problem, asset: Asset, next_open: Ints, waits: bool) -> Ints:
     horizon = problem.horizon_days
     reach = np.full(horizon, horizon)
     if asset.max_interval_days is not None:
         due = np.minimum(np.arange(horizon) + min(asset.max_interval_days, horizon), horizon)
-        after_closure = np.maximum(next_open, horizon - 1) if queueing else next_open
+        after_closure = np.maximum(next_open, horizon - 1) if waits else next_open
         reach = np.where(next_open > due, after_closure, due)
     if asset.pinned_days:
         pinned = np.zeros(horizon, dtype=bool)
@@ -114,17 +133,26 @@ def _reach(problem: Problem, asset: Asset, next_open: Ints, queueing: bool) -> I
     return np.where(allowed_days(problem, asset), reach, FORBIDDEN)
 
 
-def build_network(
-    problem: Problem, costs: IntervalCosts, queueing: frozenset[int] = frozenset()
-) -> Network:
-    """Late work is due at once, except that of the `queueing` assets, which may wait."""
-    horizon = problem.horizon_days
+def _service_costs(problem: Problem) -> Floats:
+    """An asset that is alone in its group pays for the stop with every service."""
+    sizes = Counter(asset.group for asset in problem.assets)
+    costs = np.array([asset.preventive_cost for asset in problem.assets], dtype=np.float64)
+    for index, asset in enumerate(problem.assets):
+        if asset.group is not None and sizes[asset.group] == 1:
+            costs[index] += problem.groups[asset.group].setup_cost
+    return costs
+
+
+def build_network(problem: Problem, costs: IntervalCosts, queue: Queue) -> Network:
+    horizon, assets = problem.horizon_days, list(problem.assets)
+    for index, day in queue.pins:
+        assets[index] = replace(assets[index], pinned_days=(*assets[index].pinned_days, day))
     next_open = next_marked(problem.open_days)
     calendars: dict[object, int] = {}
     reaches = []
     columns = []
-    for index, asset in enumerate(problem.assets):
-        waits = index in queueing
+    for index, asset in enumerate(assets):
+        waits = index in queue.waiting
         oversized = is_oversized(problem, asset)
         key = (asset.windows, asset.pinned_days, asset.max_interval_days, oversized, waits)
         if key not in calendars:
@@ -132,7 +160,9 @@ def build_network(
             reaches.append(_reach(problem, asset, next_open, waits).astype(np.int32))
         earliest, latest = first_range(problem, asset)
         late = late_days(problem, asset)
-        if late is not None and len(late):
+        if index in queue.first_days:
+            earliest = latest = queue.first_days[index]
+        elif late is not None and len(late):
             earliest, latest = late[0], late[-1 if waits else 0]
         spacing = min(max(asset.min_interval_days or 1, 1), horizon)
         columns.append((calendars[key], spacing, earliest, min((latest, *asset.pinned_days))))
@@ -145,7 +175,7 @@ def build_network(
         cost_row=np.arange(len(columns), dtype=np.int64),
         calendar=calendar,
         never=np.array(costs.never, dtype=np.float64),
-        service=np.array([asset.preventive_cost for asset in problem.assets], dtype=np.float64),
+        service=_service_costs(problem),
         spacing=spacings,
         first_from=first_from,
         first_until=first_until,

@@ -1,5 +1,6 @@
 """Runs work on the cores, while the calling thread keeps the time and tells the monitor."""
 
+import math
 import os
 import time
 from collections.abc import Callable, Sequence
@@ -14,6 +15,7 @@ Result = TypeVar("Result")
 
 MAX_THREADS = 4
 REPORT_SECONDS = 0.1
+GRACE_SECONDS = 1.0
 
 
 def _usable_cores() -> int:
@@ -26,6 +28,9 @@ class Pace:
 
     def __init__(self, budget: Budget, monitor: Monitor) -> None:
         self.halt = np.zeros(1, dtype=np.bool_)  # the kernels watch this flag
+        # Raised a little later, for the steps without which there is no plan to hand back.
+        self.abort = np.zeros(1, dtype=np.bool_)
+        self._abort_at = math.inf
         self.reason: StopReason | None = None
         self.generation = 0
         self.best: Callable[[], float | None] = lambda: None
@@ -39,7 +44,7 @@ class Pace:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.halt[0] = True
+        self.halt[0] = self.abort[0] = True
         self._pool.shutdown(cancel_futures=True)
 
     @property
@@ -58,6 +63,7 @@ class Pace:
                 left = self._budget.seconds - self.seconds
                 wait([future], left if 0 < left < REPORT_SECONDS else REPORT_SECONDS)
                 self.check()
+        self.check()
         return [future.result() for future in futures]
 
     def check(self) -> None:
@@ -65,6 +71,7 @@ class Pace:
         seconds = self.seconds
         if seconds >= self._budget.seconds:
             self._stop("time_limit")
+        self.abort[0] = seconds >= self._abort_at
         if seconds >= self._next_report:
             self._next_report = seconds + REPORT_SECONDS
             share = seconds / self._budget.seconds if self._budget.seconds > 0 else 1.0
@@ -75,4 +82,5 @@ class Pace:
 
     def _stop(self, reason: StopReason) -> None:
         self.reason = self.reason or reason
+        self._abort_at = min(self._abort_at, self.seconds + GRACE_SECONDS)
         self.halt[0] = True

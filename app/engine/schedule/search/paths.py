@@ -10,6 +10,7 @@ over the arcs of the asset's network. It takes O(days^2) additions, in vector in
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.engine.arrays import Floats, Ints
 from app.engine.schedule.search.compiled import inlined, inner, kernel, least
@@ -25,13 +26,12 @@ class Scratch(NamedTuple):
     price: Floats
     onward: Floats
     before: Floats
-    path: Ints
+    path: NDArray[np.int32]
 
     @classmethod
     def of(cls, horizon: int) -> Self:
-        days = np.zeros((2, horizon), dtype=np.int64)
         price, onward, before = np.zeros((3, horizon))
-        return cls(days[0], price, onward, before, days[1])
+        return cls(np.zeros(horizon, np.int64), price, onward, before, np.zeros(horizon, np.int32))
 
 
 @inlined
@@ -135,7 +135,7 @@ def label_before(network: Network, asset: int, scratch: Scratch, count: int) -> 
 
 
 @inner
-def path_cost(network: Network, asset: int, days: Ints) -> float:
+def path_cost(network: Network, asset: int, days: NDArray[np.int32]) -> float:
     """The cost of a legal plan, without prices."""
     if len(days) == 0:
         return float(network.never[asset])

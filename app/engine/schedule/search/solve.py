@@ -1,7 +1,9 @@
 """The search from start to finish."""
 
+import math
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -11,16 +13,22 @@ from app.engine.errors import NoPlanFound
 from app.engine.schedule.problem import (
     Asset,
     Budget,
+    Group,
     IntervalCosts,
     Monitor,
     Outcome,
     Plan,
     Problem,
     Step,
+    StopReason,
 )
-from app.engine.schedule.search.alone import plan_alone, require_plans
+from app.engine.schedule.search.alone import plan_alone
+from app.engine.schedule.search.campaign import Campaign
+from app.engine.schedule.search.evolution import Evolution
+from app.engine.schedule.search.links import split
 from app.engine.schedule.search.messages import late_notices
-from app.engine.schedule.search.network import build_network
+from app.engine.schedule.search.network import Queue, build_network
+from app.engine.schedule.search.obligations import settle_obligations
 from app.engine.schedule.search.pace import Pace
 
 
@@ -32,19 +40,68 @@ def solve(
     monitor: Monitor,
     starts: Sequence[Plan],
 ) -> Outcome:
+    coupled = bool(problem.crews or problem.groups or problem.max_jobs_per_day)
+    if coupled not in _loaded:
+        # Compiling must not use up the budget, or a machine's first job would find no plan.
+        with Pace(Budget(math.inf), monitor) as pace:
+            pace.run([partial(load_kernels, coupled)])
+
     with Pace(budget, monitor) as pace:
-        plan, alone = plan_alone(build_network(problem, costs), pace)
-        require_plans(problem, alone)
-        if problem.crews or problem.groups or problem.max_jobs_per_day:
-            raise NoPlanFound("Crews, groups and max_jobs_per_day are not searched yet.")
-        cost = float(alone.sum())
-        monitor(1.0, cost)
-        step = Step(0, pace.seconds, cost, cost)
-        return Outcome(plan, cost, cost, (step,), "gap_closed", late_notices(problem, plan))
+        queue, necessary = settle_obligations(problem, rng, pace)
+        starts = (*starts, necessary) if necessary else starts
+        campaign = Campaign(
+            problem, costs, queue, rng, pace, starts=starts, population=budget.population
+        )
+        pace.best = campaign.cost
+        campaign.start()
+        steps = [_step(campaign, pace)]
+        while campaign.unfinished and not pace.halted and campaign.generation != budget.generations:
+            campaign.advance()
+            pace.generation = campaign.generation
+            step = _step(campaign, pace)
+            if len(steps) > 1 and _level(steps[-2]) == _level(steps[-1]) == _level(step):
+                steps.pop()  # of a flat stretch, only the ends are kept
+            if step.generation > steps[-1].generation:
+                steps.append(step)
+
+    reason: StopReason = (pace.reason or "generations") if campaign.unfinished else "gap_closed"
+    if campaign.unfinished and campaign.generation == budget.generations and budget.generations:
+        reason = "generations"
+    plan, last = campaign.plan(), steps[-1]
+    assert plan is not None
+    monitor(1.0, last.best)
+    notices = late_notices(problem, plan, queue)
+    return Outcome(plan, last.best, last.lower_bound, tuple(steps), reason, notices)
 
 
-def load_kernels() -> None:
-    problem = Problem(date(2000, 1, 1), 2, (Asset("a", Exponential(1.0), 1, 1),), np.ones(2, bool))
-    free = np.zeros((1, 2))
-    costs = IntervalCosts(free, free, free, np.zeros(1))
-    solve(problem, costs, Budget(60), np.random.default_rng(0), lambda *_: False, ())
+def _step(campaign: Campaign, pace: Pace) -> Step:
+    cost = campaign.cost()
+    if cost is None:
+        raise NoPlanFound("The search was stopped before every asset had a plan.")
+    return Step(campaign.generation, pace.seconds, cost, min(campaign.bound(), cost))
+
+
+def _level(step: Step) -> tuple[float, float | None]:
+    return step.best, step.lower_bound
+
+
+_loaded: set[bool] = set()
+
+
+def load_kernels(coupled: bool) -> None:
+    """Run each kernel once. A fleet that shares nothing needs only the shortest path."""
+    asset = Asset("a", Exponential(1.0), 1.0, 1.0, group=0, max_interval_days=2)
+    problem = Problem(
+        date(2000, 1, 1), 4, (asset, asset), np.ones(4, dtype=bool), groups=(Group("g", 1.0),)
+    )
+    free = np.zeros((2, 4))
+    network = build_network(problem, IntervalCosts(free, free, free, np.zeros(2)), Queue())
+    with Pace(Budget(math.inf), lambda *_: False) as pace:
+        alone, _ = plan_alone(network, pace)
+        if coupled:
+            evolution = Evolution(
+                split(problem, network)[0], alone, (), 2, np.random.default_rng(0)
+            )
+            evolution.absorb(evolution.first_plan(pace.halt))
+            evolution.start(1, 1, pace.halt)
+    _loaded.update({False, coupled})

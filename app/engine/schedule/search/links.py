@@ -1,0 +1,170 @@
+"""What ties assets to one another, as rows that hold on every day.
+
+With x[a, d] = 1 when asset a is served on day d, and y[g, d] = 1 when group g stops,
+
+    a capacity row says   sum over a of weight[a] * x[a, d] <= 1
+    a stop row says       sum over a of weight[a] * x[a, d] <= y[g, d].
+
+A group has a stop row for each member, and one for its part of each capacity row that it can fill.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from app.engine.arrays import Floats, Ints
+from app.engine.schedule.problem import Problem
+from app.engine.schedule.search.network import HOURS_TOLERANCE, Network, is_oversized
+from app.engine.schedule.search.packing import packing_rows
+
+NONE = -1
+
+
+class Links(NamedTuple):
+    """Capacity rows come first, then the stop rows, group by group."""
+
+    # An asset's entries of `row` and `weight` start here, and those for stop rows there:
+    entries_from: Ints
+    stops_from: Ints
+    row: Ints
+    weight: Floats
+    ceiling: Floats  # of each capacity row: 1 and its tolerance
+    crew: Ints
+    group: Ints
+    setup: Floats
+    group_rows_from: Ints
+    members_from: Ints
+    members: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    assets: Ints
+    weights: Floats
+    rule: str = ""
+    ceiling: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Cluster:
+    """Assets that are tied to each other and to no others. Inside it they are numbered from 0."""
+
+    assets: Ints
+    network: Network
+    links: Links
+    rows: tuple[Row, ...]
+
+    @property
+    def capacity_rows(self) -> int:
+        return len(self.links.ceiling)
+
+    @cached_property
+    def job_weight(self) -> Floats:
+        """What a usual job weighs in each row."""
+        return np.array([row.weights.mean() for row in self.rows])
+
+
+def capacity_rows(problem: Problem, assets: Ints) -> list[Row]:
+    """The rows that these assets can overfill."""
+    crews = defaultdict(list)
+    for index in assets.tolist():
+        asset = problem.assets[index]
+        if asset.crew is not None and asset.work_hours > 0 and not is_oversized(problem, asset):
+            crews[asset.crew].append(index)
+    rows = []
+    for crew, members in sorted(crews.items()):
+        hours = np.array([problem.assets[index].work_hours for index in members])
+        available = max(problem.crews[crew].hours_per_day, HOURS_TOLERANCE)
+        ceiling = max((problem.crews[crew].hours_per_day + HOURS_TOLERANCE) / available, 1 + 1e-14)
+        if hours.sum() / available > ceiling:
+            for weights in packing_rows(hours / available, ceiling):
+                used = weights > 0
+                rows.append(Row(np.array(members)[used], weights[used], "crews", ceiling))
+    jobs = problem.max_jobs_per_day
+    if jobs is not None and jobs < len(assets):
+        weights = np.full(len(assets), 1 / jobs)
+        rows.append(Row(assets, weights, "max_jobs_per_day", 1 + min(1e-9, 0.5 / jobs)))
+    return rows
+
+
+def _paying_groups(problem: Problem) -> list[tuple[Ints, float]]:
+    """The members and the set-up cost of each group in which a cost can be shared."""
+    members = defaultdict(list)
+    for index, asset in enumerate(problem.assets):
+        if asset.group is not None and problem.groups[asset.group].setup_cost > 0:
+            members[asset.group].append(index)
+    shared = (group for group in sorted(members) if len(members[group]) > 1)
+    return [(np.array(members[group]), problem.groups[group].setup_cost) for group in shared]
+
+
+def _stop_rows(members: Ints, capacity: list[Row]) -> list[Row]:
+    rows = [Row(members[index : index + 1], np.ones(1)) for index in range(len(members))]
+    for row in capacity:
+        inside = np.isin(row.assets, members)
+        if row.weights[inside].sum() > row.ceiling:
+            rows.append(Row(row.assets[inside], row.weights[inside] / row.ceiling))
+    return rows
+
+
+def _starts(sizes: Ints | list[int]) -> Ints:
+    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
+
+
+def _cluster(
+    problem: Problem,
+    network: Network,
+    assets: Ints,
+    capacity: list[Row],
+    groups: list[tuple[Ints, float]],
+) -> Cluster:
+    capacity = [Row(assets.searchsorted(r.assets), r.weights, r.rule, r.ceiling) for r in capacity]
+    members = [assets.searchsorted(listed) for listed, _ in groups]
+    stop_rows = [_stop_rows(listed, capacity) for listed in members]
+    rows = (*capacity, *(row for owned in stop_rows for row in owned))
+    entry_asset = np.concatenate([row.assets for row in rows])
+    entry_row = np.repeat(np.arange(len(rows)), [len(row.assets) for row in rows])
+    order = np.argsort(entry_asset, kind="stable")
+    entries_from = _starts(np.bincount(entry_asset, minlength=len(assets)))
+    capacity_entries = np.bincount(entry_asset[entry_row < len(capacity)], minlength=len(assets))
+    group = np.full(len(assets), NONE)
+    for index, listed in enumerate(members):
+        group[listed] = index
+    crews = (problem.assets[index].crew for index in assets)
+    links = Links(
+        entries_from=entries_from,
+        stops_from=entries_from[:-1] + capacity_entries,
+        row=entry_row[order],
+        weight=np.concatenate([row.weights for row in rows])[order],
+        ceiling=np.array([row.ceiling for row in capacity], dtype=np.float64),
+        crew=np.array([NONE if crew is None else crew for crew in crews], dtype=np.int64),
+        group=group,
+        setup=np.array([cost for _, cost in groups], dtype=np.float64),
+        group_rows_from=len(capacity) + _starts([len(owned) for owned in stop_rows]),
+        members_from=_starts([len(listed) for listed in members]),
+        members=np.concatenate([np.zeros(0, dtype=np.int64), *members]),
+    )
+    return Cluster(assets, network.take(assets), links, rows)
+
+
+def split(problem: Problem, network: Network) -> list[Cluster]:
+    """The clusters, largest first. An asset in no row and no group is in none of them."""
+    capacity, groups = capacity_rows(problem, np.arange(network.size)), _paying_groups(problem)
+    label = np.arange(network.size)
+    tied = np.zeros(network.size, dtype=bool)
+    for assets in (*(row.assets for row in capacity), *(members for members, _ in groups)):
+        joined = np.isin(label, label[assets]) if tied[assets].any() else assets
+        label[joined] = label[assets[0]]
+        tied[assets] = True
+    rows_of, groups_of = defaultdict(list), defaultdict(list)
+    for row in capacity:
+        rows_of[label[row.assets[0]]].append(row)
+    for group in groups:
+        groups_of[label[group[0][0]]].append(group)
+    clusters = [
+        _cluster(problem, network, np.flatnonzero(label == key), rows_of[key], groups_of[key])
+        for key in np.unique(label[tied])
+    ]
+    return sorted(clusters, key=lambda cluster: -len(cluster.assets))

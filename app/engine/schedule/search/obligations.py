@@ -1,0 +1,89 @@
+"""Finds room for the work that must be done, and settles the queue of late work.
+
+Only pins and statutory intervals can make capacity infeasible, since any other asset may go
+unserved. Those assets are planned first, with the count of services as the only cost.
+
+Late first services take the first day with room beside the pins, most overdue first. If the
+statutory work that is still on time then fits, that is the queue. If not, all late work may wait,
+at a cost for each day, and the jobs that it waits for are pinned so that the wait stays forced.
+Either way the queue is fixed before money is looked at.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+from numpy.random import Generator
+
+from app.engine.errors import Infeasible, NoPlanFound
+from app.engine.schedule.problem import IntervalCosts, Plan, Problem
+from app.engine.schedule.search.campaign import Campaign
+from app.engine.schedule.search.late_work import (
+    has_late_work,
+    lateness_costs,
+    queue_beside_pins,
+    queue_of,
+)
+from app.engine.schedule.search.links import capacity_rows
+from app.engine.schedule.search.network import Queue
+from app.engine.schedule.search.pace import Pace
+
+GENERATIONS_BEFORE_WAITING = 2
+COST_OF_A_SERVICE = 0.05  # well below that of a day of lateness
+
+
+def settle_obligations(problem: Problem, rng: Generator, pace: Pace) -> tuple[Queue, Plan | None]:
+    """The queue, and a plan of only the necessary work if that work competes for capacity."""
+    indices = [
+        index
+        for index, asset in enumerate(problem.assets)
+        if asset.pinned_days
+        or asset.age_days + problem.horizon_days > (asset.max_interval_days or np.inf)
+    ]
+    if not capacity_rows(problem, np.array(indices, dtype=np.int64)):
+        return Queue(), None
+    assets = (
+        replace(problem.assets[index], preventive_cost=COST_OF_A_SERVICE, group=None)
+        for index in indices
+    )
+    queue, plan = _settle(replace(problem, assets=tuple(assets)), rng, pace)
+    plans = dict(zip(indices, plan, strict=True))
+    return queue.renumbered(indices), tuple(plans.get(i, ()) for i in range(len(problem.assets)))
+
+
+def _settle(work: Problem, rng: Generator, pace: Pace) -> tuple[Queue, Plan]:
+    may_wait, queue = has_late_work(work), queue_beside_pins(work)
+    free = np.zeros((len(work.assets), work.horizon_days))
+    costs = IntervalCosts(free, free, free, free[:, 0])
+    refusal = None
+    try:
+        plans = _generations(Campaign(work, costs, queue, rng, pace, any_plan=True), pace)
+        for plan in islice(plans, GENERATIONS_BEFORE_WAITING + 1 if may_wait else None):
+            if plan is not None:
+                return queue, plan
+    except Infeasible as error:
+        if not may_wait:
+            raise
+        refusal = error
+
+    everyone = Queue(waiting=frozenset(range(len(work.assets))))
+    for plan in _generations(Campaign(work, lateness_costs(work), everyone, rng, pace), pace):
+        if plan is not None and (followed := queue_of(work, plan)) is not None:
+            return followed, plan
+    # Even the least lateness passes over a day with room: serving then leaves no way to go on.
+    raise refusal or NoPlanFound("No order was found in which the late work can be done.")
+
+
+def _generations(campaign: Campaign, pace: Pace) -> Iterator[Plan | None]:
+    """The best plan after each generation, until the campaign has nothing left to do."""
+    campaign.start()
+    yield campaign.plan()
+    while campaign.unfinished:
+        if pace.halted:
+            raise NoPlanFound(
+                "The search ended before it had fitted the pinned and statutory work into the "
+                "capacity, or shown that it cannot fit. Allow more time, or more capacity."
+            )
+        campaign.advance()
+        yield campaign.plan()
