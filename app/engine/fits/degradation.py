@@ -107,7 +107,7 @@ def _fit_wiener(wear: Wear, confidence: float) -> ProcessFit:
         log_likelihood - float(np.log(wear.duration).sum()) / 2,
         Interval("mean_rate", drift, drift - margin, drift + margin),
         Interval("drift", drift, drift - margin, drift + margin),
-        Interval("volatility", volatility, low, high),
+        Interval("volatility", volatility, min(low, volatility), high),
     )
 
 

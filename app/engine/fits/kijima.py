@@ -64,8 +64,8 @@ class Profile:
             log_ages = np.maximum(np.log(ages) - log_unit, -1e4)
         log_sum = float(log_ages[: len(self._failed)] @ self._failed)
         if len(self._tied):
-            tied_ages = np.maximum(age[self._tied], self._lengths.min() / 2)
-            log_sum += float((np.log(tied_ages) - log_unit).sum())
+            doubled = np.maximum(2 * age[self._tied], self._lengths.min())
+            log_sum += float((np.log(doubled) - math.log(2) - log_unit).sum())
         weights = self._weights[: len(log_ages)]
         peak = fit_power_law(self._failures, log_sum, log_ages, weights, self._log_shape)
         self._log_shape = peak.log_shape
