@@ -53,8 +53,11 @@ def renewal_moments(
     shape = (len(lives), last + 1)
     moments = Moments(np.zeros(shape), np.zeros(shape), np.zeros(len(lives), dtype=bool))
     most_cells = min(max(_ALL_CELLS // len(lives), _FEWEST_CELLS), _MOST_CELLS)
-    resolving = np.array([resolving_step(life) for life in lives])
     coarsest = power_of_two(min(last / 128, 32) * unit)
+    resolving = np.array([resolving_step(life) for life in lives])
+    for row in np.flatnonzero(resolving < coarsest).tolist():
+        if lives[row].lifetime.cdf(last * unit) < _NEGLIGIBLE_COUNT:
+            resolving[row] = coarsest  # a second failure does not come
     finest = 2 * power_of_two(last * unit / most_cells)
 
     pending: dict[tuple[float, int], list[int]] = defaultdict(list)
@@ -74,9 +77,10 @@ def renewal_moments(
             moments.variance[rows, : span + 1] = variance
             for index in np.flatnonzero(excess.max(axis=1) > 1):
                 finer, shorter = _next_grid(excess[index], step, unit, most_cells)
-                moments.rough[rows[index]] |= excess[index, shorter + 1 :].max(initial=0) > _ROUGH
-                if shorter:
-                    pending[finer, shorter].append(rows[index])
+                row = rows[index]
+                moments.rough[row] |= excess[index, shorter + 1 :].max(initial=0) > _ROUGH
+                if shorter and not (moments.rough[row] and finer > 4 * resolving[row]):
+                    pending[finer, shorter].append(row)
     return moments
 
 

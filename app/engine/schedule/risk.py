@@ -23,6 +23,7 @@ from app.engine.schedule.simulation import simulate_failure_costs
 _DRAWS_PER_SECOND_OF_LIMIT = 1e6  # about a tenth of the time
 _FEWEST_DRAWS, _MOST_DRAWS = 1e6, 1e8
 _ROUND_IN_DRAWS = 300  # what one round of array calls costs, however few futures it serves
+_DRAWS_PER_QUANTILE = {"gamma": 5, "lognormal": 2, "normal": 2}  # these have no closed form
 _MANY_FAILURES = 30
 _FEWEST_FUTURES = 200
 _FUTURES_BEYOND_LIMIT = 10
@@ -84,9 +85,11 @@ def _affordable(problem: Problem, cost: PlanCost, wanted: int, seconds: float) -
     draws = cost.failures + 0.05
     if problem.failure_model == "minimal_repair":
         draws = np.full(draws.size, 0.3)
+    elif problem.failure_model == "renewal":
+        draws *= [_DRAWS_PER_QUANTILE.get(asset.lifetime.family, 1) for asset in problem.assets]
     by_moments = np.zeros(draws.size, dtype=bool)
     if draws.sum() * (wanted + _ROUND_IN_DRAWS) > allowance:
-        by_moments = draws > _MANY_FAILURES
+        by_moments = (draws > _MANY_FAILURES) & (cost.failures > _MANY_FAILURES)
         draws[by_moments] = 0.5
     return min(wanted, max(int(allowance / draws.sum()), _FEWEST_FUTURES)), by_moments
 

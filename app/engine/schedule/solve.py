@@ -113,7 +113,7 @@ def _reserve(problem: Problem, options: Options, baseline_seconds: float) -> flo
     """The seconds needed after the search."""
     with_parts = sum(asset.part_number is not None for asset in problem.assets)
     return (
-        baseline_seconds * (4 if options.cautious else 2)
+        baseline_seconds * (5 if options.cautious else 2.5)
         + len(problem.assets) * _WRITING_SECONDS_PER_ASSET
         + with_parts * max(problem.horizon_days / 365, 1) * _SPARES_SECONDS_PER_ASSET_YEAR
         + min(0.05 * options.seconds, 0.3)

@@ -1,6 +1,6 @@
 """From a request's dates and names to the engine's days and indices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import get_args
 
@@ -12,6 +12,7 @@ from app.engine.schedule.problem import Asset, Crew, Group, Plan, Problem
 from app.schemas.schedule.request import EvaluationRequest, ScheduleAsset, ScheduleRequest, Weekday
 
 _MOST_NAMED = 10
+_MOST_MISSING = 100
 
 
 def problem_of(request: ScheduleRequest) -> Problem:
@@ -23,6 +24,11 @@ def problem_of(request: ScheduleRequest) -> Problem:
         try:
             assets.append(_asset_of(asset, request, crews, groups))
         except InvalidInput as error:
+            if error.path in (("crew",), ("group",)):
+                error.details = {
+                    "missing_crews": _missing((a.crew for a in request.assets), crews),
+                    "missing_groups": _missing((a.group for a in request.assets), groups),
+                }
             raise error.under("assets", index) from None
     closed = _closed_days(request)
     return Problem(
@@ -66,6 +72,11 @@ def _look_up(name: str, positions: dict[str, int], listing: str, field: str) -> 
         more = ", ..." if len(positions) > _MOST_NAMED else ""
         raise InvalidInput(f"'{name}' is not among the {listing} ({known}{more}).", field)
     return positions[name]
+
+
+def _missing(used: Iterable[str | None], listed: dict[str, int]) -> list[str]:
+    names = dict.fromkeys(name for name in used if name is not None and name not in listed)
+    return list(names)[:_MOST_MISSING]
 
 
 def _days_of(dates: Sequence[date], request: ScheduleRequest, field: str) -> tuple[int, ...]:
