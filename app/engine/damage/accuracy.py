@@ -9,13 +9,14 @@ from app.engine.damage.exposure import Exposure, damage_marks, significant_marks
 from app.engine.damage.model import DamageModel
 from app.engine.damage.panels import Panels
 from app.engine.damage.profile import Profile, cost_per_shock
+from app.engine.damage.ripples import ripples
 from app.engine.damage.staircase import Staircase
 from app.engine.damage.visits import Jumps, SmoothVisits, list_jumps
-from app.engine.distributions import Continuous, Discrete
+from app.engine.distributions import Continuous
 from app.engine.errors import InvalidInput
 
 _TARGET = 3e-7
-_MOST_STEPS = 2**21
+_MOST_STEPS = 2**20
 _FEWEST_CELLS = 512
 _MOST_CELLS = 2**18
 _MOST_JUMPS = 200_000
@@ -47,7 +48,12 @@ def _converged(
 ) -> tuple[Panels, float]:
     most_panels = int(np.clip(_MOST_TERMS / 9 / exposure.terms, 100, 10 * _MOST_EDGES))
     panels = Panels(exposure, jumps, model.preventive_cost, most_panels)
-    cells, unseen = _cells_for_ripples(model)
+    cells, unseen = _FEWEST_CELLS, 0.0
+    for period, size in ripples(model, _TARGET):
+        if (needed := 4 * model.top / period) > _MOST_CELLS / 2:
+            unseen = max(unseen, size)
+        else:
+            cells = max(cells, math.ceil(needed))
     rough, fine = SmoothVisits(model, jumps, cells), SmoothVisits(model, jumps, 2 * cells)
     cells *= 2
     panels.use(fine)
@@ -64,8 +70,8 @@ def _converged(
         # Every unit that is left alone fails once, which checks all the pieces together.
         error = max(change, abs(float(panels.final[1]) - 1), panels.error / 2)
         if error <= _TARGET or cells >= _MOST_CELLS:
-            return panels, max(error, unseen, _graininess(model, exposure, jumps))
-        cells = min(4 * cells, _MOST_CELLS) if 2 * cells <= _MOST_CELLS else 2 * cells
+            return panels, max(error, unseen)
+        cells = max(min(4 * cells, _MOST_CELLS), 2 * cells)
         rough, fine = fine, SmoothVisits(model, jumps, cells)
 
 
@@ -88,39 +94,3 @@ def _first_edges(model: DamageModel, exposure: Exposure, jumps: Jumps) -> Floats
         if isinstance(mode.damage, Continuous) and math.isfinite(mode.damage.support[1]):
             edges.append(marks)
     return np.concatenate(edges)
-
-
-def _cells_for_ripples(model: DamageModel) -> tuple[int, float]:
-    """Nearly constant damage makes U ripple. Lattices that both miss this would still agree.
-
-    Returns the cells that show the ripples, and the size of those too fine for any lattice.
-    """
-    level = model.failure_level
-    blur = sum(share * damage.variance for share, damage in model.continuous_damage)
-    blur *= level.mean / model.mean_damage
-    if isinstance(level, Continuous):
-        blur += level.variance
-    periods = [damage.mean for _, damage in model.continuous_damage]
-    if model.continuous_damage and model.atom_step:
-        periods.append(float(model.atom_step))
-    cells, unseen = _FEWEST_CELLS, 0.0
-    for period in periods:
-        ripple = period / level.mean / 2 * math.exp(-2 * math.pi**2 * blur / period / period)
-        if ripple > _TARGET:
-            needed = 4 * model.top / period
-            if needed > _MOST_CELLS / 2:
-                unseen = max(unseen, ripple)
-            else:
-                cells = max(cells, math.ceil(needed))
-    return cells, unseen
-
-
-def _graininess(model: DamageModel, exposure: Exposure, jumps: Jumps) -> float:
-    """The error of taking unlisted jumps as smooth, which is half a jump at a failure level."""
-    level = model.failure_level
-    if not (isinstance(level, Discrete) and model.atom_step):
-        return 0.0
-    if exposure.level_values[-1] <= jumps.listed_to:
-        return 0.0
-    jump = min(jumps.visits[-100:].max(), float(model.atom_step) / model.mean_damage)
-    return float(jump * level.sf(jumps.listed_to) / 2 / (1 + level.mean / model.mean_damage))

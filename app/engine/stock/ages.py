@@ -53,7 +53,7 @@ def age_demand(lifetime: Continuous, lead_time: float, ages: Floats) -> AgeDeman
         return AgeDemand(Demand(int(counts[0]), masses), first, np.full(ages.size, each), [])
 
     repeats, error = _settled_repeats(lifetime, lead_time, ages)
-    order, expected, demands = np.argsort(ages), np.empty_like(ages), []
+    order, expected, demands = np.argsort(ages), np.empty(ages.size), []
     size = max(_FEW_AGES, _CHUNK_CELLS // (repeats.depth + 2))
     for start in range(0, ages.size, size):
         chunk = order[start : start + size]

@@ -5,7 +5,8 @@ pairs, level by level, dropping masses below NEGLIGIBLE at both ends, so that a 
 20 standard deviations wide and each level of the tree costs the same.
 
 Products are plain sums of positive terms, not transforms. Each probability therefore keeps its
-relative precision far into the tail, which a service level such as 1 - 1e-12 needs.
+relative precision far into the tail, which a service level such as 1 - 1e-12 needs. Many thousands
+of yes-or-no counts take a faster way, in `large_fleet`, with the same precision.
 
 Source: Yamada and Yamada, equations 3 to 5, whose recursion is quadratic.
 """
@@ -19,8 +20,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from app.engine.arrays import Floats
 from app.engine.renewal import convolve
+from app.engine.stock.large_fleet import LEAST_VARIANCE, masses_of_many
 
-NEGLIGIBLE = 1e-27
+NEGLIGIBLE = 1e-21  # the service level nearest to 1 leaves 1e-16
 _TIE = 1e-12  # a service level that is missed by rounding alone counts as met
 _SHORT = 48  # up to this width, multiply all pairs at once, one coefficient at a time
 _CHUNK = 32_768  # counts whose short products fit the processor's cache
@@ -97,6 +99,9 @@ def total(demands: Iterable[Demand]) -> Demand:
 
 def count_of_events(probabilities: Floats) -> Demand:
     """How many of these independent events happen: the Poisson-binomial distribution."""
+    variance = float(probabilities @ (1 - probabilities))
+    if variance >= LEAST_VARIANCE:
+        return _trimmed(*masses_of_many(probabilities, variance))
     chunks = (probabilities[i : i + _CHUNK] for i in range(0, probabilities.size, _CHUNK))
     return total(_sum_of_columns(np.stack([1 - chances, chances])) for chances in chunks)
 

@@ -12,7 +12,7 @@ from app.engine.distributions import Continuous
 # Cumulative hazards from the far left tail to the far right one.
 _HAZARDS = np.array([1e-13, 1e-9, 1e-6, 1e-4, 3e-3, 0.04, 0.25, 1, 2.7, 6, 11, 18, 27, 39])
 _WIDEST_RATIO = 4.0
-_MOST_FILLERS = 100
+_MOST_FILLERS = 250
 
 # The five Lobatto nodes of [0, 1], with Kronrod's four between them.
 _INNER = np.array([0.3409822659109930, math.sqrt(3 / 7), 0.8904055275126688, 1.0])
@@ -30,8 +30,8 @@ def breakpoints(distribution: Continuous) -> Floats:
     if math.isfinite(high):
         return np.array([low, high])
     marks = distribution.inverse_cumulative_hazard(_HAZARDS)
-    last = min(float(marks[-1]), 1e300)
-    first = max(float(marks[0]), last / _WIDEST_RATIO**_MOST_FILLERS)
+    last = float(np.clip(marks[-1], 1e-300, 1e300))
+    first = max(float(marks[0]), last / _WIDEST_RATIO**_MOST_FILLERS, 1e-300)
     marks = np.unique(np.clip(marks, first, last))
     pieces = np.ceil(np.log(marks[1:] / marks[:-1]) / math.log(_WIDEST_RATIO)).clip(1)
     position = np.append(0, np.cumsum(pieces))
@@ -59,25 +59,29 @@ def panel_nodes(low: Floats, high: Floats) -> Floats:
     return nodes
 
 
-def interpolation(points: Floats, nodes: Floats = NODES) -> Floats:
-    """The value at each point of each node's Lagrange polynomial."""
-    degree = nodes.size - 1
-    to_series = np.linalg.inv(legendre.legvander(2 * nodes - 1, degree))
-    return legendre.legvander(2 * points - 1, degree) @ to_series
+def _to_series(nodes: Floats) -> Floats:
+    """From the values at the nodes to the Legendre series of the polynomial through them."""
+    return np.asarray(np.linalg.inv(legendre.legvander(2 * nodes - 1, nodes.size - 1)), float)
 
 
 def _stieltjes_matrix(nodes: Floats) -> Floats:
     """M such that u @ M @ f is the integral of f du, for the polynomials through u and f."""
-    degree = nodes.size - 1
-    points, weights = gauss_rule(degree + 1)
-    series = np.linalg.inv(legendre.legvander(2 * nodes - 1, degree))
-    slopes = 2 * legendre.legvander(2 * points - 1, degree - 1) @ legendre.legder(series)
-    return (slopes.T * weights) @ interpolation(points, nodes)
+    points, weights = gauss_rule(nodes.size)
+    basis, series = legendre.legvander(2 * points - 1, nodes.size - 1), _to_series(nodes)
+    slopes = 2 * basis[:, :-1] @ legendre.legder(series)
+    matrix: Floats = (slopes.T * weights) @ basis @ series
+    return matrix
 
 
+_SERIES = _to_series(NODES)
 _RULE = _stieltjes_matrix(NODES)
 _CHECK = _RULE.copy()
 _CHECK[::2, ::2] -= _stieltjes_matrix(NODES[::2])
+
+
+def interpolation(points: Floats) -> Floats:
+    """The weights that interpolate from NODES, for each point in [0, 1]."""
+    return legendre.legvander(2 * points - 1, NODES.size - 1) @ _SERIES
 
 
 def stieltjes_weights(cumulative: Floats) -> Floats:
