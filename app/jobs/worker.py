@@ -21,6 +21,7 @@ from app.store.runs import RunStore
 log = logging.getLogger(__name__)
 
 _RESCUE_SECONDS = 0.5
+_REVIVE_SECONDS = 2.0
 _TIDY_SECONDS = 30.0
 
 
@@ -52,8 +53,9 @@ class Worker:
             stack.callback(self._consumer.stop)
             stack.callback(self._runner.interrupt)
             self._consumer.start()
-            stack.enter_context(every(2.0, self._runner.keep_warm))
+            self._rescue()  # Before the first poll, so that an interrupted job comes first.
             stack.enter_context(every(_RESCUE_SECONDS, self._rescue))
+            stack.enter_context(every(_REVIVE_SECONDS, self._runner.keep_warm))
             stack.enter_context(every(_TIDY_SECONDS, self._tidy))
             log.info("Worker %s is taking jobs", self.id)
             yield
