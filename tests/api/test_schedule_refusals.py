@@ -78,5 +78,4 @@ def test_classic_ga_refuses_what_it_would_ignore(client, body, pointer):
 def test_an_unknown_crew_is_answered_with_all_that_are_missing(client):
     assets = [asset(i, crew=crew, work_hours=1, group="g") for i, crew in enumerate("xcyx")]
     reply = client.post("/v1/schedule-jobs", json=request(*assets, crews=CREW))
-    (error,) = reply.json()["errors"]
-    assert error["details"] == {"missing_crews": ["x", "y"], "missing_groups": ["g"]}
+    assert (reply.json()["missing_crews"], reply.json()["missing_groups"]) == (["x", "y"], ["g"])
