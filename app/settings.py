@@ -66,7 +66,7 @@ class Settings(BaseSettings, Limits):
     def jobs_config(self) -> JobsConfig:
         shared = self.model_dump(include={field.name for field in fields(JobsConfig)})
         watchdog = self.max_solve_seconds + _WATCHDOG_MARGIN_SECONDS
-        return JobsConfig(**shared, max_run_seconds=watchdog)
+        return JobsConfig(**shared, limits=self.limits(), max_run_seconds=watchdog)
 
     def check_bind(self, host: str) -> None:
         if not (self.callers or self.allow_no_keys or is_loopback(host)):

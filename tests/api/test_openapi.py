@@ -71,9 +71,12 @@ from generated.api.schedules import get_schedule_result, submit_schedule_job
 from generated.models import ScheduleRequest
 
 client = Client(sys.argv[1], raise_on_unexpected_status=True, httpx_args={"trust_env": False})
-job = submit_schedule_job.sync(client=client, body=ScheduleRequest.from_dict(json.loads(sys.argv[2])))
-while (reply := get_schedule_result.sync_detailed(job.id, client=client, wait=10)).status_code == 202:
-    pass
+body = ScheduleRequest.from_dict(json.loads(sys.argv[2]))
+job = submit_schedule_job.sync(client=client, body=body)
+while True:
+    reply = get_schedule_result.sync_detailed(job.id, client=client, wait=10)
+    if reply.status_code != 202:
+        break
 print(json.dumps([entry.asset_id for entry in reply.parsed.plan]))
 """
 
