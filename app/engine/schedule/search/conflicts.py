@@ -11,7 +11,7 @@ from app.engine.schedule.search.alone import calendar_rules
 from app.engine.schedule.search.links import Cluster
 from app.engine.schedule.search.messages import name_some
 from app.engine.schedule.search.network import read_only
-from app.engine.schedule.search.relaxation import Guide, lagrangian
+from app.engine.schedule.search.relaxation import NO_REGRET, Guide, lagrangian
 
 # Low prices are mostly noise. Leaving them out, where the proof survives, names fewer assets.
 PRICE_CUTOFFS = (0.5, 0.1, 0.01, 0.0)
@@ -55,11 +55,11 @@ def refute(cluster: Cluster, guide: Guide, halt: Bools) -> Conflict | None:
         first=free, between=free, last=free, cost_row=0 * network.cost_row, never=zeros,
         service=zeros,
     )  # fmt: skip
-    costless, no_regret = replace(cluster, network=network), np.zeros((0, 0), dtype=np.float32)
+    costless = replace(cluster, network=network)
     for cutoff in PRICE_CUTOFFS:
         prices = np.where(guide.prices >= cutoff * guide.prices[:rows].max(), guide.prices, 0)
         prices[rows:] = 0
-        surplus, costs = lagrangian(costless, prices, no_regret, halt)
+        surplus, costs = lagrangian(costless, prices, NO_REGRET, halt)
         if surplus > 1e-7 * prices.sum():
             priced = np.flatnonzero(prices.any(axis=1))
             rules = dict.fromkeys(cluster.rows[row].rule for row in priced)

@@ -22,7 +22,11 @@ from app.engine.schedule.search.links import Cluster
 from app.engine.schedule.search.relaxation import Guide, Relaxation
 
 CLOSED_GAP = 2e-7
-E = dict(stages=30, grow=8, imm=0.2, lo=0.3, hi=10, mut=0.2)
+# Annealing gets longer with each generation: quick gains first, then fine ones.
+FIRST_STAGES, STAGES_PER_GENERATION, MAX_STAGES = 30, 8, 1000
+IMMIGRANT_SHARE = 0.2
+BY_DATE_SHARE = 0.6
+HEAT_RANGE = 0.3, 10.0  # times what a job loses against the bound
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Evolution:
         self._guide: Guide | None = None
         self._generations = 0
         self._next_relaxation = 1
+        self._next_proof = 4
 
     @property
     def best(self) -> Individual | None:
@@ -98,7 +103,7 @@ class Evolution:
         if relaxed.guide is None or relaxed.conflict or halt[0]:
             return relaxed
         rng, links = self._spawn(), self.cluster.links
-        heat = 0.1 * links.setup.mean() if len(links.setup) else 2e-3 * relaxed.guide.job_price
+        heat = max(0.1 * links.setup.sum() / max(len(links.setup), 1), 2e-3 * relaxed.guide.job_price)
         annealer = self._drawn(relaxed.guide, rng, halt)
         individual = annealer.anneal(relaxed.guide, heat, stages)
         return Finding(self._merged(individual, rng, halt), relaxed.guide)
@@ -108,16 +113,15 @@ class Evolution:
         self._generations += 1
         number = self._generations
         tasks: list[Task] = []
-        if number > 1 and number.bit_count() == 1 and number.bit_length() % 2:
-            tasks.append(partial(self.close, min(number // 4 * 4000, 40_000), 50 * number, halt))
+        if number == self._next_proof:
+            self._next_proof *= 4
+            tasks.append(partial(self.close, min(1000 * number, 40_000), 50 * number, halt))
         if number >= self._next_relaxation and not self._relaxed_enough():
             self._next_relaxation = number + 1 + number // 8
             tasks.append(partial(self._relax, 60 if len(self.cluster.links.setup) else 30, halt))
-        stages = min(E["stages"] + int(E["grow"] * number), 1000)
-        children = (
-            partial(self._child, stages, self._spawn(), halt) for _ in range(self._size // 2)
-        )
-        return [*tasks, *children]
+        stages = min(FIRST_STAGES + STAGES_PER_GENERATION * number, MAX_STAGES)
+        tasks += [partial(self._child, stages, self._spawn(), halt) for _ in range(self._size // 2)]
+        return tasks
 
     def close(self, max_arcs: int, max_nodes: int, halt: Bools) -> Finding:
         """Try to prove the best plan optimal, or to find the one that is."""
@@ -173,19 +177,15 @@ class Evolution:
         if guide is None:
             return Finding()
         mother, father = (population[min(rng.integers(len(population), size=2))] for _ in range(2))
-        draw = rng.random()
-        if draw < E["imm"] or len(population) < self._size // 2:
+        if rng.random() < IMMIGRANT_SHARE or len(population) < self._size // 2:
             annealer = self._drawn(guide, rng, halt)
         else:
-            cross = by_date if draw < 0.7 else by_asset
+            cross = by_date if rng.random() < BY_DATE_SHARE else by_asset
             genes = cross(self.cluster, mother.genes, father.genes, rng)
             annealer = Annealer(self.cluster, genes, rng, halt)
-        # What a job loses against the bound is the natural scale of the temperature.
-        loss = min(
-            self.gap / max(mother.genes.length.sum(), 1),
-            guide.job_price + sum(self.cluster.links.setup[:1]),
-        )
-        heat = loss * E["lo"] * (E["hi"] / E["lo"]) ** rng.random()
+        loss = self.gap / max(mother.genes.length.sum(), 1)
+        loss = min(loss, guide.job_price + self.cluster.links.setup.max(initial=0))
+        heat = loss * float(np.exp(rng.uniform(*np.log(HEAT_RANGE))))
         return Finding(self._merged(annealer.anneal(guide, heat, stages), rng, halt))
 
     def _merged(self, child: Individual, rng: Generator, halt: Bools) -> Individual:

@@ -48,7 +48,7 @@ def _arcs_of(cluster: Cluster, guide: Guide, asset: int, slack: float) -> tuple[
     reach, price = network.reach[network.calendar[0], days], scratch.price[days]
     onward, paid = scratch.onward[days], network.service[0] + price
 
-    # Row 0 is the start and the last column is the end. Each entry is the priced cost from its tail.
+    # Row 0 is the start and the last column the end. An entry is the priced cost from its tail.
     cost = np.full((len(days) + 1, len(days) + 1), np.inf)
     lengths = days - days[:, None]
     legal = (lengths >= network.spacing[0]) & (days <= reach[:, None])

@@ -10,6 +10,7 @@ from app.engine.schedule.search.compiled import inlined, kernel
 from app.engine.schedule.search.links import Links
 from app.engine.schedule.search.network import Network
 
+ANY = -2  # matches every crew
 MAX_JUMP = 96  # days
 MAX_SEEN = 48  # of a crowded day's jobs, when looking for some of one crew
 
@@ -46,7 +47,7 @@ def _gather(
     head = board.days.size + day
     job, found = board.following[head], 0
     while job != head:
-        if wanted < -1 or label[job // board.days.shape[1]] == wanted:
+        if wanted == ANY or label[job // board.days.shape[1]] == wanted:
             slot = found if found < most else below(board, found + 1)
             if slot < most:
                 moving[start + slot] = job
@@ -75,7 +76,6 @@ def exchange_jobs(
     network: Network,
     links: Links,
     board: Board,
-    focus: Ints,
     moving: Ints,
     tries: int,
     temperature: float,
@@ -86,7 +86,7 @@ def exchange_jobs(
     for _ in range(tries):
         if halt[0]:
             return
-        asset = focus[below(board, len(focus))]
+        asset = below(board, everyone)
         if board.length[asset] == 0:
             continue
         index = below(board, board.length[asset])
@@ -97,11 +97,11 @@ def exchange_jobs(
         if network.reach[network.calendar[asset], target] < 0:
             continue
 
-        crew = links.crew[asset] if uniform(board) < 0.8 else -2
+        crew = links.crew[asset] if uniform(board) < 0.8 else ANY
         draw, group = uniform(board), links.group[asset]
         if group >= 0 and draw < 0.4:
             sent = _gather(board, origin, links.group, group, everyone, moving, 0)
-            returning, crew = (everyone, -2) if draw < 0.15 else (0, crew)
+            returning, crew = (everyone, ANY) if draw < 0.15 else (0, crew)
         elif draw < 0.8:
             moving[0], sent = asset * width + index, 1
             returning = below(board, 4)

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
 
 from app.engine.arrays import Bools, Floats, Ints
 from app.engine.schedule.search.individual import Genes
@@ -22,10 +23,16 @@ from app.engine.schedule.search.links import Cluster
 from app.engine.schedule.search.mixing import Mix, improve_mix, price_assets
 from app.engine.schedule.search.paths import Scratch
 
-PLANS_IN_MIX = 16
+MAX_PLANS_IN_MIX = 16
+MAX_MIX_ENTRIES = 2**26
 BALANCING_PASSES = 3
-T = dict(kc=1.5, dc=1.0, kg=0.7, floor=0.01, K=16, passes=3, w=60, half=40, g=0.6)
-from scipy.ndimage import uniform_filter1d
+CAPACITY_STIFFNESS = 1.5  # times what a job pays, at first
+STOP_STIFFNESS = 0.7  # times the set-up cost, over the root of the group's size
+SMOOTHING_SHARE = 0.3  # of the mean time between services, at first
+SMOOTHING_HALF_LIFE = 40  # rounds
+SMOOTHING_GAIN = 0.6
+
+NO_REGRET = np.zeros((0, 0), dtype=np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,15 +75,18 @@ class Relaxation:
         """`excess` is what some plan costs more than `alone`, the assets' own optima."""
         network, links = cluster.network, cluster.links
         self._cluster, self._rng = cluster, rng
+        self._rounds = 0
         self._job_cost = float(network.service.mean() or max(excess, 0) / network.size or 1.0)
         self._job_price = 0.2 * self._job_cost
-        self.rounds = 0
+        self._interval = network.horizon / (1 + alone.length.mean())
         self._prices = np.zeros((len(cluster.rows), network.horizon))
         sizes = np.diff(links.members_from)
         for start, size, setup in zip(links.group_rows_from, sizes, links.setup, strict=False):
             self._prices[start : start + size] = setup / size
         self._average = self._prices.copy()
-        shape = (network.size, T["K"])
+
+        shape = network.size, min(max(MAX_MIX_ENTRIES // alone.days.size, 3), MAX_PLANS_IN_MIX)
+        stiffness = self._by_row(STOP_STIFFNESS * links.setup / np.sqrt(sizes))
         self._mix = Mix(
             days=np.zeros((*shape, alone.days.shape[1]), dtype=np.int32),
             length=np.zeros(shape, dtype=np.int64),
@@ -85,56 +95,60 @@ class Relaxation:
             plans=np.zeros(network.size, dtype=np.int64),
             pressure=np.zeros_like(self._prices),
             load=np.zeros_like(self._prices),
-            stiffness=np.zeros(len(cluster.rows)),
+            stiffness=np.append(np.zeros(cluster.capacity_rows), stiffness) / cluster.job_weight**2,
             stopped=np.zeros((len(links.setup), network.horizon)),
         )
         # Until an asset has a mix, a draw from it gives the asset's own optimum.
         self._mix.days[:, 0], self._mix.length[:, 0] = alone
-        owned = np.diff(links.group_rows_from)
-        self._mix.stiffness[cluster.capacity_rows :] = np.repeat(
-            T["kg"] * links.setup / np.sqrt(sizes), owned
-        )
-        self._mix.stiffness[:] /= self._cluster.job_weight**2
 
     def improve(self, rounds: int, halt: Bools) -> Guide:
-        cluster, mix = self._cluster, self._mix
+        cluster, mix, prices = self._cluster, self._mix, self._prices
         network, links, rows = cluster.network, cluster.links, cluster.capacity_rows
         scratch = Scratch.of(network.horizon)
         for _ in range(rounds):
             if halt[0]:
                 break
-            self.rounds += 1
+            self._rounds += 1
             if rows:
                 self._set_stiffness()
-            order = self._rng.permutation(network.size)
-            before = self._prices[rows:].copy()
-            improve_mix(network, links, mix, self._prices, scratch, order, T["passes"], halt)
-            width = int(T["w"] * 0.5 ** (self.rounds / T["half"]))
-            if width > 1 and len(before):
-                step = uniform_filter1d(
-                    uniform_filter1d(self._prices[rows:] - before, width | 1), width | 1
-                )
-                self._prices[rows:] = np.maximum(before + max(1, T["g"] * width) * step, 0)
-                total = np.add.reduceat(self._prices, links.group_rows_from[:-1])
-                self._prices[rows:] *= np.repeat(
-                    links.setup[:, None] / total, np.diff(links.group_rows_from), axis=0
-                )
-            self._average += (self._prices - self._average) * min(1, 8 / self.rounds)
+            order, before = self._rng.permutation(network.size), prices[rows:].copy()
+            improve_mix(network, links, mix, prices, scratch, order, BALANCING_PASSES, halt)
+            if len(before):
+                self._smooth_step(before)
+            # The prices jitter around their limit, so a mean of recent ones proves more.
+            self._average += (prices - self._average) * min(1, 8 / self._rounds)
         regret = np.full((network.size, network.horizon), np.inf, dtype=np.float32)
-        prices = np.maximum(self._average, 0)
-        bound, _ = lagrangian(cluster, prices, regret, halt)
-        copies = (mix.stopped.copy(), mix.days.copy(), mix.length.copy(), mix.share.copy())
+        average = np.maximum(self._average, 0)
+        bound, _ = lagrangian(cluster, average, regret, halt)
         mixed_cost = (mix.cost * mix.share).sum() + (links.setup * mix.stopped.sum(axis=1)).sum()
-        return Guide(bound, float(mixed_cost), self._job_price, prices, regret, *copies)
+        copies = (mix.stopped.copy(), mix.days.copy(), mix.length.copy(), mix.share.copy())
+        return Guide(bound, float(mixed_cost), self._job_price, average, regret, *copies)
+
+    def _by_row(self, by_group: Floats) -> Floats:
+        return np.repeat(by_group, np.diff(self._cluster.links.group_rows_from), axis=0)
 
     def _set_stiffness(self) -> None:
         """One job too many moves a price by a falling part of what a job pays at present."""
         rows, mix = self._cluster.capacity_rows, self._mix
-        if self.rounds > 2:
-            jobs = max((mix.share * mix.length).sum(), 1.0)
-            paid = self._prices[:rows].sum() / jobs
-            self._job_price += 0.2 * (
-                np.clip(paid, T["floor"] * self._job_cost, 1e12 * self._job_cost) - self._job_price
-            )
-        stiffness = T["kc"] * self._job_price * max((1 + self.rounds / 10) ** -T["dc"], 0.02)
+        if self._rounds > 2:
+            paid = self._prices[:rows].sum() / max((mix.share * mix.length).sum(), 1.0)
+            paid = min(max(paid, 0.01 * self._job_cost), 1e12 * self._job_cost)
+            self._job_price += 0.2 * float(paid - self._job_price)
+        stiffness = CAPACITY_STIFFNESS * self._job_price * max(10 / (10 + self._rounds), 0.02)
         mix.stiffness[:rows] = stiffness / self._cluster.job_weight[:rows] ** 2
+
+    def _smooth_step(self, before: Floats) -> None:
+        """Spread the stop prices' last step over nearby days, ever less widely.
+
+        A round teaches only the days that it used, and a member would just move to the next day.
+        """
+        links, rows = self._cluster.links, self._cluster.capacity_rows
+        width = int(SMOOTHING_SHARE * self._interval * 0.5 ** (self._rounds / SMOOTHING_HALF_LIFE))
+        if width < 2:
+            return
+        step = self._prices[rows:] - before
+        step = uniform_filter1d(uniform_filter1d(step, width | 1), width | 1)
+        self._prices[rows:] = np.maximum(before + SMOOTHING_GAIN * width * step, 0)
+        paid = np.add.reduceat(self._prices, links.group_rows_from[:-1])
+        setup = links.setup[:, None]
+        self._prices[rows:] *= self._by_row(setup / np.maximum(paid, 1e-3 * setup))
