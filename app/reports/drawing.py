@@ -69,18 +69,19 @@ class _PlainTicks(Formatter):
 
 def new_figure(width: float, height: float, top: float = 1) -> Figure:
     """Sizes are in inches. The plots stay below `top`, a share of the height."""
-    return Figure(figsize=(width, height), layout=ConstrainedLayoutEngine(rect=(0, 0, 1, top)))
+    layout = ConstrainedLayoutEngine(rect=(0, 0, 1, top), w_pad=0.1, h_pad=0.08)
+    return Figure(figsize=(width, height), layout=layout)
 
 
 def label_axes(axes: Axes, x: str, y: str) -> None:
     axes.set(xlabel=x, ylabel=y)
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(_PlainTicks())
 
 
 def count_on(axis: Axis) -> None:
-    axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
 def logarithmic_x(axes: Axes) -> None:

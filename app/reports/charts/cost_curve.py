@@ -45,7 +45,9 @@ class CostCurve:
         marked = [cost for cost in (*self.ends.values(), self.today_cost) if cost is not None]
         floor = self.cost or max([*marked, *costs, 0]) / _USUAL_CEILING or 1
         near = [cost for cost in marked if cost <= _HIGHEST_CEILING * floor]
-        ceiling = 1.12 * max(floor, min(costs.max(initial=0), _USUAL_CEILING * floor), *near)
+        ceiling = 1.12 * float(max(floor, min(costs.max(initial=0), _USUAL_CEILING * floor), *near))
+        if len(seen := np.flatnonzero(costs <= ceiling)):
+            x, costs = x[: seen[-1] + 2], costs[: seen[-1] + 2]
         label_axes(axes, x_label, y_label)
         axes.set_ylim(0, ceiling)
         axes.plot(

@@ -44,7 +44,8 @@ def _survival(axes: Axes, curve: Nonparametric, lifetime: LifetimeSpec, confiden
         axes.step(time, share, where="post", color=INK, linewidth=1.3, label=label)
     if np.isfinite(low).any():
         label = f"Their {percent(confidence, 4)} band"
-        axes.fill_between(time, low, high, step="post", color=PALE_BLUE, linewidth=0, label=label)
+        corners = np.repeat(time, 2)[1:], np.repeat(low, 2)[:-1], np.repeat(high, 2)[:-1]
+        axes.fill_between(*corners, color=PALE_BLUE, linewidth=0, label=label)
     ages = np.linspace(curve.start_age, time[-1] + (time[-1] - time[0]) / 30, 200)
     hazard = lifetime.build().cumulative_hazard(ages)
     fitted = np.exp(hazard[0] - hazard)
@@ -84,7 +85,7 @@ def work_orders_chart(request: fits.WorkOrdersFitRequest, answer: fits.WorkOrder
     chart = Chart(
         "Life after a failure or a service, by class",
         note,
-        answer.warnings,
+        warnings=(),  # those that bear on a fit are its class's
         panels=len(shown) or 1,
         columns=2 if len(shown) > 1 else 1,
     )
@@ -93,7 +94,9 @@ def work_orders_chart(request: fits.WorkOrdersFitRequest, answer: fits.WorkOrder
     for axes, found in zip(chart.panels, shown, strict=False):
         assert found.lifetime is not None
         assert found.nonparametric is not None
-        name = f"{shortened(found.id, 22)}: {counted(found.failures, 'failure')}"
+        name = f"{shortened(found.id, 20)}: {counted(found.failures, 'failure')}"
+        if found.warnings:
+            name += f", {counted(len(found.warnings), 'warning')}"
         axes.set_title(f"{name}\n{_parameters(found.lifetime)}", size=9.5)
         _survival(axes, found.nonparametric, found.lifetime, request.confidence)
     return chart.svg()

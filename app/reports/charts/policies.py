@@ -71,7 +71,7 @@ def age_chart(request: ReplacementAgeRequest, answer: ReplacementAgeAnswer) -> s
     )
     finite, discounted = answer.finite_horizon, ", discounted" if request.discount_rate else ""
     chart = Chart(
-        ("In the long run: " if finite else "") + _age_headline(request, answer.age),
+        _age_headline(request, answer.age) + (", in the long run" if finite else ""),
         curve.summary(f"per unit of time{discounted}"),
         answer.warnings,
         panels=2 if finite else 1,

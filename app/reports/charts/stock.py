@@ -41,6 +41,8 @@ def stock_chart(request: SpareStockRequest, answer: SpareStockAnswer) -> str:
     axes.set_xlim(counts[0] - 0.7, max(counts[-1], stock + 1) + 0.7)
     axes.set_ylim(bottom=0)
     count_on(axes.xaxis)
+    if len(counts) <= 10 and counts[-1] < 1000:
+        axes.set_xticks(counts)
     percent_on(axes.yaxis)
     return chart.svg()
 

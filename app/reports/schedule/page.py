@@ -55,7 +55,7 @@ def _load_charts(request: ScheduleRequest, result: ScheduleResult, days: Days) -
 
 def write_page(job_id: str, request: ScheduleRequest, result: ScheduleResult) -> bytes:
     days = Days(request.start_date, request.horizon_days)
-    searched = len({(step.best_cost, step.lower_bound) for step in result.convergence}) > 1
+    searched = len(result.convergence) > 1
     page = _TEMPLATES.get_template("report.html").render(
         job_id=job_id,
         request=request,
