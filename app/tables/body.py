@@ -1,8 +1,9 @@
 """The rows below the header: which are data, and why the others are not."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from app.schemas.limits import Limits
 from app.tables.cells import Cell, Row, key_of, text_of
@@ -16,11 +17,12 @@ _TOTAL_WORDS = (
     r"(?:grand |sub-? ?)?totals?|sum|average|(?:gesamt|zwischen|end)?(?:summe|ergebnis)|gesamt"
     r"|insgesamt|mittelwert|総?合計|総計|小計|集計|平均"
 )
-_TOTAL = re.compile(rf"\s*(?:\*+|計|Σ|\W*(?:{_TOTAL_WORDS})\W*)\s*", re.IGNORECASE)
+_TOTAL = re.compile(rf"\s*(?:計|Σ|\W*(?:{_TOTAL_WORDS})\W*)\s*", re.IGNORECASE)
 _TOTAL_OF = re.compile(rf"^\*|^(?:{_TOTAL_WORDS})\b|(?:\b|(?=[^ -~]))(?:{_TOTAL_WORDS})\W*$", re.I)
 _RULE = re.compile(r"[-=_+|: ]*(?:--|==|__)[-=_+|: ]*|```\w*")
 _PAGE = re.compile(r"(?:page|seite) \d+(?: ?(?:of|von|/) ?\d+)?", re.IGNORECASE)
 _NOTE = re.compile(r"^#|^※|: |\S+ \S+ \S+|^\(?\d+ (?:rows|records|zeilen)|^\d+ ?件$", re.IGNORECASE)
+_NUMBERED = re.compile(r" *[\w./-]{0,40}\d *")  # an id, a date or a number, so no label
 _LONGEST_LABEL = 200
 
 
@@ -47,6 +49,12 @@ class _BodyReader:
         self.width = len(header.headings.texts)
         self.last_named = header.headings.named[-1]
         self.titles = {_without_digits(cells) for _, cells in header.above}
+        self.first = header.headings.named[0]
+        self.ordinary: set[Cell] = set()  # first cells that have led a data row
+        self.numbers_lead_data = not _NUMBERED.fullmatch(header.headings.texts[self.first])
+        self.pick_used = _picker([column.position for column in self.columns])
+        self.pick_required = _picker(self.required)
+        self.taken: list[Cell] = []
         self.overlong: Row | None = None
         self.last_cell_may_be_empty = False
         if header.above:
@@ -54,15 +62,13 @@ class _BodyReader:
 
     def read(self, limits: Limits) -> Body:
         notes: list[Row] = []
-        ordinary: set[Cell] = set()  # first cells known to start no total, rule or header
-        first = self.header.headings.named[0]
+        rows, max_rows = self.body.rows, limits.max_rows
         for number, cells in self.header.grid.rows:
-            is_plain = len(cells) == self.width and cells[first] in ordinary
-            if not (is_plain and all(text_of(cells[at]) for at in self.required)):
+            if not self._is_plainly_data(cells):
                 texts = [text_of(cell) for cell in cells]
-                texts += [""] * (self.width - len(texts))
                 if not any(texts):
                     continue
+                texts += [""] * (self.width - len(texts))
                 reason = self._reason_to_leave_out(texts, len(cells))
                 if reason == "note":
                     notes.append((number, cells))
@@ -70,23 +76,34 @@ class _BodyReader:
                 if reason:
                     self.body.left_out.setdefault(reason, []).append(number)
                     continue
-                if texts[first] and not _TOTAL.fullmatch(texts[first][:_LONGEST_LABEL]):
-                    ordinary.add(cells[first])
+                if texts[self.first] and not _TOTAL.fullmatch(texts[self.first][:_LONGEST_LABEL]):
+                    self.ordinary.add(cells[self.first])
             # Only what follows the last data row is a note. Elsewhere it is a row with gaps.
             if notes:
                 for note in notes:
                     self._take(*note)
                 notes.clear()
             self._take(number, cells)
-            if len(self.body.rows) > limits.max_rows:
-                limits.require("max_rows", len(self.body.rows), "file")
+            if len(rows) > max_rows:
+                limits.require("max_rows", len(rows), "file")
         if notes:
             self.body.left_out["note"] = [number for number, _ in notes]
         if self.overlong and self.last_cell_may_be_empty:
             raise self._misaligned(*self.overlong)
-        for column in self.columns:
-            column.rows = self.body.rows
+        for index, column in enumerate(self.columns):
+            column.rows, column.cells = rows, self.taken[index :: len(self.columns)]
         return self.body
+
+    def _is_plainly_data(self, cells: Sequence[Cell]) -> bool:
+        """A quick test that nearly all rows pass. The others get a closer look."""
+        if len(cells) != self.width:
+            return False
+        lead = cells[self.first]
+        if lead not in self.ordinary and not (
+            self.numbers_lead_data and _NUMBERED.fullmatch(str(lead))
+        ):
+            return False
+        return all(map(str.strip, map(str, self.pick_required(cells))))
 
     def _take(self, number: int, cells: Sequence[Cell]) -> None:
         if len(cells) != self.width:
@@ -94,8 +111,7 @@ class _BodyReader:
         elif cells[-1] == "":
             self.last_cell_may_be_empty = True
         self.body.rows.append(number)
-        for column in self.columns:
-            column.cells.append(cells[column.position])
+        self.taken.extend(self.pick_used(cells))
 
     def _aligned(self, number: int, cells: Sequence[Cell]) -> Sequence[Cell]:
         grid = self.header.grid
@@ -164,7 +180,7 @@ class _BodyReader:
         self, filled: list[str], used: list[tuple[Column, str]], is_complete: bool
     ) -> bool:
         label = filled[0][:_LONGEST_LABEL]
-        if not is_complete and set(label) == {"*"}:
+        if set(label) == {"*"} and (self.header.grid.format == "sap_list" or not is_complete):
             return True  # SAP's subtotals repeat the value that they group by
         if _TOTAL.fullmatch(label) or (not is_complete and _TOTAL_OF.search(label)):
             # A pump may be made by Total: a row with a date or a code of its own is data.
@@ -180,3 +196,9 @@ class _BodyReader:
 def _without_digits(cells: Sequence[Cell]) -> str:
     """A page's title comes again with another date or page number."""
     return re.sub(r"\d", "", key_of("".join(map(text_of, cells)))) or "-"
+
+
+def _picker(positions: list[int]) -> Callable[[Sequence[Cell]], Sequence[Cell]]:
+    if len(positions) > 1:
+        return itemgetter(*positions)
+    return itemgetter(slice(positions[0], positions[0] + 1) if positions else slice(0))

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal
 
 
 class BrokenCell(str):
@@ -15,6 +16,7 @@ Cell = str | float | date
 Row = tuple[int, Sequence[Cell]]  # with the number that the user sees in an editor or in Excel
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ufeff]")
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20, 0xA0: 0x20}
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _NOT_IN_KEY = re.compile(r"[\W_]+")
 _SHOWN_LENGTH = 60
@@ -32,13 +34,23 @@ class Grid:
 
 
 def text_of(cell: Cell) -> str:
-    """The cell without padding, full-width forms or invisible characters."""
+    """The cell in its plainest form, in which it is parsed and compared."""
+    return _cleaned(cell, "NFKC")
+
+
+def name_of(cell: Cell) -> str:
+    """The cell as an id, which goes back into the ERP: signs such as ① stay as they are."""
+    return _cleaned(cell, "NFC")
+
+
+def _cleaned(cell: Cell, form: Literal["NFC", "NFKC"]) -> str:
+    """Without padding, full-width digits and letters, or invisible characters."""
     if isinstance(cell, float):
         return f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e15 else repr(cell)
     if isinstance(cell, date):
         return cell.isoformat()
     if not (cell.isascii() and cell.isprintable()):
-        cell = unicodedata.normalize("NFKC", _INVISIBLE.sub("", cell))
+        cell = unicodedata.normalize(form, _INVISIBLE.sub("", cell).translate(_NARROW))
     text = cell.strip()
     # Exports write ="007" so that Excel keeps the zeros.
     return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text

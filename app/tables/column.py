@@ -30,6 +30,7 @@ class Wanted:
     required: bool = False
     stem: str = ""
     description: str = ""  # for a column that is no field of the request
+    advice: str = ""  # what else the caller can do if the column is missing
 
     @property
     def option(self) -> str:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import accumulate, pairwise
 
 from app.tables.cells import Grid, Row
 from app.tables.refusals import row_refusal
@@ -20,13 +20,11 @@ _OPEN_QUOTE = "a quotation mark opens a cell that swallows the rows below. Close
 def grids_of(text: str, separator: str | None) -> list[Grid]:
     """Each way in which the text might be split. The headings decide between them."""
     lines = io.StringIO(text, newline="").readlines()
-    start = 0
     if declared := _SEP_LINE.match(text):
-        start = 1
         names = {mark: name for name, mark in SEPARATORS.items()}
         separator = separator or names.get(declared[1])
     grids = [
-        Grid(_separated(lines, start, mark), "tsv" if name == "tab" else "csv", name)
+        Grid(_separated(lines, mark), "tsv" if name == "tab" else "csv", name)
         for name, mark in SEPARATORS.items()
         if separator in (None, name)
     ]
@@ -37,15 +35,15 @@ def grids_of(text: str, separator: str | None) -> list[Grid]:
     return grids
 
 
-def _separated(lines: list[str], start: int, mark: str) -> Iterator[Row]:
-    source: Iterator[str] = islice(lines, start, None)
+def _separated(lines: list[str], mark: str) -> Iterator[Row]:
+    source: Iterator[str] = iter(lines)
     if mark == " ":
         source = (line.strip(" \r\n") + "\n" for line in source)
     reader = csv.reader(source, delimiter=mark, skipinitialspace=True)
-    done = start
+    done = 0
     try:
         for cells in reader:
-            first, done = done, start + reader.line_num
+            first, done = done, reader.line_num
             if done - first > 1 and _swallows_rows(lines[first:done], mark):
                 raise row_refusal(first + 1, None, _OPEN_QUOTE)
             yield first + 1, cells
@@ -60,21 +58,31 @@ def _swallows_rows(lines: list[str], mark: str) -> bool:
         cells = next(csv.reader(lines, delimiter=mark, skipinitialspace=True, strict=True))
     except csv.Error:
         return True
-    return len(cells) > 1 and all(line.count(mark) >= len(cells) - 1 for line in lines)
+    marks = len(cells) - 1
+    return 0 < marks <= lines[0].count(mark) and all(
+        line.count(mark) == marks and re.search(r"\d", line) for line in lines[1:] if line.strip()
+    )
 
 
 def _framed(lines: list[str]) -> Iterator[Row]:
     """A line outside the frame comes as a row of one cell."""
-    bars: list[int] = []
+    previous: list[str] = []
     for number, line in enumerate(lines, 1):
         line = line.strip()
         if not line.startswith("|"):
             yield number, line.split("|")
             continue
-        found = [bar.start() for bar in re.finditer(r"\|", line)]
-        # SAP quotes nothing, so a bar inside a text is known only by standing out of line.
-        if len(bars) > 2 and bars[-1] == found[-1] and set(bars) < set(found):
-            yield number, [line[a + 1 : b] for a, b in pairwise(bars)]
-        else:
-            bars = found
-            yield number, line[1:].removesuffix("|").split("|")
+        cells = line[1:].removesuffix("|").split("|")
+        if len(cells) > len(previous) > 1:
+            cells = _in_line_with(previous, line) or cells
+        if len(cells) > 1:
+            previous = cells
+        yield number, cells
+
+
+def _in_line_with(previous: list[str], line: str) -> list[str] | None:
+    """SAP quotes nothing, so a bar inside a text is known only by standing out of line."""
+    bars = list(accumulate((len(cell) + 1 for cell in previous), initial=0))
+    if bars[-1] != len(line) - 1 or any(line[at] != "|" for at in bars):
+        return None
+    return [line[left + 1 : right] for left, right in pairwise(bars)]

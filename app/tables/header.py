@@ -16,6 +16,7 @@ from app.tables.units import split_heading
 
 NO_COLUMN = "none"
 _ROWS_TO_LOOK_AT = 100
+_ROWS_AFTER_A_MATCH = 25  # a title or a list of filters may match too
 _MAX_COLUMNS = 2000
 
 
@@ -110,8 +111,11 @@ def find_header(grid: Grid, wanted: Sequence[Wanted], named: Mapping[str, str]) 
         # Under the wrong separator any file may look broken: it counts only if this grid wins.
         rest = map(_raise, [fault])
     widths = Counter(len(cells) for _, cells in head)
+    required = sum(want.required for want in wanted)
     best: tuple[tuple[float, ...], int] | None = None
     for index, (_, cells) in enumerate(head):
+        if best and best[0][0] == required and index > best[1] + _ROWS_AFTER_A_MATCH:
+            break
         headings = Headings(cells)
         columns, _ = _match(headings, wanted, named)
         texts = [headings.texts[position] for position in headings.named]
@@ -187,8 +191,9 @@ def _match(
     if not faults:
         return columns, None
     (want, cause), offered = faults[0], headings.offered()
+    remedy = f"Name the right one in `{want.option}`. {want.advice}".strip()
     return columns, refusal(
-        f"{cause} Name the right one in `{want.option}`. The columns are {listed(offered)}.",
+        f"{cause} {remedy} The columns are {listed(offered)}.",
         want.option,
         columns=offered,
         column_fields=[want.option for want, _ in faults],

@@ -15,7 +15,9 @@ from app.tables.units import CURRENCIES, unit_named
 
 NO_VALUE = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none", "k.a."))
 
-_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
+# The two commonest spellings, for speed. Three decimals might be thousands, and go the long way.
+_PLAIN = re.compile(r" *-?[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))? *")
+_PLAIN_COMMA = re.compile(r" *-?(?:[0-9]{1,15}|[1-9][0-9]{0,2}(?:\.[0-9]{3})+),[0-9]{1,2} *")
 _DRESSED = re.compile(
     r"(?P<sign>[-+▲△]?) ?(?P<before>[^\d\s.,+-]{1,4}\.?(?= )|[^\d\s.,+-]{0,4}) ?(?P<inner>-?) ?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<exponent>[eE][-+]?[0-9]{1,4})?"
@@ -48,6 +50,8 @@ def parse_number(cell: Cell) -> Number | None:
     if _PLAIN.fullmatch(cell):
         value = float(cell)
         return Number(value, None if "." in cell else value)
+    if _PLAIN_COMMA.fullmatch(cell):
+        return Number(None, float(cell.replace(".", "").replace(",", ".")))
     text = text_of(cell).translate(_SIGNS)
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]

@@ -9,7 +9,7 @@ from typing import TypeVar
 from app.engine.notice import Notice
 from app.schemas.uploads import MAX_ROWS_LISTED, FileReading, ReadingOptions
 from app.tables.body import Body
-from app.tables.cells import key_of, keys_of, listed, quoted, text_of
+from app.tables.cells import key_of, keys_of, listed, name_of, quoted, text_of
 from app.tables.column import Column, Wanted
 from app.tables.dates import DateReader
 from app.tables.decoding import Decoded
@@ -125,7 +125,7 @@ class Table:
         return self._read(field, self.dates_in)
 
     def texts(self, field: str) -> list[str | None]:
-        return self._read(field, lambda column: column.convert(lambda cell: text_of(cell) or None))
+        return self._read(field, lambda column: column.convert(lambda cell: name_of(cell) or None))
 
     def _read(self, field: str, read: Callable[[Column], list[Value | None]]) -> list[Value | None]:
         if field not in self:

@@ -12,7 +12,7 @@ def _spellings(**units: str) -> dict[str, str]:
 TIME_UNITS = _spellings(
     seconds="s sec secs second seconds sekunden 秒",
     minutes="min mins minute minutes minuten 分",
-    hours="h hr hrs hour hours std stunde stunden 時間",
+    hours="h hr hrs hour hours std stunde stunden bh betriebsstunden 時間",
     days="d day days tag tage tagen 日 日数",
     weeks="w wk wks week weeks woche wochen 週",
     months="mo mon month months monat monate 月 ヶ月 か月 カ月",
@@ -52,7 +52,9 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     if len(heading) > _LONGEST_HEADING:
         return heading, None
     if remark := _BRACKETED.fullmatch(heading):
-        return remark[1], unit_named(remark[2])
+        words = (word for word in remark[2].casefold().split() if len(word) > 1)
+        unit = unit_named(remark[2]) or next(filter(None, map(TIME_UNITS.get, words)), None)
+        return remark[1], unit
     last = _LAST_WORD.fullmatch(heading)
     if last and last[2].casefold() not in ("a", "l", "g") and (unit := unit_named(last[2])):
         return last[1], unit

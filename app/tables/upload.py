@@ -70,7 +70,7 @@ def read_upload(
 def _traced(fault: InvalidInput, table: Table, kind: Kind, form: Mapping[str, Any]) -> InvalidInput:
     traced = copy(fault)
     traced.message = re.sub(
-        rf"\b{kind.target}[/\[](\d+)\]?",
+        rf"/?\b{kind.target}[/\[](\d+)\]?",
         lambda found: (
             f"row {table.rows[int(found[1])]}" if int(found[1]) < len(table.rows) else found[0]
         ),

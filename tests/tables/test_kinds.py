@@ -8,7 +8,7 @@ from app.tables.kinds.orders import ORDERS
 from app.tables.kinds.parts import PARTS
 from app.tables.kinds.readings import READINGS
 from app.tables.kinds.register import REGISTER
-from tests.tables.files import CLEAN, left_out, place, read, refused, values, warned
+from tests.tables.files import CLEAN, left_out, place, read, refused, values, warned, workbook
 
 
 @pytest.mark.parametrize(
@@ -46,6 +46,12 @@ def test_survivors_are_not_taken_for_failures_without_a_word():
     assert refused(LIVES, "time,how\n10,F\n20,S\n").path == ("failed_column",)
     assert warned(read(LIVES, "time,how\n10,1\n20,0\n")[1]) == ["all_rows_failed"]
     assert warned(read(LIVES, "time\n10\n20\n")[1]) == []
+
+
+def test_row_numbers_are_not_taken_for_counts():
+    content = "N,hours\n" + "".join(f"{n},{n * 70}\n" for n in range(1, 7))
+    assert refused(LIVES, content).path == ("count_column",)
+    assert values(LIVES, "count", content, count_column="N") == [1, 2, 3, 4, 5, 6]
 
 
 def test_inspection_intervals():
@@ -116,6 +122,20 @@ def test_sap_orders_take_the_malfunction_or_the_actual_date():
     ]
     assert left_out(table) == {"no_date": [4], "no_asset": [5]}
     assert warned(table) == ["rows_left_out"] * 2
+
+
+def test_a_planned_date_stands_in_only_where_nothing_says_that_the_order_is_open():
+    rows = "A,CM,2026-01-01,2026-01-05,TECO\nA,PM,2026-02-01,,TECO\n"
+    for headings, count in (
+        ("Malfunct. Start,x", 2),
+        ("Actual start,Status", 2),
+        ("Actual start,x", 1),
+    ):
+        records, table = read(ORDERS, f"Equipment,Order Type,Bas. start date,{headings}\n{rows}")
+        assert [record["date"] for record in records] == [date(2026, 1, 5), date(2026, 2, 1)][
+            :count
+        ]
+        assert warned(table) == ["stand_in_dates" if count == 2 else "rows_left_out"]
 
 
 MAXIMO = (
@@ -198,6 +218,10 @@ def test_the_form_decides_which_column_of_parts_counts():
     assert refused(PARTS, "id,wear\nA,1\n", lifetime={}).path == ("age_column",)
 
 
+def test_a_workbooks_percentages_are_not_divided_twice():
+    assert "fractions" in refused(PARTS, workbook(Parts=[["id", "risk (%)"], ["A", 0.25]])).message
+
+
 def test_a_register_with_every_rule():
     records, _ = read(
         REGISTER,
@@ -240,6 +264,7 @@ def test_a_register_with_every_rule():
     "content",
     [
         "id,shape,scale (h),age\nA,2,400,5\n",
+        "id,shape,scale (operating hours),age\nA,2,400,5\n",
         "id,shape,scale,age_years\nA,2,400,5\n",
         "id,shape,scale,age\nA,2,400,5 months\n",
         "id,shape,scale,age\n,,[years],\nA,2,4,5\n",

@@ -101,7 +101,7 @@ def test_the_reading_accounts_for_every_row_of_an_sap_list():
 )
 def test_usual_code_pages_are_told_from_one_word(name, encoding):
     records, table = read(ORDERS, CLEAN.replace(",", "|").replace("P-2", name).encode(encoding))
-    assert records[1]["asset_id"] == name.replace("①", "1")
+    assert records[1]["asset_id"] == name
     assert table.reading().encoding == encoding
 
 

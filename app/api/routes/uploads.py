@@ -1,16 +1,19 @@
 """Each route reads a table into the request of a JSON route, and answers as that route does."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, Literal
 
-from fastapi import APIRouter, Form, Request, Response, UploadFile
+from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 
 from app.api.bodies import LARGE_BODY_BYTES
 from app.api.dependencies import CallerDep, LimitsDep, PoolDep
 from app.api.formats import CHART, ChartFormat, respond
 from app.api.problems import Problem
 from app.api.routes.schedule_jobs import SUBMIT_RESPONSES, IdempotencyKey, JobsDep, accepted, submit
+from app.engine.errors import InvalidInput
 from app.schemas import fits, uploads
 from app.schemas.base import Answer, warnings_of
 from app.schemas.jobs import prepare
@@ -29,10 +32,29 @@ from app.tables.kinds.readings import READINGS
 from app.tables.kinds.register import REGISTER
 from app.tables.upload import Asked, FaultyUpload, Upload, read_upload
 
-router = APIRouter(tags=["Uploads"])
-job_router = APIRouter(tags=["Uploads"])
+
+async def _require_one_file(request: Request) -> None:
+    """Of several files, FastAPI would keep the last without a word."""
+    files = (await request.form()).getlist("file")
+    if len(files) != 1 or isinstance(files[0], str):
+        message = "Send one file, as multipart/form-data. With curl: -F file=@table.csv."
+        raise InvalidInput(message, "file")
+
+
+router = APIRouter(tags=["Uploads"], dependencies=[Depends(_require_one_file)])
+job_router = APIRouter(tags=["Uploads"], dependencies=[Depends(_require_one_file)])
 
 _MULTIPART = Form(media_type="multipart/form-data")
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """It would walk millions of new rows again and again. The child process has no other work."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 @dataclass(frozen=True)
@@ -60,12 +82,13 @@ class _Source(Generic[Asked]):
         limits: Limits,
         format: Literal["json", "svg"],
     ) -> Response:
-        upload = self.read(form.file.file.read(), form.sent(), limits)
-        with upload.tracing_faults():
-            answer = decide(upload.request, limits)
+        with _collector_paused():
+            upload = self.read(form.file.file.read(), form.sent(), limits)
+            with upload.tracing_faults():
+                answer = decide(upload.request, limits)
         if format == "json":
             warnings = [*warnings_of(upload.table.notices()), *answer.warnings]
-            fields = dict(answer, warnings=warnings, file=upload.table.reading())
+            fields: dict[str, Any] = dict(answer, warnings=warnings, file=upload.table.reading())
             answer = reported.model_construct(**fields)
         return respond(format, upload.request, answer)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from app.tables.cells import Cell, code_of, listed, quoted, text_of
+from app.tables.cells import Cell, code_of, listed, name_of, quoted, text_of
 from app.tables.column import Column, Wanted
 from app.tables.refusals import refusal
 from app.tables.table import Table
@@ -58,7 +58,7 @@ def records_of(**columns: Sequence[object]) -> list[Record]:
 def ids(table: Table, name: str) -> list[str | None]:
     if name in table:
         for cell in table[name].distinct:
-            if _ROUNDED_ID.fullmatch(text_of(cell)):
+            if cell >= 1e15 if isinstance(cell, float) else _ROUNDED_ID.fullmatch(text_of(cell)):
                 message = f"{quoted(cell)} is an id that a spreadsheet has rounded."
                 raise table[name].refusal(cell, f"{message} Export the column as text.")
     return table.texts(name)
@@ -70,9 +70,13 @@ def repeated_ids(table: Table, name: str) -> list[str | None]:
     counts = Counter(value for value in values if value)
     usual: dict[str, str] = {}
     for value, _ in counts.most_common():
-        usual.setdefault(value.casefold(), value)
-    if others := {value: to for value in counts if (to := usual[value.casefold()]) != value}:
-        message = f"Ids that differ only in letter case were read as one: {listed(others)}."
+        usual.setdefault(text_of(value).casefold(), value)
+    if others := {
+        value: to for value in counts if (to := usual[text_of(value).casefold()]) != value
+    }:
+        message = (
+            f"Ids that differ only in letter case or width were read as one: {listed(others)}."
+        )
         table.warn("ids_merged", message)
         values = [others.get(value or "", value) for value in values]
     alike: dict[str, list[str]] = {}
@@ -87,7 +91,7 @@ def repeated_ids(table: Table, name: str) -> list[str | None]:
 def respelled(values: list[str | None], spellings: Sequence[object]) -> list[str | None]:
     """Codes in the caller's own spelling, whatever their letter case or width in the file."""
     given = [str(spelling) for spelling in spellings]
-    exact = {text_of(spelling): spelling for spelling in given}
+    exact = {name_of(spelling): spelling for spelling in given}
     loose = {code_of(spelling): spelling for spelling in given}
     known = {v: exact.get(v) or loose.get(code_of(v), v) for v in set(values) if v is not None}
     return [None if value is None else known[value] for value in values]

@@ -45,7 +45,7 @@ _TIME = Wanted(
     "number",
     (
         "lifetime, life, time to failure, ttf, failure time, duration, lebensdauer, "
-        "standzeit, 寿命",
+        "standzeit, 寿命, hours to failure, days to failure, cycles to failure, survival time",
         TIME_HEADINGS + ", lower, lower bound, left, last inspected",
     ),
     required=True,
@@ -104,18 +104,29 @@ def _records(table: Table, fields: Fields) -> list[Record]:
         for time, end in zip(table.numbers("time"), failed_by, strict=True)
     ]
     table.require("time", times)
-    entries = table.numbers("entry")
+    counts, entries = table.numbers("count"), table.numbers("entry")
+    _refuse_row_numbers(table, "count", counts)
+    _refuse_row_numbers(table, "entry", entries)
     require_unit(table, None, "time", "failed_by", "entry")
     return records_of(
         time=times,
         failed=_failed(table, fields, failed_by),
-        count=table.numbers("count"),
+        count=counts,
         entry=entries,
         # Equal ends are how interval tables write an exact time.
         failed_by=[
             None if end == time else end for time, end in zip(times, failed_by, strict=True)
         ],
     )
+
+
+def _refuse_row_numbers(table: Table, field: str, values: list[float | None]) -> None:
+    """A column called N or Entry may just number the rows."""
+    option = f"{field}_column"
+    is_numbering = len(values) > 4 and all(value == n for n, value in enumerate(values, 1))
+    if is_numbering and option not in table.header.named:
+        cause = f"The column '{table[field].heading}' seems to number the rows."
+        raise table.missing(option, f"{cause} If no column gives {field}, set `{option}` to none.")
 
 
 def _failed(table: Table, fields: Fields, failed_by: list[float | None]) -> list[bool]:

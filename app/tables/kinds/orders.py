@@ -2,11 +2,9 @@
 
 import math
 from collections import Counter
-from datetime import date
 
 from app.tables.cells import code_of, key_of, keys_of, listed, text_of
 from app.tables.column import Together, Wanted
-from app.tables.date_spellings import is_no_date
 from app.tables.kinds.kind import (
     ASSET_HEADINGS,
     ERP_ASSET_HEADINGS,
@@ -17,6 +15,7 @@ from app.tables.kinds.kind import (
     repeated_ids,
     respelled,
 )
+from app.tables.kinds.order_dates import DATE, dates_of_orders
 from app.tables.kinds.statuses import STATUS, leave_out_orders_not_done
 from app.tables.refusals import refusal
 from app.tables.table import Table
@@ -27,27 +26,9 @@ EMPTY_TYPE = "(empty)"
 _LOCATIONS = (
     "functional loc, functional location, tplnr, location, technischer platz, techn platz, 機能場所"
 )
-_ACTUAL_DATES = Together(
-    "malfunct start, malfunction start, ausvn, störungsbeginn, failure date, faildate, 故障日, "
-    "故障発生日, 発生日, actual start, actual start date, actstart, iststart, istbeginn, "
-    "actual finish, actual finish date, actfinish, istende, actual date, close date, "
-    "completion date, completed, date completed, finish date, 実施日, 作業日, 完了日"
-)
 _WANTED = (
     Wanted("asset_id", "text", (*ASSET_HEADINGS, _LOCATIONS, "unit"), required=True, stem="asset"),
-    Wanted(
-        "date",
-        "date",
-        (
-            _ACTUAL_DATES,
-            "datum, 日付, 年月日, work date, event date, service date, maintenance date",
-            "reportdate, reported date, request date, notif date, notification date, order date",
-            "bas start date, basic start date, bsc start date, bsc start, gstrp, eckstarttermin, "
-            "eckstart, start date, scheduled date, schedstart, 予定日",
-            "basic fin date, basic finish date, eckendtermin, eckende, created on",
-        ),
-        required=True,
-    ),
+    DATE,
     Wanted(
         "type",
         "text",
@@ -92,27 +73,6 @@ _WANTED = (
 )
 
 
-def _leave_out_incomplete(table: Table) -> None:
-    """In an ERP these gaps are ordinary: work on a location, or work not yet begun."""
-    assets, dates = table["asset_id"], table.columns["date"]
-    if key_of(assets.heading) in keys_of(ERP_ASSET_HEADINGS):
-        table.leave_out("no_asset", (not text for text in assets.texts()))
-    may_be_empty = all(key_of(column.heading) in keys_of(_ACTUAL_DATES) for column in dates)
-    gaps = [
-        column.convert(lambda cell: is_no_date(cell) and (may_be_empty or "00" in text_of(cell)))
-        for column in dates
-    ]
-    table.leave_out("no_date", map(all, zip(*gaps, strict=True)))
-
-
-def _dates(table: Table) -> list[date | None]:
-    days, *others = (table.dates_in(column) for column in table.columns["date"])
-    for other in others:
-        days = [day or stand_in for day, stand_in in zip(days, other, strict=True)]
-    table.require("date", days)
-    return days
-
-
 def _costs(table: Table) -> list[float | None]:
     if "cost" not in table:
         table.columns.pop("currency", None)
@@ -120,7 +80,10 @@ def _costs(table: Table) -> list[float | None]:
     parts = [table.numbers_in(column) for column in table.columns["cost"]]
     stated = [column.unit for column in table.columns["cost"] if column.unit in CURRENCIES.values()]
     named = {text.upper() for text in table.texts("currency") if text}
-    currencies = named if len(named) > 1 else {*(unit_named(n) or n for n in named), *stated}
+    currencies = set(stated)
+    for name in named:
+        # Beside "$", USD is the same currency; beside CAD it is not.
+        currencies.add(name if len(named) > 1 else (unit_named(name) or name))
     if len(currencies) > 1:
         message = f"The costs are in several currencies: {listed(sorted(currencies))}."
         raise refusal(f"{message} Convert them, or set `cost_column` to none.", "cost_column")
@@ -142,10 +105,13 @@ def _types(table: Table, fields: Fields) -> list[str | None]:
 
 def _records(table: Table, fields: Fields) -> list[Record]:
     leave_out_orders_not_done(table, fields)
-    _leave_out_incomplete(table)
+    if key_of(table["asset_id"].heading) in keys_of(ERP_ASSET_HEADINGS):
+        # In an ERP it is ordinary to book work on a location only.
+        table.leave_out("no_asset", (not text for text in table["asset_id"].texts()))
+    days = dates_of_orders(table)
     return records_of(
         asset_id=repeated_ids(table, "asset_id"),
-        date=_dates(table),
+        date=days,
         type=_types(table, fields),
         cost=_costs(table),
         asset_class=repeated_ids(table, "asset_class"),

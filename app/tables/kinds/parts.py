@@ -49,6 +49,10 @@ def _records(table: Table, _: Fields) -> list[Record]:
     values = table.numbers_in(table[measure])
     table.require(measure, values)
     if measure == "probability" and table[measure].unit == "%":
+        if all(isinstance(cell, float) and cell <= 1 for cell in table[measure].distinct):
+            # A workbook stores 25 % as 0.25, and the reader does not see a cell's format.
+            message = "the heading says %, but the cells may be fractions. Take % off the heading."
+            raise table[measure].refusal(table[measure].cells[0], message)
         values = [(value or 0) / 100 for value in values]
     return records_of(id=ids(table, "id"), **{measure: values})
 

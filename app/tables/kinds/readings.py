@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from app.tables.cells import text_of
+from app.tables.cells import key_of, keys_of, text_of
 from app.tables.column import Column, Wanted
 from app.tables.date_spellings import parse_date, parse_time, split_time
 from app.tables.kinds.kind import (
@@ -23,6 +23,7 @@ LEVEL_HEADINGS = (
     "value, increase, depth, crack length, microns, mm, wert, 値",
 )
 POINT_HEADINGS = "measuring point, measurement point, pointnum, messpunkt, 測定点"
+_CLOCK_HEADINGS = keys_of("time, measurement time, zeit, uhrzeit, 時刻, 時間")
 _DATE_HEADINGS = (
     "reading date, measurement date, measuredate, timestamp, datetime, datum, messdatum, 測定日, "
     "計測日, 点検日, 日付, 日時"
@@ -31,10 +32,14 @@ _DATE_HEADINGS = (
 
 def _holds_dates(column: Column) -> bool:
     cells = [cell for cell in column.distinct[:20] if text_of(cell)]
+    if cells and all(len(text_of(cell)) == len("20261231") and parse_date(cell) for cell in cells):
+        return True
     return any(parse_date(cell) and not parse_number(cell) for cell in cells)
 
 
 def _holds_times_of_day(column: Column) -> bool:
+    if key_of(column.heading) not in _CLOCK_HEADINGS:
+        return False
     return all(parse_time(cell) is not None or not text_of(cell) for cell in column.distinct)
 
 
@@ -42,7 +47,7 @@ def _times(table: Table) -> list[float | None]:
     if "time" in table and _holds_dates(table["time"]):
         table.columns["date"] = table.columns.pop("time")
     clock = next(iter(table.columns.get("time", ())), None)
-    if clock and not ("date" in table and clock.unit is None and _holds_times_of_day(clock)):
+    if clock and not ("date" in table and _holds_times_of_day(clock)):
         table.columns.pop("date", None)
         times = table.numbers("time")
         table.require("time", times)

@@ -74,8 +74,12 @@ _WANTED = (
 
 
 def _narrow(fields: Fields) -> list[Wanted]:
-    needed = [name for name in _COSTS if f"default_{name}" not in fields]
-    return [replace(want, required=True) if want.field in needed else want for want in _WANTED]
+    return [
+        replace(want, required=True, advice=f"Or give all assets one in `default_{want.field}`.")
+        if want.field in _COSTS and f"default_{want.field}" not in fields
+        else want
+        for want in _WANTED
+    ]
 
 
 def _several(text: str) -> list[str]:

@@ -77,6 +77,13 @@ def lifetimes(table: Table, fields: Fields) -> list[object]:
     wholes = (
         table["lifetime"].convert(_as_json) if "lifetime" in table else [None] * len(table.rows)
     )
+    if (
+        "mean" in table
+        and key_of(table["mean"].heading) in ("mtbf", "mttf")
+        and not table["mean"].unit
+    ):
+        message = f"The column '{table['mean'].heading}' was read as days, not as hours."
+        table.warn("unit_assumed", message)
     assumed = set()
     found: list[object] = []
     for row, whole, family, given in zip(
