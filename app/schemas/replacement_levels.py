@@ -1,10 +1,11 @@
 """POST /v1/replacement-levels."""
 
+from functools import cache, partial
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from app.engine.damage import DamageModel, ShockMode, best_level
+from app.engine.damage import DamageModel, LevelPolicy, ShockMode, best_level
 from app.engine.distributions import Discrete
 from app.engine.errors import InvalidInput
 from app.schemas.base import (
@@ -21,6 +22,7 @@ from app.schemas.base import (
 from app.schemas.batch import Batch, BatchAnswer, BatchItem, answer_batch, each
 from app.schemas.distribution import DistributionSpec
 from app.schemas.limits import Limits
+from app.schemas.policy_parts import while_time_remains
 
 _MOST_MODES = 200
 
@@ -74,8 +76,8 @@ class ReplacementLevelRequest(Request):
     preventive_cost: Positive = Field(
         description="The cost of a replacement before failure, in money."
     )
-    damage_probability: Positive = Field(
-        default=1, le=1, description="The chance that a shock does its damage. Above 0, up to 1."
+    damage_probability: float = Field(
+        default=1, gt=0, le=1, description="The chance, up to 1, that a shock does its damage."
     )
     damage_scale: Literal["continuous", "discrete"] = Field(
         default="continuous",
@@ -157,10 +159,11 @@ class ReplacementLevelBatchAnswer(BatchAnswer[ReplacementLevelBatchItem]):
     """The outcome of each item."""
 
 
-def answer_replacement_level(
-    request: ReplacementLevelRequest, *, with_curve: bool = True
-) -> ReplacementLevelAnswer:
-    policy = best_level(request.build(), request.compare_level, with_curve=with_curve)
+def answer_replacement_level(request: ReplacementLevelRequest) -> ReplacementLevelAnswer:
+    return _answer_of(best_level(request.build(), request.compare_level))
+
+
+def _answer_of(policy: LevelPolicy) -> ReplacementLevelAnswer:
     points = zip(policy.curve_levels.tolist(), policy.curve_cost_rates.tolist(), strict=True)
     return ReplacementLevelAnswer(
         decision="run_to_failure" if policy.level is None else "replace_at_level",
@@ -170,7 +173,7 @@ def answer_replacement_level(
         failure_probability=policy.failure_probability,
         mean_cycle_length=policy.mean_cycle_length,
         compared_cost_rate=policy.compared_cost_rate,
-        curve=[CurvePoint(x=x, cost_rate=rate) for x, rate in points] if with_curve else None,
+        curve=[CurvePoint(x=x, cost_rate=rate) for x, rate in points] or None,
         warnings=warnings_of(policy.notices),
     )
 
@@ -178,7 +181,12 @@ def answer_replacement_level(
 def answer_replacement_level_batch(
     batch: ReplacementLevelBatch, limits: Limits
 ) -> ReplacementLevelBatchAnswer:
-    solve_all = each(lambda request: answer_replacement_level(request, with_curve=False))
+    solve = cache(partial(best_level, with_curve=False))  # a fleet holds many equal units
+
+    def answer(request: ReplacementLevelRequest) -> ReplacementLevelAnswer:
+        return _answer_of(solve(request.build(), request.compare_level))
+
+    solve_all = each(while_time_remains(answer, limits))
     return ReplacementLevelBatchAnswer.model_validate(
         answer_batch(batch, ReplacementLevelRequest, solve_all, limits)
     )

@@ -17,7 +17,7 @@ from app.engine.errors import InvalidInput
 
 _TARGET = 3e-7
 _MOST_STEPS = 2**20
-_FEWEST_CELLS = 512
+_FEWEST_CELLS = 256
 _MOST_CELLS = 2**18
 _MOST_JUMPS = 200_000
 _MOST_TERMS = 3e7  # of the exposure, over all jumps or over all panels
@@ -59,6 +59,7 @@ def _converged(
     panels.use(fine)
     edges = np.concatenate([_first_edges(model, exposure, jumps), levels, [model.top]])
     panels.cut(edges[edges <= model.top])
+    error = math.inf
     while True:
         panels.refine()
         checked = np.append(levels, [panels.cheapest(), model.top])
@@ -68,8 +69,9 @@ def _converged(
         after = cost_per_shock(panels.at(checked), panels.final, model.preventive_cost)
         change = float((np.abs(after - before) / np.maximum(after, 1e-300)).max())
         # Every unit that is left alone fails once, which checks all the pieces together.
-        error = max(change, abs(float(panels.final[1]) - 1), panels.error / 2)
-        if error <= _TARGET or cells >= _MOST_CELLS:
+        previous, error = error, max(change, abs(float(panels.final[1]) - 1), panels.error / 2)
+        lattice_is_blameless = change <= _TARGET and error > 0.9 * previous
+        if not error > _TARGET or lattice_is_blameless or cells >= _MOST_CELLS:
             return panels, max(error, unseen)
         cells = max(min(4 * cells, _MOST_CELLS), 2 * cells)
         rough, fine = fine, SmoothVisits(model, jumps, cells)

@@ -4,6 +4,8 @@ Three rows, as everywhere in this package: P(W >= u), the chance that the unit g
 the chance that it got so far and the next shock fails it; and the mean cost of that failure.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from app.engine.arrays import Bools, Floats, Ints
@@ -93,6 +95,7 @@ def damage_marks(damage: Distribution) -> Floats:
     return significant_marks(damage)
 
 
+@lru_cache(maxsize=256)
 def significant_marks(distribution: Continuous) -> Floats:
     """The breakpoints, without those so far left that the survival between them is as good as 1."""
     marks = breakpoints(distribution)
@@ -114,14 +117,21 @@ def _against_density(
     """The integral of P(X > x) times W's density at u + x, cut wherever either one bends."""
     level_marks = breakpoints(level)
     lowest = np.maximum(level.support[0] - amounts, 0)[:, None]
-    own = np.broadcast_to(np.append(0.0, marks), (amounts.size, marks.size + 1))
-    edges = np.sort(np.hstack([own, level_marks - amounts[:, None]]), axis=1)
+    own = np.append(0.0, marks)
+    edges = np.hstack([np.tile(own, (amounts.size, 1)), level_marks - amounts[:, None]])
+    edges.sort(axis=1)
     edges = np.minimum(np.maximum(edges, lowest), marks[-1])
     if np.isfinite(level.support[1]):
         edges = np.minimum(edges, level.support[1] - amounts[:, None])
     widths = np.diff(edges, axis=1)
     owner, column = np.nonzero(widths > 0)
     nodes, weights = gauss_rule(_ORDER)
-    x = edges[owner, column] + nodes[:, None] * widths[owner, column]
-    areas = weights @ (damage.sf(x) * level.pdf(amounts[owner] + x)) * widths[owner, column]
+    starts, widths = edges[owner, column], widths[owner, column]
+    x = starts + nodes[:, None] * widths
+    # Most pieces lie between two of the damage's own marks, the same for every amount.
+    piece = np.minimum(np.searchsorted(own, starts), marks.size - 1)
+    survival = damage.sf(own[:-1] + nodes[:, None] * np.diff(own))[:, piece]
+    other = (starts != own[piece]) | (widths != np.diff(own)[piece])
+    survival[:, other] = damage.sf(x[:, other])
+    areas = weights @ (survival * level.pdf(amounts[owner] + x)) * widths
     return np.bincount(owner, areas, amounts.size).astype(float)

@@ -42,7 +42,7 @@ class Staircase:
             rows[1] += share * fails
             rows[2] += share * mode.failure_cost * fails
         totals = np.cumsum(rows * visits_on_steps(model, step, count), axis=1)
-        return cls(step * np.arange(count), totals, model.preventive_cost)
+        return cls(step * np.arange(count, dtype=np.float64), totals, model.preventive_cost)
 
     @property
     def final(self) -> Floats:

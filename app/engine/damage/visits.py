@@ -59,10 +59,11 @@ def list_jumps(model: DamageModel, most: int) -> Jumps:
         if step and reach <= _MOST_STEPS * step:
             visits = visits_on_steps(model, step, steps_within(reach, step) + 1)
             used = np.flatnonzero(visits)
+            amounts = step * used.astype(np.float64)
             if reach == needed and used.size <= most:
-                return Jumps(step * used, visits[used])
+                return Jumps(amounts, visits[used])
             end = visits.size - 1 if used.size <= most else used[most - 1]
-            return Jumps(step * used[:most], visits[used[:most]], step * (end + 0.5))
+            return Jumps(amounts[:most], visits[used[:most]], step * (end + 0.5))
         if found := _sums_within(values, masses, reach, most):
             return Jumps(found[0], found[1] / leaving, math.inf if reach == needed else reach)
         reach /= 2
@@ -157,5 +158,5 @@ def _visits_of(moved: Floats) -> Floats:
     leaving = -float(moved[0])
     masses = np.append(0.0, moved[1:] / leaving)
     if not masses.any():
-        return np.eye(1, moved.size)[0] / leaving
+        return np.append(1 / leaving, masses[1:])
     return renewal_sequence(masses) / leaving

@@ -130,7 +130,7 @@ def _sums_of_lives(lifetime: Continuous, lead_time: float, times: Floats, cells:
     """Q_k at these times, a row for each k from 1 until nothing is left."""
     rows = [lifetime.cdf(times)]
     # Q_2 is below Q_1 squared, and the last moments of the lead time weigh little.
-    wanted = np.flatnonzero(rows[0] ** 2 * times > 1e-14 * lead_time * rows[0].max() ** 2)
+    wanted = np.flatnonzero(rows[0] ** 2 * times > 1e-11 * lead_time * rows[0].max() ** 2)
     if rows[0].max() ** 2 < _SPENT:
         return np.array(rows)
     for reach, served in zoom_levels(lead_time, times[wanted]):

@@ -85,11 +85,12 @@ def wear_needs(wear: Wear, rule: ReplacementRule, levels: Floats) -> WearNeeds:
     decision_level, chances = solve(_CELLS[0])
     error = 0.0
     for cells in () if all(exact) else _CELLS[1:]:
-        rougher_level, rougher = decision_level, chances
+        rougher_level, rougher, previous = decision_level, chances, error
         decision_level, chances = solve(cells)
         size = abs(rule.limit) + abs(decision_level) or 1.0
         error = max(np.abs(chances - rougher).max(), abs(decision_level - rougher_level) / size)
-        if error <= TARGET:
+        stalled = cells >= _CELLS[-2] and error > previous / 2
+        if error <= TARGET or stalled:
             break
     if not (math.isfinite(decision_level) and np.isfinite(chances).all()):
         raise InvalidInput("This wear is too extreme to compute with.", "degradation")

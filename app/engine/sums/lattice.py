@@ -71,7 +71,10 @@ def _move_atoms(positions: Floats, masses: Floats, count: int, forward: bool) ->
 def _move_continuous(
     distribution: Continuous, step: float, count: int, origin: float, forward: bool
 ) -> Floats:
-    marks = subdivided(np.append(0.0, breakpoints(distribution)), 8)
+    marks = breakpoints(distribution)
+    # So close to 0 the survival is smooth enough for the little area that lies there.
+    skipped = (distribution.cdf(marks) * marks < 1e-9 * min(step, marks[marks.size // 2])).sum()
+    marks = subdivided(np.append(0.0, marks[max(skipped - 1, 0) :]), 8)
     marks = np.maximum(marks - origin, 0) / step
     end = min(count + 1.0, marks[-1])
     edges = np.union1d(np.arange(math.ceil(end)), np.append(marks[marks < end], end))

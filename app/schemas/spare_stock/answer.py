@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from pydantic import Field
@@ -14,6 +15,7 @@ from app.engine.stock.wear import ReplacementRule, wear_needs
 from app.schemas.base import Answer, Model, extra, warnings_of
 from app.schemas.batch import BatchAnswer, BatchItem, answer_batch, each
 from app.schemas.limits import Limits
+from app.schemas.policy_parts import while_time_remains
 from app.schemas.spare_stock.request import SpareStockBatch, SpareStockRequest
 
 _UNSHOWN_TAIL = 1e-12
@@ -97,7 +99,8 @@ def answer_spare_stock(
 
 
 def answer_spare_stock_batch(batch: SpareStockBatch, limits: Limits) -> SpareStockBatchAnswer:
-    solve_all = each(lambda request: answer_spare_stock(request, limits, with_demand=False))
+    solve = partial(answer_spare_stock, limits=limits, with_demand=False)
+    solve_all = each(while_time_remains(solve, limits))
     return SpareStockBatchAnswer.model_validate(
         answer_batch(batch, SpareStockRequest, solve_all, limits)
     )
