@@ -34,7 +34,7 @@ _FLAT = 1e-7
 _STEP = 1e-5
 _CLOSE_AIC = 2
 _NOTABLE_RATIO = 1.5
-_TIED = "every failure falls at or very near the longest age, so the shape has no bound"
+TIED = "every failure falls at or very near the longest age, so the shape has no bound"
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +71,7 @@ def fit_lifetime(
         return _fit_family(likelihood, name, margin)
 
     ranking = rank(list(FAMILIES) if family == "auto" else [family], fit)
-    if list(ranking.fits) == ["exponential"] and _TIED in ranking.refusals.get("weibull", ""):
+    if list(ranking.fits) == ["exponential"] and TIED in ranking.refusals.get("weibull", ""):
         raise NoEstimate(ranking.refusals["weibull"], FIELD)
     # The Weibull shape is the usual test for wear-out, whichever family describes the lives.
     yardstick = ranking.best if ranking.best.family == "gamma" else ranking.fits.get("weibull")
@@ -87,7 +87,7 @@ def explained(label: str, family: Family, field: str) -> Iterator[None]:
     try:
         yield
     except Runaway as runaway:
-        reason = _TIED if runaway.upward else family.too_flat
+        reason = TIED if runaway.upward else family.too_flat
         raise NoEstimate(f"The {label} has no finite estimate: {reason}.", field) from None
     except Stalled:
         message = (
@@ -153,6 +153,13 @@ def _caveats(lives: Lives, best: FamilyFit, yardstick: FamilyFit | None) -> Iter
     if yardstick is not None:
         shape = yardstick.intervals["shape"].estimate
         yield from too_regular(math.sqrt(shape) if yardstick.family == "gamma" else shape)
+    first = float(lives.upper.min())
+    if lives.failures > 1 and not (lives.failed & (lives.lower != first)).any():
+        yield Notice(
+            "tied_failures",
+            f"All failures are at age {first:g}, so they say little about the shape. If that is "
+            "when they were found, give it as failed_by, and the check before as time.",
+        )
     longest = float(lives.lower.max())
     if best.mean > 2 * longest:
         yield Notice(

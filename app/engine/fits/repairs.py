@@ -31,7 +31,7 @@ from app.engine.fits.estimates import (
 from app.engine.fits.families import FAMILIES
 from app.engine.fits.histories import FIELD, Histories, Repair
 from app.engine.fits.kijima import Profile, best_q, plausible_q
-from app.engine.fits.lifetime import build_lifetime, explained, log_estimates
+from app.engine.fits.lifetime import TIED, build_lifetime, explained, log_estimates
 from app.engine.notice import Notice
 
 RepairModel: TypeAlias = Literal["renewal", "minimal_repair", "kijima_1", "kijima_2"]
@@ -106,7 +106,9 @@ def _caveats(
     best = ranking.best
     yield from few_failures(histories.failures)
     yield from wear_out_doubts(best.intervals["shape"], "weibull")
-    yield from too_regular(best.intervals["shape"].estimate)
+    # Equal gaps leave renewal without an estimate, and must not pass for evidence against it.
+    has_equal_gaps = TIED in ranking.refusals.get("renewal", "") and histories.failures > 1
+    yield from too_regular(math.inf if has_equal_gaps else best.intervals["shape"].estimate)
     if ties := int((histories.length == 0).sum()):
         treatment = (
             " Where a repair would put it at age 0, it is placed at half the shortest time "

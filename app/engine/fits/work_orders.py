@@ -88,8 +88,15 @@ def fit_work_orders(
         costs, failed, failures = events.cost[rows], events.failed[rows], int(lives.failures)
         classes.append(
             ClassFit(
-                *(names[index], sizes[index], failures, int(lives.count.sum()) - failures),
-                *(_mean(costs[failed]), _mean(costs[~failed]), fit, curve, refusal),
+                id=names[index],
+                assets=sizes[index],
+                failures=failures,
+                censored=int(lives.count.sum()) - failures,
+                failure_cost=_mean(costs[failed]),
+                preventive_cost=_mean(costs[~failed]),
+                fit=fit,
+                curve=curve,
+                refusal=refusal,
             )
         )
         if len(finished := days[rows][~is_last[rows]]):

@@ -170,6 +170,7 @@ def test_the_exponential_needs_no_spread():
 def test_tied_failures_have_an_estimate_if_a_unit_outlived_them():
     lives = lives_of([7, 7, 12], [7, 7, INF])
     assert parameters_of(fit(lives)) == pytest.approx(best_fit(lives, "weibull", (2, 10))[0])
+    assert "tied_failures" in codes(lives)
 
 
 @pytest.mark.parametrize("family", ["weibull", "gamma", "lognormal"])

@@ -177,6 +177,10 @@ def test_one_tie_leaves_every_model_its_estimate():
     assert codes([*events, events[0]]) == {"tied_failures"}
 
 
+def test_equal_gaps_are_reported_when_auto_has_to_pass_over_renewal():
+    assert "very_regular_lives" in codes(failures(10, 20, 30, 40))
+
+
 def test_without_a_look_after_any_repair_the_effect_is_unknown():
     events = [(asset, time, "failure") for asset, time in enumerate([40, 55, 62, 70, 91])]
     with pytest.raises(NoEstimate, match="after a repair"):
