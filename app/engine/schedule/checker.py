@@ -12,7 +12,6 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
 from app.engine.schedule.problem import Asset, Plan, Problem
@@ -145,15 +144,15 @@ class _Checker:
         self, index: int, asset: Asset, days: tuple[int, ...], most: int
     ) -> Iterator[Violation]:
         horizon = self._problem.horizon_days
-        for before, day in pairwise((None, *days, horizon)):
+        for before, day in zip((None, *days), (*days, horizon), strict=True):
             last = -asset.age_days if before is None else before
             if day <= last + most:
                 continue
             due = math.floor(last + most)
             if before is None:
-                excused = self._first_is_prompt(asset, int(day), due)
+                excused = self._first_is_prompt(asset, day, due)
             else:
-                excused = self._follows_closure(asset, before, int(day), due)
+                excused = self._follows_closure(asset, before, day, due)
             if excused:
                 self.excused.add(index)
                 continue

@@ -25,7 +25,16 @@ from app.engine.arrays import Bools, Floats, Ints
 from app.engine.errors import InvalidInput
 from app.engine.schedule.costs import plan_cost
 from app.engine.schedule.lives import Life, hazards
-from app.engine.schedule.problem import Asset, Budget, Monitor, Outcome, Problem, Step, StopReason
+from app.engine.schedule.problem import (
+    Asset,
+    Budget,
+    Monitor,
+    Outcome,
+    Plan,
+    Problem,
+    Step,
+    StopReason,
+)
 from app.engine.schedule.simulation import count_renewals, time_left
 from app.engine.schedule.tables import FailureTables
 
@@ -66,7 +75,8 @@ def classic_search(
     generations = GENERATIONS if budget.generations is None else budget.generations
     steps: list[Step] = []
     reason: StopReason = "generations"
-    best, least, next_report = (), math.inf, 0.0
+    best: Plan = ()
+    least, next_report = math.inf, 0.0
 
     def stopped() -> bool:
         nonlocal reason, next_report
@@ -162,10 +172,10 @@ def next_generation(plans: Bools, fitness: Floats, rng: Generator) -> Bools:
     ranked = np.argsort(fitness)
     weights = _RANK_WEIGHT ** (np.arange(size) * POPULATION / size)
     elite = max(size // 10, 1)
-    mothers, fathers = rng.choice(ranked, (2, size, 1), p=weights / weights.sum())
-    parents = np.where(rng.random((size, assets)) < 0.5, mothers, fathers)
+    couples: Ints = rng.choice(ranked, (2, size, 1), p=weights / weights.sum())
+    parents = np.where(rng.random((size, assets)) < 0.5, couples[0], couples[1])
     parents[:elite] = ranked[:elite, None]
-    children = plans[parents, np.arange(assets)]
+    children: Bools = plans[parents, np.arange(assets)]
     for child, mutation in zip(children[elite:], rng.integers(3, size=size - elite), strict=True):
         if mutation == 0:
             flips = rng.choice(child.size, rng.binomial(child.size, 1 / child.size), replace=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, Ints
 from app.engine.schedule.problem import IntervalCosts, Plan, Problem
 from app.engine.schedule.tables import FailureTables, failure_tables
 
@@ -59,8 +59,9 @@ def interval_costs(
     failure_costs = np.array([[asset.failure_cost] for asset in problem.assets])
     horizon = problem.horizon_days
 
-    def priced(rows: np.ndarray, lengths: slice) -> Floats:
-        costs: Floats = tables.moments.mean[rows, lengths] * failure_costs
+    def priced(rows: Ints, lengths: slice) -> Floats:
+        costs: Floats = tables.moments.mean[rows, lengths]  # indexing by rows makes a copy
+        costs *= failure_costs
         if variance_weight:
             costs += tables.moments.variance[rows, lengths] * (variance_weight * failure_costs**2)
         return np.ascontiguousarray(costs)

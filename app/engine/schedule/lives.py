@@ -46,7 +46,7 @@ def hazards(lives: Sequence[Life], times: Floats) -> Floats:
         ]
     )
     with np.errstate(invalid="ignore"):
-        further = gathered[:, 1:] - gathered[:, :1]
+        further: Floats = gathered[:, 1:] - gathered[:, :1]
     # An age whose hazard overflows gives inf - inf, and fmin reads that as failure at once.
     further = np.maximum(np.fmin(further, MAX_HAZARD), 0.0)
     further[:, times == 0] = 0.0

@@ -123,7 +123,7 @@ def _estimate(
         for k in range(2)
     )
 
-    chances = failure_chances(list(rows), unit * np.arange(span + 1))
+    chances = failure_chances(list(rows), np.linspace(0, span * unit, span + 1))
     first, again = chances[own], chances[new]
     # Each further failure needs a whole life within t, which bounds L and Q where both are tiny.
     survives = np.maximum(1 - again, 1e-100)

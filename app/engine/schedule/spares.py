@@ -75,7 +75,9 @@ def monthly_spares(
         pieces = [_pieces(tables, index, plan[index], ends) for index in assets]
         means = np.array([p.so_far(tables.moments.mean[p.rows, p.lengths], np.add) for p in pieces])
         mean = means.sum(axis=0)
-        variance = sum(p.so_far(tables.moments.variance[p.rows, p.lengths], np.add) for p in pieces)
+        variance = np.sum(
+            [p.so_far(tables.moments.variance[p.rows, p.lengths], np.add) for p in pieces], axis=0
+        )
         failures = _expanded_quantile(mean, variance, service_level)
 
         small = variance <= _WIDEST_SPREAD**2
@@ -90,10 +92,10 @@ def monthly_spares(
         if exact < len(ends):
             approximated.append(part)
 
-        planned = sum(piece.served for piece in pieces)
+        planned = np.sum([piece.served for piece in pieces], axis=0)
         stock = np.maximum.accumulate(planned + failures)
-        columns = (planned, mean, stock, np.diff(stock, prepend=0))
-        rows += [PartMonth(part, *row) for row in zip(months, *map(list, columns), strict=True)]
+        columns = [column.tolist() for column in (planned, mean, stock, np.diff(stock, prepend=0))]
+        rows += [PartMonth(part, *row) for row in zip(months, *columns, strict=True)]
     text = "Failures are so many that the stock is taken from their exact mean and variance for"
     return rows, notice_about("spares_approximated", text, approximated)
 

@@ -18,11 +18,10 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Bools, Floats
 from app.engine.schedule.lives import Life, failure_chances, hazards
 from app.engine.schedule.problem import Asset, Problem
 from app.engine.schedule.renewal_moments import power_of_two, renewal_moments
@@ -33,6 +32,7 @@ Outlook = Callable[[Life, Floats], Floats]
 
 _POINTS = 256
 _FARTHEST_DAYS = 1e7
+_REMOTE = 20
 _LAGUERRE = np.polynomial.laguerre.laggauss(48)
 
 
@@ -44,6 +44,8 @@ def wear_charges(
         problem = replace(problem, failure_model="renewal")
         tables = failure_tables(problem, pulse)
     renews = problem.failure_model == "renewal"
+    assets = tuple(_without_remote_limit(a, problem.horizon_days, renews) for a in problem.assets)
+    problem = replace(problem, assets=assets)
     reaches = [_reach(asset, problem.horizon_days, renews) for asset in problem.assets]
     outlook = _renewal_outlook(problem, reaches, pulse) if renews else _hazard_outlook
     members = Counter(asset.group for asset in problem.assets)
@@ -57,6 +59,13 @@ def wear_charges(
         new, aged = tables.moments.mean[[tables.new[index], tables.aged[index]]]
         charges[index] = _charges(asset, new, aged[-1], reaches[index], outlook, renews)
     return np.maximum(charges, 0, out=charges)
+
+
+def _without_remote_limit(asset: Asset, horizon: int, renews: bool) -> Asset:
+    """A limit such as 99999 stands for none. It would cost much work and change next to nothing."""
+    free = replace(asset, max_interval_days=None)
+    left = (asset.max_interval_days or 0) - asset.age_days
+    return free if left > _REMOTE * _reach(free, horizon, renews) else asset
 
 
 def _reach(asset: Asset, horizon: int, renews: bool) -> float:
@@ -76,19 +85,17 @@ def _renewal_outlook(problem: Problem, reaches: list[float], pulse: Callable[[],
         for life in (Life(asset.lifetime, asset.age_days), Life(asset.lifetime)):
             if reach > problem.horizon_days:
                 units[life] = max(units[life], 2 * power_of_two(reach / _POINTS))
-    later: dict[Life, Callable[[Floats], Floats]] = {}
+    later: dict[Life, tuple[Floats, Floats]] = {}
     for unit in set(units.values()):
         lives = distinct_lives([life for life in units if units[life] == unit])[0]
-        grid = unit * np.arange(_POINTS + 1)
+        grid: Floats = np.linspace(0, _POINTS * unit, _POINTS + 1)
         for life, mean in zip(
             lives, renewal_moments(lives, _POINTS, unit, pulse).mean, strict=True
         ):
             if units.get(life) == unit:
                 # The first failure has a closed form, so only the later ones are interpolated.
-                later[life] = partial(
-                    np.interp, xp=grid, fp=mean - failure_chances([life], grid)[0]
-                )
-    return lambda life, times: failure_chances([life], times)[0] + later[life](times)
+                later[life] = grid, mean - failure_chances([life], grid)[0]
+    return lambda life, times: failure_chances([life], times)[0] + np.interp(times, *later[life])
 
 
 def _charges(
@@ -118,7 +125,7 @@ def _charges(
         rate, neglect_new = idle, 0.0
         neglect_aged = asset.failure_cost and asset.failure_cost * _head_start(aged, renews)
 
-    def values(excess: Floats, legal: np.ndarray, neglect: float) -> Floats:
+    def values(excess: Floats, legal: Bools, neglect: float) -> Floats:
         best = np.minimum.accumulate(np.where(legal, excess, np.inf)[::-1])[::-1]
         # Past its limit, an asset is served at once.
         best = asset.preventive_cost + np.where(np.isinf(best), excess, best)
