@@ -6,6 +6,7 @@ seconds to replace a child.
 """
 
 import asyncio
+import gc
 import multiprocessing
 import os
 import signal
@@ -51,6 +52,10 @@ def _work(connection: Connection, memory: int) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     configure_logging()
     _cap_memory(memory)
+    # A large body is millions of live objects, and looking for cycles among them at the default
+    # pace took over half of such a request's time.
+    gc.freeze()
+    gc.set_threshold(200_000, 20, 100)
     try:
         while True:
             connection.send(_attempt(*connection.recv()))
