@@ -33,7 +33,7 @@ def csv_rows(content):
 
 def unguarded(cell):
     """The rule that docs/reports.md gives to importers."""
-    return re.sub(r"^'(?='*[\s\x00-\x1f=+\-@＝＋－＠])", "", cell)
+    return re.sub(r"^'(?='*(?:[\t\r\n]|[\s\x00-\x1f]*[=+\-@＝＋－＠]))", "", cell)
 
 
 def test_csv_has_a_row_for_each_service_by_date_with_ids_that_can_be_restored():
@@ -57,7 +57,9 @@ def test_csv_guards_what_a_spreadsheet_would_run(name):
     assert unguarded(row["asset_id"]) == name
 
 
-@pytest.mark.parametrize("name", ["P-101", "000123", "A=1", "'t Hoen", "ポンプ", "a@b", "1e5"])
+@pytest.mark.parametrize(
+    "name", ["P-101", "000123", "A=1", "'t Hoen", "' x", "ポンプ", "a@b", "1e5"]
+)
 def test_csv_leaves_ordinary_ids_alone(name):
     assert write_csv([service(name)]).decode().splitlines()[1].startswith(f"{name},2030-01-07,")
     assert unguarded(name) == name

@@ -65,7 +65,7 @@ def test_the_timeline_marks_each_service_on_its_day(page):
 
 def test_users_text_stays_text_and_nothing_is_loaded(page):
     assert all(visible(name) in page.sections["timeline"] for name in AWKWARD_IDS)
-    assert f"Crew {visible(CREW)}" in page.sections["load"]
+    assert f"Crew: {visible(CREW)}" in page.sections["load"]
     assert not {tag for tag, _ in page.tags} & {"b", "i", "u", "r", "script", "img", "iframe"}
     assert not re.search(r"[\x00-\x08\x0b-\x1f]|url\((?!#)|@import", page.html)
     ids = [attributes["id"] for _, attributes in page.tags if "id" in attributes]

@@ -1,7 +1,7 @@
 """The report's charts. Each is narrow enough for a phone, and two fit side by side on paper."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
 
 import numpy as np
@@ -11,7 +11,7 @@ from app.reports import drawing
 from app.reports.drawing import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE
 from app.reports.schedule.days import Days
 from app.reports.text import number, shortened
-from app.schemas.schedule.result import ConvergencePoint, CrewLoad, PlanSummary, ScheduleResult
+from app.schemas.schedule.result import CrewLoad, PlanSummary, ScheduleResult
 
 _WIDTH = 4.9
 _MAX_COLUMNS = 366  # more would be thinner than a printed line
@@ -50,7 +50,7 @@ def plant_load_chart(days: Days, services: Mapping[date, int], limit: int | None
 
 def crew_load_chart(days: Days, crew: CrewLoad, position: int) -> str:
     hours = {day.date: day.hours for day in crew.days}
-    title = f"Crew {shortened(crew.crew_id)}"
+    title = f"Crew: {shortened(crew.crew_id)}"
     return _load_chart(days, hours, crew.hours_per_day, title, "Hours a day", f"crew{position}")
 
 
@@ -63,7 +63,7 @@ def _histogram(axes: Axes, plan: PlanSummary, title: str, is_ours: bool) -> None
     axes.axvline(risk.upper_limit, color=ORANGE, linestyle="--", label="Upper limit")
     axes.set_title(title)
     drawing.label_axes(axes, "Total cost", "Share of futures")
-    axes.locator_params("x", nbins=4)
+    axes.locator_params("x", nbins=5 if edges[-1] < 1e7 else 3)
     drawing.percent_on(axes.yaxis)
 
 
@@ -78,8 +78,9 @@ def risk_chart(result: ScheduleResult) -> str:
     return drawing.to_svg(figure, "The total cost of this plan and of the B10 plan", "risk")
 
 
-def convergence_chart(steps: Sequence[ConvergencePoint]) -> str:
-    rows = [(step.seconds, step.best_cost, step.lower_bound) for step in steps]
+def convergence_chart(result: ScheduleResult) -> str:
+    rows = [(step.seconds, step.best_cost, step.lower_bound) for step in result.convergence]
+    rows.append((max(result.solve_seconds, rows[-1][0]), *rows[-1][1:]))
     seconds, best, bound = np.array(rows, np.float64).T
     figure = drawing.new_figure(_WIDTH, 2.9)
     axes = figure.add_subplot()

@@ -1,10 +1,15 @@
-"""The services as all-day calendar events (RFC 5545)."""
+"""The services as all-day calendar events (RFC 5545).
+
+icalendar escapes and folds each asset's text once. Its event objects would do that again for
+every service, which is too slow for a large fleet.
+"""
 
 import uuid
-from collections.abc import Iterable
-from datetime import UTC, date, datetime, time, timedelta
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 
-from icalendar import Calendar, Event, Timezone, TimezoneStandard, vText
+from icalendar import vText
+from icalendar.parser import Contentline
 
 from app.reports.schedule.services import Service
 from app.reports.text import number, visible
@@ -12,22 +17,34 @@ from app.reports.text import number, visible
 # Changing this would duplicate every event in the calendars that users have already imported.
 _UID_NAMESPACE = uuid.UUID("8f0c6d0e-52b7-4c59-9a43-6f1d2b7e5a10")
 
+_OPENING = (
+    "BEGIN:VCALENDAR",
+    "VERSION:2.0",
+    "PRODID:-//Millwright//Maintenance plan//EN",
+    "X-WR-CALNAME:Maintenance plan",
+)
+# A calendar must hold a component, and a time zone is one that shows nothing.
+_PLACEHOLDER = (
+    "BEGIN:VTIMEZONE",
+    "TZID:Etc/UTC",
+    "BEGIN:STANDARD",
+    "DTSTART:19700101T000000",
+    "TZOFFSETFROM:+0000",
+    "TZOFFSETTO:+0000",
+    "END:STANDARD",
+    "END:VTIMEZONE",
+)
 
-class _Text(vText):
-    """icalendar takes the backslash and N of `PLANT\\NORTH` for a line break."""
 
-    def to_ical(self) -> bytes:
-        return b"\\\\".join(vText(part).to_ical() for part in self.split("\\"))
+def _text_line(name: str, text: str) -> str:
+    # Left to itself, icalendar takes the backslash and N of PLANT\NORTH for a line break.
+    escaped = b"\\\\".join(vText(part).to_ical() for part in text.split("\\"))
+    line = f"{name}:{escaped.decode()}"
+    folded: bytes = Contentline(line).to_ical()  # type: ignore[no-untyped-call]
+    return folded.decode()
 
 
-def _event(service: Service, stamp: datetime) -> Event:
-    event = Event()
-    event.add("uid", str(uuid.uuid5(_UID_NAMESPACE, f"{service.date} {service.asset_id}")))
-    event.add("dtstamp", stamp)
-    event.add("dtstart", service.date)
-    if service.date < date.max:
-        event.add("dtend", service.date + timedelta(days=1))
-    event.add("summary", _Text(f"Service {visible(service.asset_id)}"))
+def _about(service: Service) -> tuple[str, str]:
     facts = {
         "Cost": number(service.preventive_cost, 12),
         "Crew": service.crew,
@@ -36,29 +53,29 @@ def _event(service: Service, stamp: datetime) -> Event:
         "Part": service.part_number,
     }
     lines = (f"{name}: {visible(value)}" for name, value in facts.items() if value)
-    event.add("description", _Text("\n".join(lines)))
-    event.add("transp", "TRANSPARENT")  # the planner is not busy all day
-    return event
+    summary = _text_line("SUMMARY", f"Service {visible(service.asset_id)}")
+    return summary, _text_line("DESCRIPTION", "\n".join(lines))
 
 
-def _placeholder() -> Timezone:
-    """A calendar must hold a component, and a time zone is one that shows nothing."""
-    rule = TimezoneStandard()
-    rule.add("dtstart", datetime(1970, 1, 1))
-    rule.add("tzoffsetfrom", timedelta())
-    rule.add("tzoffsetto", timedelta())
-    zone = Timezone()
-    zone.add("tzid", "Etc/UTC")
-    zone.add_component(rule)
-    return zone
+def _digits(day: date) -> str:
+    return day.isoformat().replace("-", "")
 
 
-def write_calendar(services: Iterable[Service], start_date: date) -> bytes:
-    calendar = Calendar()
-    calendar.add("version", "2.0")
-    calendar.add("prodid", "-//Millwright//Maintenance plan//EN")
-    calendar.add("x-wr-calname", "Maintenance plan")
-    stamp = datetime.combine(start_date, time(), UTC)  # not now: each download is the same file
-    for component in [_event(service, stamp) for service in services] or [_placeholder()]:
-        calendar.add_component(component)
-    return bytes(calendar.to_ical())
+def _events(services: Sequence[Service], stamp: date) -> Iterator[str]:
+    one_of_each = {service.asset_id: service for service in services}
+    about = {name: _about(service) for name, service in one_of_each.items()}
+    for service in services:
+        yield "BEGIN:VEVENT"
+        yield f"UID:{uuid.uuid5(_UID_NAMESPACE, f'{service.date} {service.asset_id}')}"
+        yield f"DTSTAMP:{_digits(stamp)}T000000Z"
+        yield f"DTSTART;VALUE=DATE:{_digits(service.date)}"
+        yield f"DTEND;VALUE=DATE:{_digits(service.date + timedelta(days=1))}"
+        yield from about[service.asset_id]
+        yield "TRANSP:TRANSPARENT"  # the planner is not busy all day
+        yield "END:VEVENT"
+
+
+def write_calendar(services: Sequence[Service], start_date: date) -> bytes:
+    """Events are stamped with the plan's start, not with now: each download is the same file."""
+    body = _events(services, start_date) if services else _PLACEHOLDER
+    return "\r\n".join((*_OPENING, *body, "END:VCALENDAR", "")).encode()

@@ -55,7 +55,7 @@ def _load_charts(request: ScheduleRequest, result: ScheduleResult, days: Days) -
 
 def write_page(job_id: str, request: ScheduleRequest, result: ScheduleResult) -> bytes:
     days = Days(request.start_date, request.horizon_days)
-    searched = len(result.convergence) > 1
+    searched = len(result.convergence) > 1 or (result.convergence and _gap_rounded_up(result.gap))
     page = _TEMPLATES.get_template("report.html").render(
         job_id=job_id,
         request=request,
@@ -70,7 +70,7 @@ def write_page(job_id: str, request: ScheduleRequest, result: ScheduleResult) ->
         load_charts=_load_charts(request, result, days),
         max_crew_charts=_MAX_CREW_CHARTS,
         risk_chart=figures.risk_chart(result),
-        convergence_chart=figures.convergence_chart(result.convergence) if searched else None,
+        convergence_chart=figures.convergence_chart(result) if searched else None,
         spares=tables.spares_by_year(result.spares or ()),
     )
     return page.encode()

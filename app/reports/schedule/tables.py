@@ -1,5 +1,6 @@
 """The report's two long tables, cut into blocks. A browser lays out no block that is folded."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -14,7 +15,7 @@ Row = TypeVar("Row")
 _ALL_OPEN = 200  # rows; about six printed pages
 _FIRST_BLOCK = 40
 _LATER_BLOCKS = 250
-_YEARS_OPEN = 3
+_SPARES_ROWS_OPEN = 60  # beyond the first year
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,13 +72,19 @@ class SparesYear:
     blocks: list[Block[list[MonthlySpares]]]
 
 
+def _natural_order(name: str) -> str:
+    """PN-9 comes before PN-10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
+
+
 def spares_by_year(spares: Iterable[MonthlySpares]) -> list[SparesYear]:
     years: dict[str, dict[str, list[MonthlySpares]]] = {}
-    for entry in sorted(spares, key=lambda entry: (entry.month, entry.part_number)):
+    for entry in sorted(spares, key=lambda entry: entry.month):
         years.setdefault(entry.month[:-3], {}).setdefault(entry.part_number, []).append(entry)
     tables = []
     for index, (year, parts) in enumerate(years.items()):
-        rows = list(parts.values())
+        rows = [parts[name] for name in sorted(parts, key=_natural_order)]
+        folded = index * len(rows) > _SPARES_ROWS_OPEN
         months = [month_name(int(entry.month[-2:])) for entry in rows[0]]
-        tables.append(SparesYear(year, months, list(in_blocks(rows, index >= _YEARS_OPEN))))
+        tables.append(SparesYear(year, months, list(in_blocks(rows, folded))))
     return tables

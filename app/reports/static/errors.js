@@ -53,7 +53,8 @@ export const fieldOf = (fault) => fault.pointer.split("/")[1] ?? "";
 export function showProblem(problem, ...forms) {
   const faults = problem.errors ?? [{ pointer: "", detail: problem.detail }];
   for (const fault of faults.slice(0, 10)) {
-    const name = `[name="${CSS.escape(fieldOf(fault))}"]`;
+    const field = CSS.escape(fieldOf(fault));
+    const name = `[name="${field}"], [data-field="${field}"]`;
     const cause = forms.map((form) => form.querySelector(name)).find(isOnPage);
     if (cause) showBeside(cause, fault.detail);
     else forms[0].appendChild(errorText(fault.detail)).scrollIntoView({ block: "nearest" });

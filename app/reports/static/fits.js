@@ -62,9 +62,15 @@ export async function fitLifetimes() {
 /** The same fit, with the costs that the user has typed. */
 export async function withCosts() {
   const classes = new Set(costInputs().map((input) => input.dataset.id));
-  const class_costs = [...typed].filter(([id]) => classes.has(id)).map(([id, own]) => ({ id, ...own }));
+  const class_costs = [...typed]
+    .filter(([id]) => classes.has(id))
+    .map(([id, own]) => ({ id, ...own }));
   const defaults = namedValues(byId("default-costs"));
-  const fit = await request({ ...fields(), ...defaults, ...(class_costs.length && { class_costs }) });
+  const fit = await request({
+    ...fields(),
+    ...defaults,
+    ...(class_costs.length && { class_costs }),
+  });
   if (fit) showNotes(fit);
   return fit;
 }
@@ -98,7 +104,11 @@ function lifetimeText({ family, ...parameters }) {
 }
 
 function classRow(found) {
-  const figures = [found.asset_count, found.failures, ...(found.lifetime ? [found.mean, found.b10] : [])];
+  const figures = [
+    found.asset_count,
+    found.failures,
+    ...(found.lifetime ? [found.mean, found.b10] : []),
+  ];
   const lifetime = found.lifetime && el("small", {}, lifetimeText(found.lifetime));
   return el(
     "tr",
@@ -132,9 +142,11 @@ function showNotes({ as_of, assets, classes, left_out_assets, warnings }) {
   const notes = [
     ...omissions,
     ...warnings.filter(({ code }) => code !== "assets_left_out").map(({ message }) => message),
-    ...classes.flatMap((found) => found.warnings.map(({ message }) => `${found.id}: ${message}`)),
   ];
-  fill(byId("fit-warnings"), notes.map((note) => el("li", {}, plain(note))));
+  fill(
+    byId("fit-warnings"),
+    notes.map((note) => el("li", {}, plain(note))),
+  );
   // An empty field shows the cost that would be used.
   const byClass = new Map(classes.map((found) => [found.id, found]));
   for (const input of costInputs()) {

@@ -24,7 +24,9 @@ function statusOf(job) {
   if (job.status === "succeeded") return `Finished. Expected cost ${cost}.`;
   if (job.status === "failed") return "No plan.";
   if (job.status === "cancelled") {
-    return job.has_plan ? `Cancelled. Its best plan is kept, with an expected cost of ${cost}.` : "Cancelled before it had a plan.";
+    return job.has_plan
+      ? `Cancelled. Its best plan is kept, with an expected cost of ${cost}.`
+      : "Cancelled before it had a plan.";
   }
   if (job.cancel_requested) return "Stopping…";
   if (job.status === "queued") return "Waiting for its turn.";
@@ -77,14 +79,19 @@ function actionsOf(job, card) {
   if (isOpen(job)) return [el("button", { class: "quiet", onclick: cancel }, "Cancel")];
   const exports = Object.entries(EXPORTS).map(([format, text]) => link(format, text));
   return [
-    ...(job.has_plan ? [link("html", "Open the report", { class: "button", target: "_blank" }), ...exports] : []),
+    ...(job.has_plan
+      ? [link("html", "Open the report", { class: "button", target: "_blank" }), ...exports]
+      : []),
     el("button", { class: "link delete", onclick: remove }, "Delete"),
   ];
 }
 
 function newCard(job) {
   const span = `${job.start_date} to ${addDays(job.start_date, job.horizon_days - 1)}`;
-  const made = new Date(job.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+  const made = new Date(job.created_at).toLocaleString([], {
+    dateStyle: "medium",
+    timeStyle: "short",
+  });
   return el(
     "li",
     { class: "job", tabindex: -1, "data-id": job.id },
@@ -92,7 +99,11 @@ function newCard(job) {
     el("p", { role: "status" }),
     el("progress", { "aria-label": "Progress" }),
     el("div", { class: "cause" }),
-    el("ul", { class: "warnings" }, job.warnings.map(({ message }) => el("li", {}, plain(message)))),
+    el(
+      "ul",
+      { class: "warnings" },
+      job.warnings.map(({ message }) => el("li", {}, plain(message))),
+    ),
     el("div", { class: "actions" }),
   );
 }
@@ -106,7 +117,8 @@ function update(card, job) {
   card.dataset.stage = stage;
   const hadFocus = card.contains(document.activeElement);
   fill(card.querySelector(".actions"), actionsOf(job, card));
-  if (job.status === "failed") fill(card.querySelector(".cause"), el("p", { class: "error" }, plain(job.error.detail)));
+  if (job.status === "failed")
+    fill(card.querySelector(".cause"), el("p", { class: "error" }, plain(job.error.detail)));
   if (hadFocus) (card.querySelector(".button") ?? card).focus({ preventScroll: true });
 }
 

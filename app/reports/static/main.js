@@ -28,7 +28,8 @@ function onSubmit(form, work) {
   });
 }
 
-const today = () => new Date(Date.now() - new Date().getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+const today = () =>
+  new Date(Date.now() - new Date().getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
 
 function clearAllErrors() {
   for (const form of [records.form, fits.form, plan.form]) clearErrors(form);
@@ -109,11 +110,15 @@ records.form.addEventListener("change", ({ target }) => {
   withdrawFits();
 });
 byId("example").addEventListener("click", takeExample);
-onSubmit(records.form, () => records.file() && (records.kind() === "orders" ? fitOrders() : makePlan()));
+onSubmit(
+  records.form,
+  () => records.file() && (records.kind() === "orders" ? fitOrders() : makePlan()),
+);
 
 async function applyCosts() {
   clearErrors(fits.form);
-  if (isValid(fits.form)) await fits.withCosts().catch((problem) => showProblem(problem, fits.form));
+  if (isValid(fits.form))
+    await fits.withCosts().catch((problem) => showProblem(problem, fits.form));
 }
 
 fits.form.addEventListener("change", applyCosts);

@@ -15,7 +15,9 @@ let suggestedStart = "";
 export function open(day, isEarliest) {
   if (!start.value || start.value === suggestedStart) start.value = suggestedStart = day;
   start.min = isEarliest ? day : "";
-  byId("start-hint").textContent = isEarliest ? `No work is assumed between ${day} and the start.` : "";
+  byId("start-hint").textContent = isEarliest
+    ? `No work is assumed between ${day} and the start.`
+    : "";
   form.hidden = false;
 }
 

@@ -27,7 +27,12 @@ const CHOICES = {
   decimal_mark: ["How are the numbers written?", { point: "1,234.5", comma: "1.234,5" }],
   encoding: [
     "In which encoding was the file saved?",
-    { "utf-8": "UTF-8", "utf-16": "UTF-16", cp1252: "Windows, Western European", cp932: "Windows, Japanese" },
+    {
+      "utf-8": "UTF-8",
+      "utf-16": "UTF-16",
+      cp1252: "Windows, Western European",
+      cp932: "Windows, Japanese",
+    },
   ],
   separator: [
     "What separates the cells?",
@@ -74,16 +79,19 @@ function oneOf(name, legend, options) {
 }
 
 function lifetimeQuestion(columns) {
+  const blamed = { "data-field": "default_lifetime" };
   const body = el(
     "div",
     { class: "row" },
     columnSelect("shape_column", columns, "Choose…"),
     columnSelect("scale_column", columns, "Choose…"),
-    numberField("Or one shape for all assets", { "data-parameter": "shape" }),
+    numberField("Or one shape for all assets", { "data-parameter": "shape", ...blamed }),
     numberField("And one scale, in days", { "data-parameter": "scale" }),
   );
   return question("shape_column", "Where are the lifetimes?", body, (set) => {
-    const [shape, scale] = [...set.querySelectorAll("[data-parameter]")].map((i) => i.value || null);
+    const [shape, scale] = [...set.querySelectorAll("[data-parameter]")].map(
+      (i) => i.value || null,
+    );
     const lifetime = shape || scale ? { family: "weibull", shape, scale } : null;
     return { ...namedValues(set), default_lifetime: lifetime };
   });
@@ -98,7 +106,12 @@ function columnQuestion(field, columns = []) {
     columnSelect(field, columns, "Choose…"),
     cost && numberField("Or one cost for all assets", { name: `default_${cost}` }),
   );
-  return question(field, `Which column holds the ${labelOf(field).toLowerCase()}?`, body, namedValues);
+  return question(
+    field,
+    `Which column holds the ${labelOf(field).toLowerCase()}?`,
+    body,
+    namedValues,
+  );
 }
 
 /** `codes` may carry the `kind` to start with. */
@@ -107,7 +120,13 @@ export function codesQuestion(codes) {
     el(
       "div",
       { class: "codes", role: "radiogroup", "aria-label": code },
-      el("span", {}, el("b", {}, code), " ", count != null && el("small", {}, counted(count, "order"))),
+      el(
+        "span",
+        {},
+        el("b", {}, code),
+        " ",
+        count != null && el("small", {}, counted(count, "order")),
+      ),
       Object.entries(MEANINGS).map(([value, label]) => {
         const radio = { type: "radio", name: `code-${index}`, value, checked: value === kind };
         return el("label", {}, el("input", { ...radio, "data-code": code }), label);
@@ -125,7 +144,12 @@ export function codesQuestion(codes) {
 
 function statusesQuestion(statuses) {
   const boxes = statuses.map(({ code, count }) =>
-    el("label", {}, el("input", { type: "checkbox", value: code }), `${code || "(empty)"} (${number(count)})`),
+    el(
+      "label",
+      {},
+      el("input", { type: "checkbox", value: code }),
+      `${code || "(empty)"} (${number(count)})`,
+    ),
   );
   const body = el("div", { class: "choices" }, boxes);
   return question("done_statuses", "Which statuses mean that the work was done?", body, (set) => ({
@@ -136,7 +160,10 @@ function statusesQuestion(statuses) {
 function amountsQuestion(name, legend, ids, amount) {
   const fields = ids.map((id) => numberField(id, { required: true, "data-id": id }));
   return question(name, legend, el("div", { class: "row" }, fields), (set) => ({
-    [name]: [...set.querySelectorAll("input")].map((i) => ({ id: i.dataset.id, [amount]: i.value })),
+    [name]: [...set.querySelectorAll("input")].map((i) => ({
+      id: i.dataset.id,
+      [amount]: i.value,
+    })),
   }));
 }
 
@@ -144,13 +171,27 @@ function amountsQuestion(name, legend, ids, amount) {
 export function questionsFor(field, problem) {
   if (problem.missing_crews || problem.missing_groups) {
     return [
-      ["crews", "How many hours can each crew work in a day?", problem.missing_crews, "hours_per_day"],
+      [
+        "crews",
+        "How many hours can each crew work in a day?",
+        problem.missing_crews,
+        "hours_per_day",
+      ],
       ["groups", "What does a stop of each group cost?", problem.missing_groups, "setup_cost"],
-    ].filter(([, , ids]) => ids?.length).map((asked) => amountsQuestion(...asked));
+    ]
+      .filter(([, , ids]) => ids?.length)
+      .map((asked) => amountsQuestion(...asked));
   }
   if (field === "failure_codes" && problem.codes) return [codesQuestion(problem.codes)];
   if (problem.statuses) return [statusesQuestion(problem.statuses)];
-  if (problem.sheets) return [oneOf("sheet", "Which sheet?", problem.sheets.map((s) => [s, s]))];
+  if (problem.sheets)
+    return [
+      oneOf(
+        "sheet",
+        "Which sheet?",
+        problem.sheets.map((s) => [s, s]),
+      ),
+    ];
   if (field.endsWith("_column")) {
     return (problem.column_fields ?? [field]).map((name) => columnQuestion(name, problem.columns));
   }

@@ -39,7 +39,10 @@ export function ask(question, { replace = false } = {}) {
   const earlier = asked(question.name);
   if (!earlier) questions.append(question);
   else if (replace) earlier.replaceWith(question);
-  reading.querySelector(`[name="${CSS.escape(question.name)}"]`)?.closest("label").remove();
+  reading
+    .querySelector(`[name="${CSS.escape(question.name)}"]`)
+    ?.closest("label")
+    .remove();
   byId("as-of").hidden = !asked("failure_codes");
   byId("read").hidden = false;
 }
@@ -65,7 +68,9 @@ export function explain(problem, ...otherForms) {
   if (earlier && first.name === "failure_codes") {
     showBeside(earlier, "Mark at least one code as a failure.");
   } else if (earlier) {
-    showBeside(earlier, causeIn(fault.detail) || "This still needs an answer.");
+    const cause =
+      Object.values(earlier.answer()).some((value) => value?.length) && causeIn(fault.detail);
+    showBeside(earlier, cause || "This still needs an answer.");
   } else {
     if (first.name !== "failure_codes" && fieldOf(fault) !== "file") {
       first.firstChild.after(el("p", { class: "note" }, causeIn(fault.detail)));
@@ -97,6 +102,11 @@ export function showReading({ columns, unused_columns, rows_read, rows_left_out 
     return el("li", {}, `${counted(count, "row")} left out (${listed}): ${message}`);
   });
   const summary = `How the file was read: ${counted(rows_read, "row")} used, ${leftOut || "none"} left out`;
-  fill(reading, el("summary", {}, summary), el("div", { class: "row" }, selects), el("ul", {}, reasons));
+  fill(
+    reading,
+    el("summary", {}, summary),
+    el("div", { class: "row" }, selects),
+    el("ul", {}, reasons),
+  );
   reading.hidden = false;
 }
