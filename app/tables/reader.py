@@ -11,7 +11,7 @@ from app.tables.cells import Grid, listed, quoted, text_of
 from app.tables.column import Wanted
 from app.tables.decoding import Decoded, decode
 from app.tables.header import Header, find_header
-from app.tables.refusals import refusal, row_refusal
+from app.tables.refusals import refusal
 from app.tables.table import Table
 
 _OTHER_FORMATS = {
@@ -67,7 +67,7 @@ def _other_format(kind: str) -> Exception:
 
 
 def _text_grids(text: str, options: ReadingOptions, limits: Limits) -> list[Grid]:
-    if _MARKUP.match(text):
+    if _MARKUP.match(text[:200]):
         raise _other_format("a web page, XML or JSON, whatever its name says")
     if len(_CONTROL.findall(text[:2000])) > 20:
         raise _other_format("not text")
@@ -81,8 +81,8 @@ def _choose_header(
     grids: list[Grid], wanted: Sequence[Wanted], named: Mapping[str, str], decoded: Decoded | None
 ) -> Header:
     headers = [header for grid in grids if (header := find_header(grid, wanted, named))]
-    if not headers and decoded and re.search(r'"\s*\w', decoded.text):
-        raise row_refusal(1, None, "a quotation mark is not closed where it should be.")
+    if not headers and decoded and re.search(r"\w", decoded.text):
+        raise refusal("The first row is endless. Look for a quotation mark that is never closed.")
     if not headers:
         raise refusal("The file is empty.")
     if decoded is None:

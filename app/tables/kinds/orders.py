@@ -1,6 +1,5 @@
 """An ERP's export of work orders."""
 
-import math
 from collections import Counter
 
 from app.tables.cells import code_of, key_of, keys_of, listed, text_of
@@ -90,7 +89,7 @@ def _costs(table: Table) -> list[float | None]:
     if len(parts) == 1:
         return parts[0]
     known = ([cost for cost in costs if cost is not None] for costs in zip(*parts, strict=True))
-    return [math.fsum(costs) if costs else None for costs in known]
+    return [sum(costs) if costs else None for costs in known]
 
 
 def _types(table: Table, fields: Fields) -> list[str | None]:
