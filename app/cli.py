@@ -26,15 +26,16 @@ def main() -> None:
         signal.signal(number, _stop)
     # Before NumPy loads. Our matrices are small, and idle BLAS threads only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    status = 0
+    status = 1
     try:
         status = _run(options)
     except KeyboardInterrupt:
         status = 130 if options.command == "migrate" else 0  # the others run until they are stopped
-    # Python waits for every thread, and one may be waiting for a database that is down.
-    last_resort = threading.Timer(_EXIT_SECONDS, os._exit, [status])
-    last_resort.daemon = True
-    last_resort.start()
+    finally:
+        # Python waits for every thread, and one may be waiting for a database that is down.
+        last_resort = threading.Timer(_EXIT_SECONDS, os._exit, [status])
+        last_resort.daemon = True
+        last_resort.start()
     sys.exit(status)
 
 

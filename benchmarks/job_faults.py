@@ -17,10 +17,10 @@ import psutil
 from benchmarks.timing import print_table
 from tests.databases import POSTGRES_VARIABLE, fresh_database
 from tests.jobs.cluster import JOBS, Cluster, ended, fleet, searching, submit
+from tests.server import PATIENCE_SECONDS
 
 JOB_COUNT = 200
 VARIANTS = 5
-PATIENCE_SECONDS = 900
 SMALL_REQUEST = {
     "lifetime": {"family": "weibull", "shape": 2.5, "scale": 1000},
     "preventive_cost": 1,
@@ -78,6 +78,7 @@ def under_kills(cluster):
             with suppress(psutil.NoSuchProcess):
                 workers[place].solver().kill()
         kills[victim] += 1
+        deadline = time.monotonic() + PATIENCE_SECONDS  # Only a queue that stands still is lost.
 
     jobs = [client.get(f"{JOBS}/{job_id}").json() for job_id in ids]
     right = sum(plan_of(client, job_id) == plans[n % VARIANTS] for n, job_id in enumerate(ids))

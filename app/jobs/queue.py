@@ -3,9 +3,10 @@
 import logging
 import time
 from collections.abc import Callable, Collection
+from contextlib import suppress
 
 import sqlalchemy as sa
-from dbos import DBOS, DBOSClient, EnqueueOptions, WorkflowSerializationFormat
+from dbos import DBOS, DBOSClient, EnqueueOptions, WorkflowSerializationFormat, error
 
 from app.store.database import Database
 
@@ -126,19 +127,15 @@ class Consumer:
         def run_schedule_job(job_id: str) -> None:
             run(job_id)
 
-        self._listening = False
-
     def start(self) -> None:
         DBOS.launch()
-        self._listening = True
 
     def stop(self) -> None:
         """Take no more entries. One that `run` leaves by a `BaseException` stays held."""
-        self._listening = False
         DBOS.destroy(destroy_registry=True)
 
     def wake(self) -> None:
-        if self._listening:
+        with suppress(error.DBOSException):  # It has stopped meanwhile.
             DBOS.wake_queue(_QUEUE)
 
     def take_back(self, worker_ids: Collection[str]) -> None:

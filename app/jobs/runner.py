@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -59,10 +60,10 @@ class Runner:
 
     def close(self) -> None:
         self.interrupt()
-        self._busy.acquire(timeout=10)  # The database may hang; the roll then frees the job.
-        self._solver.close()
-        with suppress(RuntimeError):
+        # If the database hangs, other workers free the job when this one has left the roll.
+        if self._busy.acquire(timeout=5):
             self._busy.release()
+        self._solver.close()
 
     def _attempt(self, job_id: str) -> bool:
         """Whether the job needs another attempt."""
@@ -74,26 +75,26 @@ class Runner:
         if claimed is None:
             return False
         lease, request = claimed
-        log.info("Job %s: attempt %d started", job_id, lease.attempt, extra={"job_id": job_id})
+        _note(logging.INFO, lease, f"attempt {lease.attempt} started")
         try:
             outcome = self._solve(lease, request)
-        except SolverDied as death:
-            log.warning("Job %s: the solver died (%s)", job_id, death, extra={"job_id": job_id})
-            self._patiently(partial(self._runs.interrupt, lease, crashed=True))
-            return True
+            if outcome and self._patiently(partial(self._runs.finish, lease, outcome)):
+                _note(logging.INFO, lease, f"ended ({_in_a_word(outcome)})")
+            else:
+                _note(logging.INFO, lease, "deleted or in other hands")
+            return False
         except Interrupted:
-            log.info("Job %s: given back to the queue", job_id, extra={"job_id": job_id})
+            _note(logging.INFO, lease, "given back to the queue")
             self._patiently(partial(self._runs.interrupt, lease, crashed=False))
             raise
+        except SolverDied as death:
+            _note(logging.WARNING, lease, f"the solver died ({death})")
         except Exception:
-            # Or the next job would receive this one's outcome.
-            self._solver.restart()
-            raise
-        if outcome is not None and self._patiently(partial(self._runs.finish, lease, outcome)):
-            log.info("Job %s: ended (%s)", job_id, _in_a_word(outcome), extra={"job_id": job_id})
-        else:
-            log.info("Job %s: deleted or in other hands", job_id, extra={"job_id": job_id})
-        return False
+            # Such as a result too large to receive. It counts as a crash, so it cannot loop.
+            _note(logging.ERROR, lease, traceback.format_exc())
+        self._patiently(partial(self._runs.interrupt, lease, crashed=True))
+        self._solver.restart()
+        return True
 
     def _solve(self, lease: Lease, request: bytes) -> Solved | Failure | None:
         """None if the lease became void on the way."""
@@ -119,7 +120,7 @@ class Runner:
                 self._solver.ask_to_stop()
         outcome, fault = answer
         if fault:
-            log.error("Job %s: %s", lease.job_id, fault, extra={"job_id": lease.job_id})
+            _note(logging.ERROR, lease, fault)
         return outcome
 
     def _abandon(self) -> None:
@@ -141,6 +142,10 @@ class Runner:
     def _leave_if_stopping(self) -> None:
         if self._stopping.is_set():
             raise Interrupted
+
+
+def _note(level: int, lease: Lease, event: str) -> None:
+    log.log(level, "Job %s: %s", lease.job_id, event, extra={"job_id": lease.job_id})
 
 
 def _in_a_word(outcome: Solved | Failure) -> str:

@@ -27,6 +27,7 @@ class Solver:
         # Linux kills the child when the thread that started it ends, so that thread must last.
         self._starter = ThreadPoolExecutor(1, thread_name_prefix="solver-starter")
         self._board = _SPAWN.RawValue(solver_child.Board)
+        self._warm = False
         self._start()
 
     def close(self) -> None:
