@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.engine.arrays import Floats, Ints
+from app.engine.policy import LEAST_SAVING
 
 # Cost rates, and numbers that have the sign of their slope, at the given ages.
 RatesAndSlopes = Callable[[Floats], tuple[Floats, Floats]]
@@ -26,8 +27,8 @@ class Optimum(NamedTuple):
 def rising_brackets(rates: Floats, slopes: Floats, final_rate: float) -> Ints:
     """The lowest panels in which the slope turns upward."""
     turning = (slopes[:-1] < 0) & (slopes[1:] >= 0)
-    # Where the rate has settled at its limit, the slope's sign is rounding noise.
-    settled = np.abs(rates / final_rate - 1) < 1e-9
+    # Where the rate has settled at its limit, a dip is too slight to count, or mere rounding.
+    settled = np.abs(rates / final_rate - 1) < LEAST_SAVING / 10
     panels = np.flatnonzero(turning & ~(settled[:-1] & settled[1:]))
     return panels[np.argsort(np.fmin(rates[panels], rates[panels + 1]))][:_MAX_DIPS]
 

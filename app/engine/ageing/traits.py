@@ -21,6 +21,11 @@ def hazard_trend(lifetime: Continuous) -> Trend:
     return "humped" if isinstance(lifetime, Lognormal) else "rising"
 
 
+def grid_order(lifetime: Continuous) -> float:
+    """The power of the step with which a renewal equation's error falls on an even grid."""
+    return 1 + min(lifetime.shape, 1.0) if isinstance(lifetime, Weibull | Gamma) else 2.0
+
+
 def final_hazard(lifetime: Continuous) -> float:
     """The failure rate that a unit approaches if it is never made younger."""
     return float(lifetime.hazard(math.inf))

@@ -103,6 +103,7 @@ def long_horizon_cost(
     scatter = max(2 * float(terms.length_moment[0]) / length / length - 1, 0.0)
     waves = end_value * math.exp(-2 * math.pi**2 * horizon / length * scatter)
     error = problem.failure_cost * failures * max(waves - in_step**2, 0.0) / 4
+    error += problem.preventive_cost * chance * max(waves - in_step, 0.0) / 3
     return cost, error + cycle_cost * problem.discount_rate * length * end_value
 
 

@@ -18,8 +18,10 @@ The rate is d times the present value of all future costs of a new unit; at d = 
 long-run average. Its slope has the sign of c (m(T) length - failures) - c_p, where m is the mean
 of k / B during the wait, and c is c_f - c_p for the age policy and c_f for the others.
 
-Sources: Barlow and Proschan's policies; Dekker and Dijkstra (1992) and Dekker and Smeitink
-(1991) for opportunities.
+The integrals are good to about 12 digits; the block policy is as good as its renewal function.
+
+Source: the classical policies, with opportunities as in Dekker and Dijkstra (1992) for the age
+policy and Dekker and Smeitink (1991) for the block policy.
 """
 
 import math
@@ -98,7 +100,7 @@ class Cycle:
         if not problem.discount_rate:
             return problem.failure_cost / self.lifetime.mean
         length, _, failures, _ = self.unplanned.before_due.tail(start)[:, 0].tolist()
-        return problem.failure_cost * (failures / length)
+        return problem.failure_cost * float(failures / length)
 
     @cached_property
     def unplanned(self) -> "Cycle":

@@ -11,15 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.ageing.traits import median_and_spread
+from app.engine.ageing.traits import grid_order, median_and_spread
 from app.engine.ages.asymptote import geometric_sum, long_horizon_cost, whole_cycles
 from app.engine.ages.cycle import Cycle
 from app.engine.ages.lattice import Due, Lattice
 from app.engine.distributions.base import quietly
 
 _FORGOTTEN = 40.0  # discount rate times horizon, past which the horizon's end has no weight
-_LONG_CYCLES, _ROUGH_LONG_CYCLES = 2000, 200
+_MANY_CYCLES, _TOO_MANY_CYCLES = 200, 8000  # the asymptote is tried; it has to do
 _MAX_CELLS, _ROUGH_MAX_CELLS = 2**17, 2**12
+_ROUGH_TOLERANCE = 3e-6
 
 
 class Estimate(NamedTuple):
@@ -30,7 +31,9 @@ class Estimate(NamedTuple):
 class HorizonCost:
     def __init__(self, cycle: Cycle, horizon: float) -> None:
         self.cycle, self.horizon = cycle, horizon
-        self._spread = median_and_spread(cycle.lifetime)[1]
+        has_jumps = math.isfinite(cycle.lifetime.support[1])  # in its density
+        self._step = median_and_spread(cycle.lifetime)[1] / (96 if has_jumps else 12)
+        self._gain = 1 / (2 ** grid_order(cycle.lifetime) - 1)
 
     def exact(self, age: float, tolerance: float = 1e-8) -> Estimate:
         """`tolerance` is relative. The error may stay above it if the finest grid is reached."""
@@ -66,12 +69,14 @@ class HorizonCost:
             wear = float(cycle.lifetime.cumulative_hazard(age))
             due = Due(age, math.exp(-wear - problem.discount_rate * age), 0.0)
 
-        long = _LONG_CYCLES if tolerance else _ROUGH_LONG_CYCLES
-        if horizon > long * length:
+        if horizon > _MANY_CYCLES * length:
             terms = cycle.terms(ages)
+            line = Estimate(*long_horizon_cost(cycle, due.age, terms, horizon))
             # With a heavy tail, the rare long cycles decide how soon the asymptote holds.
-            if horizon > long * 2 * terms.length_moment[0] / length:
-                return Estimate(*long_horizon_cost(cycle, due.age, terms, horizon))
+            long_cycle = 2 * float(terms.length_moment[0]) / length
+            settled = line.error <= (tolerance or _ROUGH_TOLERANCE) * line.value
+            if horizon > _TOO_MANY_CYCLES * long_cycle or (settled and long_cycle < 3 * length):
+                return line
         return self._on_grid(due, length, tolerance)
 
     def _on_timetable(self, age: float) -> float:
@@ -86,18 +91,22 @@ class HorizonCost:
         decay = problem.discount_rate * age
         each = problem.failure_cost * whole + problem.preventive_cost * math.exp(-decay)
         last = math.exp(-decay * count) * problem.failure_cost * partial
-        return each * geometric_sum(decay, count) + last
+        return float(each * geometric_sum(decay, count) + last)
 
     def _on_grid(self, due: Due, length: float, tolerance: float | None) -> Estimate:
         finest = self.horizon / (_MAX_CELLS if tolerance else _ROUGH_MAX_CELLS)
-        step = max(min(length / 24, self._spread / 12, self.horizon / 96), finest)
+        step = max(min(length / 24, self._step, self.horizon / 96), finest)
+        if due.wait > finest / 4 and due.age > due.wait:
+            count, rest = divmod(self.horizon + 2 * step, due.age)
+            if rest < 4 * step + (2 * count + 6) * due.wait:  # the horizon is on a rounded tooth
+                step = max(min(step, due.wait / 2), finest)
         while True:
-            lattice = Lattice(self.cycle, due, self.horizon, step)
+            lattice = Lattice(self.cycle, due, self.horizon, step, checked=tolerance is not None)
             fine, middle = lattice.cost(1), lattice.cost(2)
-            value = max(fine + (fine - middle) / 3, 0.0)
+            value = max(fine + (fine - middle) * self._gain, 0.0)
             if tolerance is None:
                 return Estimate(value, abs(fine - middle))
-            error = abs(value - middle - (middle - lattice.cost(4)) / 3)
+            error = abs(value - middle - (middle - lattice.cost(4)) * self._gain)
             if error <= tolerance * value or lattice.step < 1.5 * finest:
                 return Estimate(value, error)
             step = max(lattice.step / 4, finest)

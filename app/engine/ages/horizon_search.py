@@ -55,7 +55,7 @@ def solve_horizon(
     if compared is not None and compared not in exact:
         exact[compared] = costs.exact(compared)
     reported = [exact[key] for key in (age, math.inf, long_run_age, compared) if key is not None]
-    shortened = age * (1 - 1e-8)
+    can_jump = age < math.inf and not cycle.problem.mean_wait
     return HorizonResult(
         best=Optimum(age, exact[age].value),
         failure_cost=exact[math.inf].value,
@@ -63,9 +63,7 @@ def solve_horizon(
         long_run_age_asymptote=_christer_cost(cycle, long_run_age, horizon),
         asymptotic_age=_best_christer_age(cycle, horizon),
         compared_cost=None if compared is None else exact[compared].value,
-        is_at_tooth=age < math.inf
-        and break_even(costs.rough(shortened)) > costs.rough(age)
-        and not cycle.problem.mean_wait,
+        is_at_tooth=can_jump and _is_just_past_tooth(costs, age),
         relative_error=max(error / value if value else 0.0 for value, error in reported),
         curve=_curve(costs, age, exact[age].value, long_run_age) if with_curve else (),
     )
@@ -106,11 +104,11 @@ class _Search:
         wait, whole = self._cycle.problem.mean_wait, np.array(list(counts), dtype=float)
         teeth = self._horizon / whole * _PAST_TOOTH
         if not wait:
-            return np.r_[teeth, self._horizon / (whole + 0.5)]
+            return np.concatenate([teeth, self._horizon / (whole + 0.5)])
         # After k waits the timetable has blurred by sqrt(k) of them.
         sharp = np.sqrt(whole) * wait < teeth
         between = self._horizon / (whole[sharp, None] + np.array([0.25, 0.5, 0.75])) - wait
-        return np.r_[teeth[sharp], teeth[sharp] - wait, between.ravel()]
+        return np.concatenate([teeth[sharp], teeth[sharp] - wait, between.ravel()])
 
     def _try(self, ages: Floats) -> None:
         ages = ages[(ages >= 0) & (ages <= self._horizon * _PAST_TOOTH)]
@@ -142,6 +140,12 @@ class _Search:
         return best
 
 
+def _is_just_past_tooth(costs: HorizonCost, age: float) -> bool:
+    """Whether rounding the age down in its fourth digit could add a whole replacement."""
+    tooth = costs.horizon / math.ceil(costs.horizon / age)
+    return tooth > age * (1 - 1e-3) and costs.rough(tooth) > costs.rough(age) * (1 + 1e-3)
+
+
 def _christer_cost(cycle: Cycle, age: float, horizon: float) -> float | None:
     if cycle.problem.discount_rate:
         return None
@@ -151,7 +155,7 @@ def _christer_cost(cycle: Cycle, age: float, horizon: float) -> float | None:
 
 
 def _best_christer_age(cycle: Cycle, horizon: float) -> float:
-    if cycle.problem.discount_rate:
+    if cycle.problem.discount_rate or not cycle.problem.prevention_may_pay:
         return math.inf
     knots = cycle.search_knots
     if not cycle.ends_at_failure:  # a cycle longer than the horizon makes the form meaningless

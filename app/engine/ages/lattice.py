@@ -33,18 +33,20 @@ class Due(NamedTuple):
 
 
 class Lattice:
-    def __init__(self, cycle: Cycle, due: Due, horizon: float, step: float) -> None:
+    """Strides of 1 and 2 are always possible, and one of 4 if `checked`."""
+
+    def __init__(self, cycle: Cycle, due: Due, horizon: float, step: float, checked: bool) -> None:
         self._cycle, self._due, self._horizon = cycle, due, horizon
         kink = min(due.age, horizon)
         if kink < min(due.wait, 4 * _COARSEST * step):  # the wait hides the kinks
             kink = horizon
-        self._per_kink = _COARSEST * max(math.ceil(kink / step / _COARSEST), 4)
+        self._per_kink = _COARSEST * max(math.ceil(kink / step / _COARSEST), 4 if checked else 2)
         self.step = kink / self._per_kink
         self.cells = _COARSEST * (math.ceil(horizon / self.step / _COARSEST) + 3)
         self._edges = self.step * np.arange(self.cells + 1)
         self._edges[self._per_kink] = kink
         self._before = self._integrate_before_due()
-        self._waiting = self._integrate_waiting() if due.wait else None
+        self._waiting = self._integrate_waiting() if due.wait > 1e-12 * due.age else None
 
     def cost(self, stride: int) -> float:
         """The expected cost over the horizon, from every `stride`-th grid point."""
@@ -125,10 +127,24 @@ class Lattice:
         position, per_kink = self._horizon / (self.step * stride), self._per_kink // stride
         segment = per_kink * (math.ceil(position / per_kink * (1 - 1e-12)) - 1)
         first = min(max(int(position) - 1, segment), segment + per_kink - 3)
-        x = position - first
-        a, b, c, d = values[first : first + 4].tolist()
+        x, nearby = position - first, values[first : first + 4]
+        ages = self.step * stride * (np.append(first + np.arange(4), position) - segment)
+        sharp = self._first_failure_costs(segment // per_kink, ages)
+        a, b, c, d = (nearby - sharp[:4]).tolist()
         second, third = a - 2 * b + c, d - a + 3 * (b - c)
-        return float(a + x * (b - a + (x - 1) / 2 * (second + (x - 2) / 3 * third)))
+        return float(sharp[4] + a + x * (b - a + (x - 1) / 2 * (second + (x - 2) / 3 * third)))
+
+    def _first_failure_costs(self, kinks: int, ages: Floats) -> Floats:
+        """The part of the cost, `ages` after a kink, that is as rough as the lifetime itself.
+
+        It comes from histories with one failure and that many planned replacements.
+        """
+        problem, due = self._cycle.problem, self._due
+        if not kinks or kinks * due.wait > self.step / 4:
+            return np.zeros_like(ages)
+        cost = problem.failure_cost + self._cycle.ends_at_failure * kinks * problem.preventive_cost
+        failures = self._cycle.until(np.maximum(ages - kinks * due.wait, 0.0))[1]
+        return due.chance**kinks * cost * failures
 
 
 def _share_out(masses: Floats, right_parts: Floats) -> Floats:

@@ -14,7 +14,7 @@ _POOR_APPROXIMATION = 0.05
 
 
 def long_run_notices(
-    problem: AgeProblem, age: float, failure_rate: float, passed_over: Optimum | None
+    problem: AgeProblem, failure_rate: float, passed_over: Optimum | None
 ) -> Iterator[Notice]:
     if not problem.wears_out:
         yield Notice(
@@ -44,11 +44,6 @@ def long_run_notices(
             "infinite_cost_rate",
             "Without replacement, failures come ever faster and the cost rate grows without "
             "bound, so run_to_failure_cost_rate is null.",
-        )
-    if age == 0:
-        yield Notice(
-            "every_opportunity",
-            "Opportunities are so rare that each should be taken, however young the unit.",
         )
 
 

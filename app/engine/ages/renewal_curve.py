@@ -9,13 +9,13 @@ M is good to about 1e-7 up to a mean life and 1e-6 beyond, for a smooth rising h
 import math
 
 import numpy as np
+from scipy import fft
 
 from app.engine.ageing.knots import age_knots
-from app.engine.ageing.traits import hazard_trend, median_and_spread
+from app.engine.ageing.traits import grid_order, hazard_trend, median_and_spread
 from app.engine.arrays import Floats
 from app.engine.distributions import Continuous
 from app.engine.distributions.base import floats, quietly
-from app.engine.renewal import convolve, renewal_sequence
 
 _NEAR_LIVES = 16  # no block interval longer than this many mean lives is ever the best
 _MAX_GRIDS = 10  # in each direction
@@ -84,10 +84,11 @@ class RenewalCurve:
 
         def failures(stride: int) -> Floats:
             survival = np.diff(areas[:, ::stride]) / ages[:, stride, None]
-            renewals = renewal_sequence(-np.diff(survival, prepend=1.0))
-            return convolve(renewals, first[:, ::stride], renewals.shape[1])
+            count = survival.shape[1]
+            return _solve_damped(-np.diff(survival, prepend=1.0), first[:, ::stride][:, :count])
 
-        total = (4 * failures(1)[:, ::2] - failures(2)) / 3
+        fine = failures(1)[:, ::2]
+        total = fine + (fine - failures(2)) / (2 ** grid_order(self._lifetime) - 1)
         once = first[:, ::2]
         # The upper bound removes the transforms' noise where failures are rare.
         return ages[:, :-1:2], np.clip(total - once, 0.0, once * once / (1 - once))
@@ -98,3 +99,16 @@ class RenewalCurve:
         line = ages[late] / self._mean + offset
         total = repeats[late] + self._lifetime.cdf(ages[late])
         return bool(np.abs(total - line).max() < 1e-6 * total[-1])
+
+
+def _solve_damped(masses: Floats, first: Floats) -> Floats:
+    """z = first + masses * z by one division of transforms, to about 1e-12 of its largest term.
+
+    Damping makes what wraps around negligible. On a stack of short grids this is several times
+    quicker than `renewal_sequence`, which a batch of block policies feels.
+    """
+    count = masses.shape[1]
+    size = fft.next_fast_len(4 * count, real=True)
+    damping = np.exp(-32 / size * np.arange(count))
+    ends, forcing = fft.rfft(np.stack([masses, first]) * damping, size)
+    return floats(fft.irfft(forcing / (1 - ends), size)[:, :count] / damping)

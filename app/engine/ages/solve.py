@@ -67,9 +67,7 @@ def solve_ages(
     """`long_run` is this problem's entry of `solve_plain_weibulls`, if that is already known."""
     cycle = Cycle(problem, reach=max(horizon or 0.0, compare_age or 0.0))
     long_run = long_run or solve_plain_weibulls([problem]).get(0) or _long_run(cycle)
-    notices = list(
-        long_run_notices(problem, long_run.age, long_run.failure_rate, long_run.passed_over)
-    )
+    notices = list(long_run_notices(problem, long_run.failure_rate, long_run.passed_over))
     compared_rate = None
     if compare_age is not None:
         compared_rate = float(cycle.rates(np.array([compare_age]))[0])

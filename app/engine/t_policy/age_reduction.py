@@ -46,7 +46,10 @@ class AgeReduction:
         return self._errors.get(threshold, 0.0)
 
     def best(self) -> Optimum:
-        return choose(self.best_local, self.light_rate, self.thorough_rate)
+        local = self.best_local
+        doubt = self.relative_error(local.age) + self.relative_error(math.inf)
+        margin = doubt * local.cost if doubt > 10 * LEAST_SAVING else 0.0
+        return choose(local, self.light_rate, self.thorough_rate, margin)
 
     @cached_property
     @quietly
@@ -171,7 +174,7 @@ class AgeReduction:
         levels = self._problem.lifetime.cumulative_hazard(knots)
         # Below this, too few failures get the light repair for it to save anything.
         ages = knots[(levels > LEAST_SAVING / 8) & (knots < self._last_threshold)]
-        return ages[np.unique(np.linspace(0, len(ages) - 1, min(len(ages), 48)).astype(int))]
+        return np.unique(ages[np.linspace(0, len(ages) - 1, min(len(ages), 48)).astype(int)])
 
     def _probe(self, threshold: float, density: float) -> tuple[float, float]:
         solution = self._chain.solve(Rule.at_threshold(threshold), density)

@@ -23,31 +23,31 @@ from app.engine.t_policy.hidden_process import HiddenProcess, Simulated
 from app.engine.t_policy.problem import RepairProblem, choose
 from app.engine.t_policy.renewal_chance import RenewalChance
 
-_WIDE, _NARROW, _FINAL, _CURVE = 1.5e6, 3e6, 3e6, 1.5e6  # simulated failures
+_WIDE, _NARROW, _FINAL, _CURVE = 2e6, 4e6, 4e6, 2e6  # simulated failures
 _MAX_CYCLE = 1000  # failures between renewals
 _SIGNIFICANT = 2.0  # standard errors
 
 
 class HiddenAge:
-    """`is_finished` turns false if a reported rate rests on cycles that did not end."""
+    """`is_reliable` turns false if a standard error may understate its rate's true error."""
 
     def __init__(self, problem: RepairProblem, rng: np.random.Generator) -> None:
         self._problem = problem
-        self.visible = RenewalChance(problem)
-        self.light_rate, self.thorough_rate = self.visible.light_rate, self.visible.thorough_rate
+        self._visible = RenewalChance(problem)
+        self.light_rate, self.thorough_rate = self._visible.light_rate, self._visible.thorough_rate
         self._seeds = dict(
             zip(("wide", "narrow", "final"), rng.integers(2**63, size=3), strict=True)
         )
-        self.is_finished = True
+        self.is_reliable = True
 
     @quietly
     def best(self) -> tuple[Optimum, float]:
         """The best policy, and the standard error of its rate."""
-        visible = self.visible.best()
+        visible = self._visible.best()
         switches = 0 < visible.age < math.inf
         threshold_is_best_form = hazard_trend(self._problem.lifetime) in ("rising", "flat")
         if not switches and (
-            threshold_is_best_form or self.visible.light_renews_cheaper or visible.cost == 0
+            threshold_is_best_form or self._visible.light_renews_cheaper or visible.cost == 0
         ):
             return visible, 0.0
         lifetime = self._problem.lifetime
@@ -68,7 +68,9 @@ class HiddenAge:
         if threshold == 0:
             return self.thorough_rate, 0.0
         result = self._simulate(np.array([threshold]), threshold, _FINAL, "final")
-        self.is_finished &= bool(result.finished[0])
+        # From half the endless threshold on, the variance is infinite.
+        wild = threshold >= self._first_endless() / 2 and result.errors[0] > 0
+        self.is_reliable &= bool(result.finished[0] and not wild)
         return float(result.rates[0]), float(result.errors[0])
 
     @quietly
@@ -85,7 +87,7 @@ class HiddenAge:
         (_, p1), (_, p2) = self._problem.light, self._problem.thorough
         none, done = np.zeros_like(thresholds), np.ones(len(thresholds), dtype=bool)
         if p1 == 0 and p2 == 1:
-            return Simulated(self.visible.rates(thresholds), none, done)
+            return Simulated(self._visible.rates(thresholds), none, done)
         endless = thresholds >= self._first_endless()
         if endless.all():
             return Simulated(none + math.inf, none, done)

@@ -20,6 +20,7 @@ from app.engine.t_policy.problem import RepairProblem
 _LOG_LEVELS = np.linspace(-20.0, 44.0, 2**14 + 1)
 _PER_LOG = 2**14 / 64
 _MAX_STEPS = 12_000
+_MAX_OVERRUN = 5  # times the planned work, spent waiting for the last cycles to end
 _LEAST_HISTORIES = 48
 
 
@@ -52,31 +53,20 @@ class HiddenProcess:
         cycle = min(self.steps_per_cycle(typical), _MAX_STEPS / 12)
         run_in = math.ceil(2 * cycle + 20)
         stop = run_in + math.ceil(max(4 * cycle, 200))
-        count = max(int(failures / len(thresholds) / (stop + 8 * cycle)), _LEAST_HISTORIES)
-        histories = _Histories(self, thresholds[:, None] / self._unit, count)
-        opening, closing = np.zeros((2, 4, len(thresholds), count))
-        unopened, running = np.ones((2, len(thresholds), count), dtype=bool)
-        for step in range(min(_MAX_STEPS, stop + math.ceil(40 * cycle))):
-            renewed = histories.advance(rng)
-            if step >= stop:
-                closed = renewed & running & ~unopened
-                np.copyto(closing, histories.totals, where=closed)
-                running &= ~closed
-                if not running.any():
-                    break
-            if step >= run_in and unopened.any():
-                np.copyto(opening, histories.totals, where=renewed & unopened)
-                unopened &= ~renewed
-        np.copyto(closing, histories.totals, where=running)
-        rates, errors = np.array([_ratio(*sums) for sums in (closing - opening).swapaxes(0, 1)]).T
+        count = max(int(failures / len(thresholds) / (stop + 2 * cycle)), _LEAST_HISTORIES)
+        histories = _Histories(self, thresholds / self._unit, count, rng)
+        sums, finished = _measure(histories, run_in, stop, _MAX_OVERRUN * failures)
+        by_threshold = sums.reshape(4, len(thresholds), count).swapaxes(0, 1)
+        rates, errors = np.array([_ratio(*columns) for columns in by_threshold]).T
         scale = self.problem.thorough.cost / self._unit
-        return Simulated(rates * scale, errors * scale, running.mean(axis=1) < 0.01)
+        shares = finished.reshape(len(thresholds), count).mean(axis=1)
+        return Simulated(rates * scale, errors * scale, shares > 0.998)
 
     def age_at(self, levels: Floats) -> Floats:
         position = (np.log(levels) - _LOG_LEVELS[0]) * _PER_LOG
         np.clip(position, 0, len(_LOG_LEVELS) - 1, out=position)
         index = position.astype(np.intp)
-        return self._ages.take(index) + (position - index) * self._gaps.take(index)
+        return np.asarray(self._ages.take(index) + (position - index) * self._gaps.take(index))
 
     def level_at(self, ages: Floats) -> Floats:
         return np.exp(np.interp(ages, self._ages, _LOG_LEVELS))
@@ -85,26 +75,37 @@ class HiddenProcess:
 class _Histories:
     """Times are in mean lives, and costs in thorough repairs."""
 
-    def __init__(self, process: HiddenProcess, thresholds: Floats, count: int) -> None:
-        self._process, self._thresholds, self._count = process, thresholds, count
-        self._age, self._level, self._expected = np.zeros((3, len(thresholds), count))
+    def __init__(
+        self, process: HiddenProcess, thresholds: Floats, count: int, rng: np.random.Generator
+    ) -> None:
+        self._process, self._count, self._rng = process, count, rng
+        self._thresholds = np.repeat(thresholds, count)
+        self.numbers = np.arange(len(self._thresholds))
+        self._streams = self.numbers % count
+        self._age, self._level, self._expected = np.zeros((3, len(self.numbers)))
         # Cost, time, and the luck in lives and in repairs, both of which have mean zero.
-        self.totals = np.zeros((4, len(thresholds), count))
+        self.totals = np.zeros((4, len(self.numbers)))
 
-    def advance(self, rng: np.random.Generator) -> Bools:
+    def keep(self, kept: Bools) -> None:
+        self.numbers, self._streams = self.numbers[kept], self._streams[kept]
+        self._age, self._level = self._age[kept], self._level[kept]
+        self._expected, self._thresholds = self._expected[kept], self._thresholds[kept]
+        self.totals = self.totals.compress(kept, axis=1)
+
+    def advance(self) -> Bools:
         """Go to the next failure and repair it. Tells which histories that renewed."""
         (c1, p1), (c2, p2) = self._process.problem.light, self._process.problem.thorough
         cost, time, life_luck, repair_luck = self.totals
         if not p1:
             self._skip_to_threshold(c1 / c2)
-        draws = rng.standard_exponential(self._count)
+        draws = self._rng.standard_exponential(self._count).take(self._streams)
         self._level += draws
         age = self._process.age_at(self._level)
         gap = age - self._age
         self._expected += gap
         light = (self._expected <= self._thresholds) * float(p1 > 0)
         chance = p2 + (p1 - p2) * light
-        renewed = rng.random(self._count) < chance
+        renewed = self._rng.random(self._count).take(self._streams) < chance
         cost += light * (c1 / c2) + (1 - light)
         time += gap
         life_luck += draws - 1
@@ -124,6 +125,33 @@ class _Histories:
         self.totals[0] += light_cost * (level - self._level) * (wait > 0)
         self.totals[1] += wait
         self._level = level
+
+
+def _measure(histories: _Histories, run_in: int, stop: int, overrun: float) -> tuple[Floats, Bools]:
+    """Each history's totals from its first renewal after `run_in` to its next after `stop`."""
+    opening = np.zeros_like(histories.totals)
+    unopened = np.ones(len(histories.numbers), dtype=bool)
+    closing, finished = opening.copy(), ~unopened
+    for step in range(_MAX_STEPS):
+        renewed, numbers = histories.advance(), histories.numbers
+        if step >= stop:
+            closed = renewed & ~(unopened | finished)[numbers]
+            closing[:, numbers[closed]] = histories.totals[:, closed]
+            finished[numbers[closed]] = True
+        if step >= run_in and unopened.any():
+            opened = renewed & unopened[numbers]
+            opening[:, numbers[opened]] = histories.totals[:, opened]
+            unopened[numbers[opened]] = False
+        if step >= stop:
+            running = ~finished[numbers]
+            overrun -= len(numbers)
+            if overrun < 0 or not running.any():
+                break
+            if running.mean() < 0.7:
+                histories.keep(running)
+    histories.keep(~finished[histories.numbers])
+    closing[:, histories.numbers] = histories.totals
+    return closing - opening, finished
 
 
 def _ratio(cost: Floats, time: Floats, *luck: Floats) -> tuple[float, float]:

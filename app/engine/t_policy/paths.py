@@ -1,10 +1,12 @@
 """One simulated history of a unit under a threshold, failure by failure."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from app.engine.distributions import Continuous
 from app.engine.distributions.base import quietly
 from app.engine.t_policy.problem import RepairModel, RepairProblem
 
@@ -31,10 +33,10 @@ def sample_path(
     """`count` failures of a new unit; fewer if its age leaves the range of a float."""
     lifetime = problem.lifetime
     path: list[Failure] = []
-    time = cost = age = level = seen = 0.0
+    time = cost = age = seen = 0.0
+    upcoming = _failure_ages(lifetime, age, rng)
     for _ in range(count):
-        level += rng.standard_exponential()
-        failed = max(float(lifetime.inverse_cumulative_hazard(level)), age)
+        failed = max(next(upcoming), age)
         time += failed - age
         if not 0 < time < math.inf:
             break
@@ -42,12 +44,21 @@ def sample_path(
         is_light = seen <= threshold and threshold > 0
         repair = problem.light if is_light else problem.thorough
         cost += repair.cost
-        age = failed
-        if model != "age_reduction":
-            if rng.random() < repair.effectiveness:
-                age = level = 0.0
-        elif (younger := failed * (1 - repair.effectiveness)) < failed:
-            age, level = younger, float(lifetime.cumulative_hazard(younger))
+        if model == "age_reduction":
+            age = failed * (1 - repair.effectiveness)
+        else:
+            age = 0.0 if rng.random() < repair.effectiveness else failed
+        if age < failed:
+            upcoming = _failure_ages(lifetime, age, rng)
         path.append(Failure(time, failed, seen, age, is_light, cost / time))
         seen *= 1 - repair.effectiveness
     return path
+
+
+def _failure_ages(lifetime: Continuous, age: float, rng: np.random.Generator) -> Iterator[float]:
+    """Failures from `age` on, while no repair changes the age. Long runs are drawn in blocks."""
+    level, size = float(lifetime.cumulative_hazard(age)), 4
+    while True:
+        levels = level + np.cumsum(rng.standard_exponential(size))
+        yield from lifetime.inverse_cumulative_hazard(levels).tolist()
+        level, size = float(levels[-1]), min(2 * size, 1024)

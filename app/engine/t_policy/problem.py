@@ -50,7 +50,7 @@ class Rule(NamedTuple):
         return cls(threshold > 0, (threshold,) if 0 < threshold < math.inf else ())
 
     def is_light(self, ages: Floats) -> Bools:
-        return np.equal(np.searchsorted(self.switches, ages) % 2 == 0, self.starts_light)
+        return np.asarray(np.searchsorted(self.switches, ages) % 2 != self.starts_light)
 
 
 def choose(

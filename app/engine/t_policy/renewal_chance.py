@@ -15,6 +15,7 @@ Source: Segawa's model A, after Brown and Proschan (1983).
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -53,10 +54,10 @@ class RenewalChance:
         (c1, p1), (c2, p2) = self._problem.light, self._problem.thorough
         return c1 * p2 <= c2 * p1
 
-    @quietly
     def best(self) -> Optimum:
-        return choose(self.best_local(), self.light_rate, self.thorough_rate)
+        return choose(self.best_local, self.light_rate, self.thorough_rate)
 
+    @cached_property
     @quietly
     def best_local(self) -> Optimum:
         if self.light_renews_cheaper or hazard_trend(self._problem.lifetime) == "flat":

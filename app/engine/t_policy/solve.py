@@ -34,6 +34,7 @@ class ThresholdResult:
     light_rate: float
     thorough_rate: float
     compared_rate: float | None
+    best_local: Optimum | None = None  # the lowest dip of the curve, which an end may beat
     curve: Curve = ()
     notices: tuple[Notice, ...] = ()
     error: float | None = None
@@ -74,7 +75,9 @@ _Solved = tuple[ThresholdResult, Callable[[Floats], Floats]]
 def _renewal_chance(problem: RepairProblem, compare: float | None) -> _Solved:
     model = RenewalChance(problem)
     compared = None if compare is None else float(model.rates(np.array([compare]))[0])
-    result = ThresholdResult(model.best(), model.light_rate, model.thorough_rate, compared)
+    result = ThresholdResult(
+        model.best(), model.light_rate, model.thorough_rate, compared, model.best_local
+    )
     return result, model.rates
 
 
@@ -91,7 +94,9 @@ def _age_reduction(problem: RepairProblem, compare: float | None) -> _Solved:
     if error > _GRID_TOLERANCE:
         message = f"Two grids disagree: a cost rate may be off by {error:.1e} of its value."
         notices.append(Notice("not_converged", message))
-    result = ThresholdResult(best, model.light_rate, model.thorough_rate, compared)
+    result = ThresholdResult(
+        best, model.light_rate, model.thorough_rate, compared, model.best_local
+    )
     return replace(result, notices=tuple(notices), unrestricted=(rule, rate)), model.rough_rates
 
 
@@ -103,7 +108,7 @@ def _hidden_age(problem: RepairProblem, compare: float | None, rng: np.random.Ge
         compared is not None and (compared_error or 0.0) > _NOISE_TOLERANCE * compared
     )
     notices: tuple[Notice, ...] = ()
-    if noisy or not model.is_finished:
+    if noisy or not model.is_reliable:
         message = (
             "Rare long cycles dominate the simulation, so a simulated cost rate is uncertain, "
             "possibly by more than its standard error."
@@ -117,8 +122,16 @@ def _hidden_age(problem: RepairProblem, compare: float | None, rng: np.random.Ge
 def _notices(problem: RepairProblem, result: ThresholdResult) -> Iterator[Notice]:
     trend = hazard_trend(problem.lifetime)
     if trend != "rising":
-        caveat = " A threshold is known to be the best kind of rule only for a rising hazard."
-        yield Notice("hazard_not_rising", _TRENDS[trend] + ("" if trend == "flat" else caveat))
+        message, dip = _TRENDS[trend], result.best_local
+        if trend != "flat":
+            message += " A threshold is known to be the best kind of rule only for a rising hazard."
+        passed_over = math.isinf(result.best.age) and dip and 0 < dip.age < math.inf
+        if trend == "humped" and dip and passed_over:
+            message += (
+                f" While the hazard still rises, the best threshold is {dip.age:.6g}, at a cost "
+                f"rate of {dip.cost:.6g}."
+            )
+        yield Notice("hazard_not_rising", message)
     if problem.thorough.cost <= problem.light.cost:
         yield Notice(
             "thorough_not_dearer",
