@@ -128,11 +128,19 @@ def _older(schema: Json) -> Json:
         schema["format"] = "binary"
     if "$ref" in schema and len(schema) > 1:  # 3.0 ignores whatever stands beside a reference
         schema["allOf"] = [{"$ref": schema.pop("$ref")}]
-        if schema.get("nullable"):
-            schema["type"] = "object"
     return schema
 
 
 def as_version_3_0(document: Json) -> Json:
-    older: Json = _each_schema(document, _older)
+    def spell_out(schema: Json) -> Json:
+        """In 3.0, `nullable` cannot loosen a schema that is only referred to."""
+        plain = _without_null(schema)
+        if plain is schema or "$ref" not in plain:
+            return schema
+        target = document["components"]["schemas"][plain.pop("$ref").removeprefix(_SCHEMAS)]
+        copy: Json = _each_schema(target, spell_out, is_schema=True)
+        del copy["title"]
+        return copy | plain | {"nullable": True}
+
+    older: Json = _each_schema(_each_schema(document, spell_out), _older)
     return older | {"openapi": "3.0.3"}
