@@ -84,3 +84,10 @@ def crew_fleet(assets: int = 500, crews: int = 1, days: int = 730, seed: int = 0
 def group_fleet(assets: int = 50, days: int = 730, seed: int = 0) -> Problem:
     """Lines of ten assets, with a cost for each stop."""
     return with_groups(calendar_fleet(assets, days, seed))
+
+
+def busy_crew_fleet(assets: int = 50, days: int = 730, seed: int = 0) -> Problem:
+    """A crew that comes on Mondays only, so that even a small fleet competes for it."""
+    problem = calendar_fleet(assets, days, seed)
+    problem = replace(problem, open_days=problem.open_days & (np.arange(days) % 7 == 0))
+    return with_crews(problem, 1, SHIFT_HOURS * assets / 50, (2, 4, 4, 8), seed)

@@ -21,14 +21,14 @@ from app.engine.schedule.search.replanning import change_stops, lay_out, replan_
 # The work of one stage.
 EXCHANGES_PER_JOB = 20
 STOP_CHANGES_PER_GROUP = 12
-REPLANNED_SHARE = 0.2
+REPLANNED_SHARES = 0.1, 0.2, 0.8
 # In units of the starting temperature.
 FINAL_TEMPERATURE = 0.1
 FIRST_MARGIN, LAST_MARGIN = 3.0, 30.0
 MAX_REGRET = 30.0
 
 PRICE_STEP = 0.3  # of the margin, for each job too many
-MAX_HARDENING_STAGES = 60
+HARDENING_GROWTH = np.linspace(1.1, 1.6, 70)  # of the margin, stage by stage
 HARD = 1e200  # a slope that no saving outweighs
 
 
@@ -89,7 +89,7 @@ class Annealer:
 
     def anneal(self, guide: Guide, heat: float, stages: int) -> Individual:
         """`heat` is the starting temperature, in money."""
-        size = self._network.size
+        size, share = self._network.size, self._rng.choice(REPLANNED_SHARES)
         prices = guide.prices[: len(self._board.load)]
         promise = np.cumsum(np.maximum(guide.stopped, 0), axis=1)
         for done in np.linspace(0, 1, stages):
@@ -98,7 +98,7 @@ class Annealer:
             temperature = heat * FINAL_TEMPERATURE**done
             margin = heat * FIRST_MARGIN * (LAST_MARGIN / FIRST_MARGIN) ** done
             self._set_slopes(prices, margin)
-            some = self._rng.permutation(size)[: int(size * REPLANNED_SHARE) + 1]
+            some = self._rng.permutation(size)[: int(size * share) + 1]
             self._replan(some, guide.regret, MAX_REGRET * heat)
             if len(promise):
                 self._change_stops(promise, temperature)
@@ -117,14 +117,14 @@ class Annealer:
     def _remove_overload(self, prices: Floats, margin: float, temperature: float) -> None:
         """Overloaded days stiffen fastest, which pushes an overload on until it meets a hole."""
         margins = np.full_like(prices, margin)
-        for _ in range(MAX_HARDENING_STAGES):
+        for growth in HARDENING_GROWTH:
             overloaded = self._excess() > 0
             if self._halt[0] or not overloaded.any():
                 return
-            margins *= np.where(overloaded, 1.5, 1.3)
+            margins *= growth * np.where(overloaded, 1.25, 1.0)
             self._set_slopes(prices, margins)
             genes = Genes(self._board.days, self._board.length)
-            involved = (overloaded.any(axis=0)[genes.days] & genes.served).any(axis=1)
+            involved = (np.take(overloaded.any(axis=0), genes.days) & genes.served).any(axis=1)
             self._replan(self._rng.permutation(np.flatnonzero(involved)))
             self._exchange(EXCHANGES_PER_JOB // 2, temperature)
 

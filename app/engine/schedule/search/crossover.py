@@ -58,7 +58,7 @@ def best_of_both(cluster: Cluster, mother: Individual, father: Individual) -> Ge
         tie(row.assets, np.bincount(day, row.weights[position], horizon) > row.ceiling)
     for group, setup in enumerate(links.setup):
         members = links.members[links.members_from[group] : links.members_from[group + 1]]
-        tie(members, ~(hers[members] & his[members]).any(axis=0))
+        tie(members, (hers[members] & his[members]).sum(axis=0) == 0)
         stops_saved = hers[members].any(axis=0).astype(float) - his[members].any(axis=0)
         np.add.at(saving, members[differing[members].argmax(axis=0)], setup * stops_saved)
 

@@ -26,7 +26,7 @@ CLOSED_GAP = 2e-7
 FIRST_STAGES, STAGES_PER_GENERATION, MAX_STAGES = 30, 8, 1000
 IMMIGRANT_SHARE = 0.2
 BY_DATE_SHARE = 0.6
-HEAT_RANGE = 0.3, 10.0  # times what a job loses against the bound
+HEAT_RANGE = 0.05, 10.0  # times what a job loses against the bound
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,8 @@ class Evolution:
         if relaxed.guide is None or relaxed.conflict or halt[0]:
             return relaxed
         rng, links = self._spawn(), self.cluster.links
-        heat = max(0.1 * links.setup.sum() / max(len(links.setup), 1), 2e-3 * relaxed.guide.job_price)
+        setup = links.setup.sum() / max(len(links.setup), 1)
+        heat = max(0.1 * setup, 2e-3 * relaxed.guide.job_price)
         annealer = self._drawn(relaxed.guide, rng, halt)
         individual = annealer.anneal(relaxed.guide, heat, stages)
         return Finding(self._merged(individual, rng, halt), relaxed.guide)
@@ -150,6 +151,8 @@ class Evolution:
             alone = Genes.of(self._alone, self._width)
             excess = self._population[0].cost - self.bound
             self._relaxation = Relaxation(self.cluster, alone, excess, self._spawn())
+        elif self.best is None:
+            self._relaxation.put_capacity_first()
         guide = self._relaxation.improve(rounds, halt)
         conflict = None if self.best or halt[0] else refute(self.cluster, guide, halt)
         return Finding(guide=guide, conflict=conflict)

@@ -1,13 +1,19 @@
 """Services that cannot keep their statutory interval, and the order in which they are done."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from app.engine.arrays import Bools, Ints
 from app.engine.schedule.problem import Asset, IntervalCosts, Plan, Problem
-from app.engine.schedule.search.network import HOURS_TOLERANCE, Queue, late_days
+from app.engine.schedule.search.network import (
+    HOURS_TOLERANCE,
+    Queue,
+    allowed_days,
+    first_range,
+    late_days,
+)
 
 
 class _Room:
@@ -48,20 +54,77 @@ def has_late_work(problem: Problem) -> bool:
     return bool(long_closure) or any(late_days(problem, a) is not None for a in problem.assets)
 
 
-def queue_beside_pins(problem: Problem) -> Queue:
-    """Each late first service takes the first day with room, as if only pins came before it."""
-    room = _Room(problem, tuple(asset.pinned_days for asset in problem.assets))
-    first_days = {}
-    for index in _most_overdue_first(problem):
-        asset = problem.assets[index]
-        days = late_days(problem, asset)
-        if days is None:
-            continue
-        for day in days[room.fits(asset, days) | np.isin(days, asset.pinned_days)][:1].tolist():
-            first_days[index] = day
-            if day not in asset.pinned_days:
-                room.book(asset, day)
-    return Queue(first_days)
+class _Diary:
+    """Books the first days of the horizon by a simple rule, to see where late work falls."""
+
+    def __init__(self, problem: Problem, span: int) -> None:
+        self.first_days: dict[int, int] = {}
+        self.full_days: set[tuple[int, int | None]] = set()
+        self.booked = [list(asset.pinned_days) for asset in problem.assets]
+        self._problem, self._span = problem, span
+        self._room = _Room(problem, tuple(asset.pinned_days for asset in problem.assets))
+        order = [(i, late_days(problem, problem.assets[i])) for i in _most_overdue_first(problem)]
+        for index in (index for index, days in order if days is None):
+            self._book_when_due(index, *first_range(problem, problem.assets[index]))
+        for index, days in order:
+            if days is not None:
+                self._book_at_once(index, days)
+
+    def _with_room(self, index: int, days: Ints) -> Ints:
+        asset = self._problem.assets[index]
+        return days[self._room.fits(asset, days) | np.isin(days, asset.pinned_days)]
+
+    def _book(self, index: int, day: int) -> tuple[int, int]:
+        """Returns the days between which the next service is due."""
+        asset = self._problem.assets[index]
+        if day not in asset.pinned_days:
+            self._room.book(asset, day)
+            self.booked[index].append(day)
+        longest = asset.max_interval_days or self._problem.horizon_days
+        return day + (asset.min_interval_days or 1), day + longest
+
+    def _book_at_once(self, index: int, days: Ints) -> None:
+        for day in self._with_room(index, days)[:1].tolist():
+            self.first_days[index] = day
+            crew = self._problem.assets[index].crew
+            self.full_days |= {(passed, crew) for passed in days[days < day].tolist()}
+            self._book_when_due(index, *self._book(index, day))
+
+    def _book_when_due(self, index: int, earliest: int, latest: int) -> None:
+        """Work that is on time takes the last day with room, so that it is least in the way."""
+        asset = self._problem.assets[index]
+        while latest < self._span:
+            latest = min((latest, *(pin for pin in asset.pinned_days if pin >= earliest)))
+            allowed = allowed_days(self._problem, asset)[earliest : latest + 1]
+            days = self._with_room(index, earliest + np.flatnonzero(allowed))
+            if not len(days):
+                return
+            earliest, latest = self._book(index, int(days[-1]))
+
+
+def simple_queues(problem: Problem) -> list[Queue]:
+    """Late first services, most overdue first: beside the pins, then beside on-time work too."""
+    ahead = Queue(_Diary(problem, 0).first_days)
+    if not ahead.first_days:
+        return [ahead]
+    # On-time work lengthens the queue, so it is booked well past the queue's end.
+    diary = _Diary(problem, min(3 * max(ahead.first_days.values()) + 14, problem.horizon_days))
+    if diary.first_days == ahead.first_days:
+        return [ahead]
+    return [ahead, Queue(diary.first_days, _jobs_on(problem, diary.booked, diary.full_days))]
+
+
+def _jobs_on(
+    problem: Problem, plan: Sequence[Sequence[int]], full_days: set[tuple[int, int | None]]
+) -> tuple[tuple[int, int], ...]:
+    """The asset and day of each job that helps to fill a day for a crew, or for everyone."""
+    for_everyone = {day for day, _ in full_days} if problem.max_jobs_per_day else set()
+    return tuple(
+        (index, day)
+        for index, (asset, days) in enumerate(zip(problem.assets, plan, strict=True))
+        for day in days
+        if day in for_everyone or (day, asset.crew) in full_days
+    )
 
 
 def _late_services(problem: Problem, plan: Plan) -> Iterator[tuple[int, int, Ints]]:
@@ -108,7 +171,4 @@ def queue_of(problem: Problem, plan: Plan) -> Queue | None:
             if len(passed):
                 waiting.add(index)
         full_days |= {(earlier, asset.crew) for earlier in passed.tolist()}
-    for_everyone = {day for day, _ in full_days} if problem.max_jobs_per_day else set()
-    for index, (asset, days) in enumerate(zip(problem.assets, plan, strict=True)):
-        pins += [(index, d) for d in days if d in for_everyone or (d, asset.crew) in full_days]
-    return Queue(first_days, tuple(pins), frozenset(waiting))
+    return Queue(first_days, (*pins, *_jobs_on(problem, plan, full_days)), frozenset(waiting))

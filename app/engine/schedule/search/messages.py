@@ -18,7 +18,9 @@ def name_some(names: Sequence[str]) -> str:
 
 def late_notices(problem: Problem, plan: Plan, queue: Queue) -> tuple[Notice, ...]:
     """A warning for each way in which the plan passes a statutory interval."""
-    overdue, unreachable, closed = [], [], []
+    overdue: list[str] = []
+    unreachable: list[str] = []
+    closed: list[str] = []
     for asset, days in zip(problem.assets, plan, strict=True):
         limit = asset.max_interval_days
         if limit is None or not days:
@@ -41,8 +43,7 @@ def late_notices(problem: Problem, plan: Plan, queue: Queue) -> tuple[Notice, ..
         (
             "late_work_queued",
             [problem.assets[index].id for index in sorted(queued)],
-            "Late work waits for capacity, most overdue first, and lower_bound holds for plans "
-            "that keep this queue",
+            "Late work waits for capacity, and lower_bound holds for plans that keep this queue",
         ),
     )
     return tuple(

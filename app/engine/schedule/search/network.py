@@ -9,7 +9,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,9 +43,9 @@ class Network(NamedTuple):
     def horizon(self) -> int:
         return int(self.reach.shape[1])
 
-    def take(self, assets: Ints) -> Self:
+    def take(self, assets: Ints) -> "Network":
         """The network of some of the assets. The large tables are shared."""
-        return self._make([*self[:4], *(column[assets] for column in self[4:])])
+        return Network(*self[:4], *(column[assets] for column in self[4:]))
 
 
 @dataclass(frozen=True)
@@ -149,7 +149,7 @@ def build_network(problem: Problem, costs: IntervalCosts, queue: Queue) -> Netwo
         assets[index] = replace(assets[index], pinned_days=(*assets[index].pinned_days, day))
     next_open = next_marked(problem.open_days)
     calendars: dict[object, int] = {}
-    reaches = []
+    reaches: list[NDArray[np.int32]] = []
     columns = []
     for index, asset in enumerate(assets):
         waits = index in queue.waiting

@@ -3,10 +3,10 @@
 Only pins and statutory intervals can make capacity infeasible, since any other asset may go
 unserved. Those assets are planned first, with the count of services as the only cost.
 
-Late first services take the first day with room beside the pins, most overdue first. If the
-statutory work that is still on time then fits, that is the queue. If not, all late work may wait,
-at a cost for each day, and the jobs that it waits for are pinned so that the wait stays forced.
-Either way the queue is fixed before money is looked at.
+Late first services queue up, most overdue first, and if need be around on-time work that is done
+when it is due. If all other necessary work then fits, that is the queue. If not, the search looks
+for the plan with the fewest days of lateness. The jobs that late work waits for are pinned, so
+that the wait stays forced. The queue is fixed before money is looked at.
 """
 
 from collections.abc import Iterator
@@ -22,14 +22,14 @@ from app.engine.schedule.search.campaign import Campaign
 from app.engine.schedule.search.late_work import (
     has_late_work,
     lateness_costs,
-    queue_beside_pins,
     queue_of,
+    simple_queues,
 )
 from app.engine.schedule.search.links import capacity_rows
 from app.engine.schedule.search.network import Queue
 from app.engine.schedule.search.pace import Pace
 
-GENERATIONS_BEFORE_WAITING = 2
+GENERATIONS_OF_QUEUEING = 2
 COST_OF_A_SERVICE = 0.05  # well below that of a day of lateness
 
 
@@ -53,23 +53,27 @@ def settle_obligations(problem: Problem, rng: Generator, pace: Pace) -> tuple[Qu
 
 
 def _settle(work: Problem, rng: Generator, pace: Pace) -> tuple[Queue, Plan]:
-    may_wait, queue = has_late_work(work), queue_beside_pins(work)
+    may_wait, queues = has_late_work(work), simple_queues(work)
     free = np.zeros((len(work.assets), work.horizon_days))
     costs = IntervalCosts(free, free, free, free[:, 0])
     refusal = None
-    try:
-        plans = _generations(Campaign(work, costs, queue, rng, pace, any_plan=True), pace)
-        for plan in islice(plans, GENERATIONS_BEFORE_WAITING + 1 if may_wait else None):
-            if plan is not None:
-                return queue, plan
-    except Infeasible as error:
-        if not may_wait:
-            raise
-        refusal = error
+    for queue in queues:
+        generations = GENERATIONS_OF_QUEUEING if queue is queues[-1] else 0
+        try:
+            plans = _generations(Campaign(work, costs, queue, rng, pace, any_plan=True), pace)
+            for plan in islice(plans, generations + 1 if may_wait else None):
+                if plan is not None:
+                    return queue, plan
+        except Infeasible as error:
+            if not may_wait:
+                raise
+            refusal = error
 
     everyone = Queue(waiting=frozenset(range(len(work.assets))))
-    for plan in _generations(Campaign(work, lateness_costs(work), everyone, rng, pace), pace):
-        if plan is not None and (followed := queue_of(work, plan)) is not None:
+    campaign = Campaign(work, lateness_costs(work), everyone, rng, pace)
+    for plan in _generations(campaign, pace):
+        ripe = campaign.generation >= GENERATIONS_OF_QUEUEING or not campaign.unfinished
+        if plan and (ripe or pace.halted) and (followed := queue_of(work, plan)) is not None:
             return followed, plan
     # Even the least lateness passes over a day with room: serving then leaves no way to go on.
     raise refusal or NoPlanFound("No order was found in which the late work can be done.")

@@ -27,6 +27,7 @@ MAX_PLANS_IN_MIX = 16
 MAX_MIX_ENTRIES = 2**26
 BALANCING_PASSES = 3
 CAPACITY_STIFFNESS = 1.5  # times what a job pays, at first
+MAX_BOOST = 32.0
 STOP_STIFFNESS = 0.7  # times the set-up cost, over the root of the group's size
 SMOOTHING_SHARE = 0.3  # of the mean time between services, at first
 SMOOTHING_HALF_LIFE = 40  # rounds
@@ -76,8 +77,10 @@ class Relaxation:
         network, links = cluster.network, cluster.links
         self._cluster, self._rng = cluster, rng
         self._rounds = 0
+        self._boost = 1.0
         self._job_cost = float(network.service.mean() or max(excess, 0) / network.size or 1.0)
         self._job_price = 0.2 * self._job_cost
+        self._least_price = 0.01 * self._job_cost
         self._interval = network.horizon / (1 + alone.length.mean())
         self._prices = np.zeros((len(cluster.rows), network.horizon))
         sizes = np.diff(links.members_from)
@@ -121,8 +124,14 @@ class Relaxation:
         average = np.maximum(self._average, 0)
         bound, _ = lagrangian(cluster, average, regret, halt)
         mixed_cost = (mix.cost * mix.share).sum() + (links.setup * mix.stopped.sum(axis=1)).sum()
+        # A mix that undercuts the bound is still overloaded: the prices are rising too slowly.
+        self._boost = min(2 * self._boost, MAX_BOOST) if mixed_cost < bound else 1.0
         copies = (mix.stopped.copy(), mix.days.copy(), mix.length.copy(), mix.share.copy())
         return Guide(bound, float(mixed_cost), self._job_price, average, regret, *copies)
+
+    def put_capacity_first(self) -> None:
+        """Let prices dwarf the costs. If no plan exists, they then soon point to the reason."""
+        self._least_price = 10 * self._job_cost
 
     def _by_row(self, by_group: Floats) -> Floats:
         return np.repeat(by_group, np.diff(self._cluster.links.group_rows_from), axis=0)
@@ -132,10 +141,10 @@ class Relaxation:
         rows, mix = self._cluster.capacity_rows, self._mix
         if self._rounds > 2:
             paid = self._prices[:rows].sum() / max((mix.share * mix.length).sum(), 1.0)
-            paid = min(max(paid, 0.01 * self._job_cost), 1e12 * self._job_cost)
+            paid = min(max(paid, self._least_price), 1e12 * self._job_cost)
             self._job_price += 0.2 * float(paid - self._job_price)
         stiffness = CAPACITY_STIFFNESS * self._job_price * max(10 / (10 + self._rounds), 0.02)
-        mix.stiffness[:rows] = stiffness / self._cluster.job_weight[:rows] ** 2
+        mix.stiffness[:rows] = self._boost * stiffness / self._cluster.job_weight[:rows] ** 2
 
     def _smooth_step(self, before: Floats) -> None:
         """Spread the stop prices' last step over nearby days, ever less widely.

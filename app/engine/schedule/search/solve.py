@@ -65,8 +65,6 @@ def solve(
                 steps.append(step)
 
     reason: StopReason = (pace.reason or "generations") if campaign.unfinished else "gap_closed"
-    if campaign.unfinished and campaign.generation == budget.generations and budget.generations:
-        reason = "generations"
     plan, last = campaign.plan(), steps[-1]
     assert plan is not None
     monitor(1.0, last.best)

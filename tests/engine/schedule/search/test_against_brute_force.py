@@ -1,0 +1,78 @@
+import math
+
+import numpy as np
+import pytest
+
+from app.engine.errors import Infeasible
+from app.engine.schedule.checker import check_plan
+from app.engine.schedule.search import campaign
+from tests.engine.schedule.search.tiny import (
+    RULES,
+    optimum,
+    plan_cost,
+    random_fleet,
+    search,
+    wear_costs,
+)
+
+SHAPES = ((3, 5), (4, 4), (2, 7))
+
+
+def compare(problem, seed, exact=True):
+    """Returns how the search ended, after checking it against every possible plan."""
+    costs = wear_costs(problem, seed)
+    best = optimum(problem, costs)
+    try:
+        outcome = search(problem, costs, seed)
+    except Infeasible as error:
+        refusal = error
+    else:
+        assert check_plan(problem, outcome.plan).violations == []
+        assert outcome.objective == pytest.approx(plan_cost(problem, costs, outcome.plan))
+        if any(notice.code == "late_work_queued" for notice in outcome.notices):
+            assert best == math.inf
+            return "queued"
+        assert outcome.lower_bound - 1e-7 <= best <= outcome.objective + 1e-7
+        if exact:
+            assert outcome.stop_reason == "gap_closed"
+            assert outcome.objective == pytest.approx(best, rel=1e-6)
+        return "planned"
+    assert best == math.inf
+    assert refusal.asset_ids
+    assert refusal.rules
+    return "infeasible"
+
+
+def mix_of_rules(seed):
+    rng = np.random.default_rng(seed)
+    rules = [rule for rule in RULES if rng.random() < 0.7]
+    return random_fleet(seed, rules, *SHAPES[seed % 3], late=seed % 2)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_each_rule_by_itself(rule):
+    endings = [compare(random_fleet(seed, [rule], *SHAPES[seed % 3]), seed) for seed in range(12)]
+    assert "planned" in endings
+
+
+def test_random_mixes_of_rules():
+    endings = {compare(mix_of_rules(seed), seed) for seed in range(300)}
+    assert endings == {"planned", "queued", "infeasible"}
+
+
+def test_the_prices_bound_holds_without_branch_and_bound(monkeypatch):
+    monkeypatch.setattr(campaign.Evolution, "close", lambda *_: campaign.Finding())
+    for seed in range(25):
+        problem = random_fleet(seed, ["calendar", "min", "jobs", "crews", "groups"], 4, 4)
+        assert compare(problem, seed, exact=False) == "planned"
+
+
+def test_branch_and_bound_finds_the_optimum_without_annealing(monkeypatch):
+    def only_prices(self, rounds, stages, halt):
+        return self._relax(rounds, halt)
+
+    monkeypatch.setattr(campaign.Evolution, "start", only_prices)
+    monkeypatch.setattr(campaign.Evolution, "generation", lambda *_: [])
+    for seed in range(40):
+        problem = random_fleet(seed, ["windows", "min", "jobs", "crews", "groups"], 3, 5)
+        assert compare(problem, seed) == "planned"
