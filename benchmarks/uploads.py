@@ -2,13 +2,15 @@
 
 import io
 import tempfile
+import time
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
+import psutil
 import xlsxwriter
 
-from benchmarks.timing import best_time, print_table
+from benchmarks.timing import print_table
 from tests.server import serving
 
 SIZES = (50_000, 500_000)
@@ -22,10 +24,12 @@ HEADINGS = ("Equipment", "Actual Finish", "Order Type", "Total act.costs", "Obje
 def orders(count):
     """Weibull lives of shape 2.5 and scale 400 days, cut short by a yearly service."""
     rng = np.random.default_rng(1)
-    lives = np.ceil(400 * rng.weibull(2.5, (count // ORDERS_PER_ASSET, ORDERS_PER_ASSET)))
+    lives = np.ceil(400 * rng.weibull(2.5, (count // ORDERS_PER_ASSET, 2 * ORDERS_PER_ASSET)))
     days = np.minimum(lives, 365).cumsum(axis=1)
     costs = np.where(lives < 365, 5000, 900) * rng.lognormal(0, 0.3, lives.shape)
-    rows = [
+    # The earliest orders only, so that every asset is watched up to the same day.
+    earliest = np.unravel_index(np.argsort(days, axis=None)[:count], days.shape)
+    return [
         (
             f"{10_000_000 + asset:018}",
             date(2000, 1, 1) + timedelta(days[asset, event]),
@@ -33,9 +37,8 @@ def orders(count):
             round(float(costs[asset, event]), 2),
             f"class {asset % CLASSES}",
         )
-        for asset, event in np.ndindex(lives.shape)
+        for asset, event in zip(*earliest, strict=True)
     ]
-    return sorted(rows, key=lambda row: row[1])
 
 
 def as_plain_csv(rows):
@@ -60,15 +63,23 @@ def as_workbook(rows):
     return content.getvalue()
 
 
-def seconds_for(client, content, count):
-    def upload():
-        return client.post("/v1/fits/work-orders/upload", data=FORM, files={"file": content})
+def cpu_seconds(client):
+    server = psutil.Process(client.process.pid)
+    return sum(sum(p.cpu_times()[:2]) for p in (server, *server.children(recursive=True)))
 
-    seconds, reply = best_time(upload, repeats=3 if count == SIZES[0] else 1)
+
+def seconds_for(client, content, count):
+    """The time on the clock, and the server's processor time, for one upload."""
+    repeats = SIZES[-1] // count  # equal work at each size, so that noise favours neither
+    started, cpu_before = time.perf_counter(), cpu_seconds(client)
+    for _ in range(repeats):
+        reply = client.post("/v1/fits/work-orders/upload", data=FORM, files={"file": content})
+    spent = time.perf_counter() - started, cpu_seconds(client) - cpu_before
     assert reply.status_code == 200, reply.text
-    assert reply.json()["file"]["rows_read"] == count
-    assert all(abs(fit["lifetime"]["shape"] - 2.5) < 0.2 for fit in reply.json()["classes"])
-    return seconds
+    answer = reply.json()
+    assert answer["file"]["rows_read"] == count
+    assert all(abs(fit["lifetime"]["shape"] - 2.5) < 0.2 for fit in answer["classes"])
+    return [seconds / repeats for seconds in spent]
 
 
 def main():
@@ -76,10 +87,11 @@ def main():
     table = []
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder), "--no-worker") as client:
         for name, save in (("CSV", as_plain_csv), ("SAP list", as_sap_list), ("XLSX", as_workbook)):
+            client.post("/v1/fits/work-orders/upload", data=FORM, files={"file": save(orders(500))})
             small, large = (seconds_for(client, save(rows), len(rows)) for rows in histories)
-            table.append((name, small, large, large / small, f"at most {TARGET_RATIO}"))
-    header = ("File", *(f"{count:,} orders (s)" for count in SIZES), "Ratio", "Target")
-    print_table("Uploaded work orders, read and fitted", header, table)
+            table.append((name, small[0], large[0], large[0] / small[0], large[1] / small[1]))
+    header = ("File", *(f"{count:,} orders (s)" for count in SIZES), "Ratio", "Ratio of CPU time")
+    print_table(f"Uploaded work orders (target: a ratio of at most {TARGET_RATIO})", header, table)
 
 
 if __name__ == "__main__":

@@ -74,6 +74,7 @@ class _Source(Generic[Asked]):
         except FaultyUpload as error:
             raise Problem.of(refusal(error.faults)) from None
 
+    @_collector_paused()
     def answer(
         self,
         form: Any,
@@ -82,10 +83,9 @@ class _Source(Generic[Asked]):
         limits: Limits,
         format: Literal["json", "svg"],
     ) -> Response:
-        with _collector_paused():
-            upload = self.read(form.file.file.read(), form.sent(), limits)
-            with upload.tracing_faults():
-                answer = decide(upload.request, limits)
+        upload = self.read(form.file.file.read(), form.sent(), limits)
+        with upload.tracing_faults():
+            answer = decide(upload.request, limits)
         if format == "json":
             warnings = [*warnings_of(upload.table.notices()), *answer.warnings]
             fields: dict[str, Any] = dict(answer, warnings=warnings, file=upload.table.reading())
