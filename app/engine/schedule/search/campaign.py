@@ -14,10 +14,10 @@ from app.engine.schedule.search.links import split
 from app.engine.schedule.search.network import Queue, build_network
 from app.engine.schedule.search.pace import Pace
 
-# Rounds of pricing and stages of annealing. Each step gives a plan, in case time runs out.
-START_STEPS = ((8, 10), (24, 20), (48, 40))
-FIRST_PROOF_ARCS = 2000
-FIRST_PROOF_NODES = 200
+# Rounds of pricing, stages of annealing, and the most arcs with which a proof is tried.
+# Each step gives a plan, in case time runs out.
+START_STEPS = ((8, 10, 0), (24, 20, 300), (48, 40, 2000))
+START_NODES = 30
 
 
 class Campaign:
@@ -87,11 +87,11 @@ class Campaign:
                 [(e, partial(e.first_plan, pace.abort)) for e in self._evolutions], pace.abort
             )
         )
-        for step, (rounds, stages) in enumerate(START_STEPS):
+        for rounds, stages, arcs in START_STEPS:
             work = [(e, partial(e.start, rounds, stages, pace.halt)) for e in self.unfinished]
             self._absorb(self._run(work, pace.halt))
-            if step:
-                limits = FIRST_PROOF_ARCS, FIRST_PROOF_NODES, pace.halt
+            if arcs:
+                limits = arcs, START_NODES, pace.halt
                 work = [(each, partial(each.close, *limits)) for each in self.unfinished]
                 self._absorb(self._run(work, pace.halt))
 

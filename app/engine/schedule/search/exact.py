@@ -6,6 +6,7 @@ optimum by more than the gap is in no better plan, and is left out.
 """
 
 from dataclasses import dataclass
+from threading import Thread
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,19 @@ from app.engine.schedule.search.relaxation import Guide
 
 OUTSIDE = -1  # the tail of a first arc and the head of a last one
 MAX_DAYS_PER_ASSET = 1000
+SOLVER_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-7,
+    # The prices have done presolve's work and the annealing that of the heuristics.
+    "presolve": "off",
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 0,  # no strong branching, so that a node limit bounds the work
+}
 
 
 @dataclass(frozen=True)
@@ -121,6 +135,16 @@ def _model(cluster: Cluster, arcs: Arcs) -> tuple[Any, Floats, Floats, Floats]:
     return matrix, np.where(shared, -np.inf, upper), upper, np.concatenate(costs)
 
 
+def _run(solver: Any, halt: Bools) -> bool:
+    """Whether it finished. HiGHS may take seconds to notice a halt, so it is not waited for."""
+    solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(halt[0])))
+    thread = Thread(target=solver.run, name="branch-and-bound")
+    thread.start()
+    while thread.is_alive() and not halt[0]:
+        thread.join(0.05)
+    return not halt[0]
+
+
 def prove(
     cluster: Cluster, guide: Guide, best: float, max_arcs: int, max_nodes: int, halt: Bools
 ) -> Proof | None:
@@ -139,11 +163,11 @@ def prove(
     else:  # any plan will do, and the costs would only slow the proof that there is none
         unit, costs = 1.0, np.zeros_like(costs)
     solver = highspy.Highs()
-    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_max_nodes": max_nodes}
-    # Its own heuristics cannot be interrupted, and the genetic search has done their work.
-    for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
-        options[f"mip_heuristic_run_{heuristic}"] = False
-    options |= {"objective_bound": (best - offset) / unit, "mip_feasibility_tolerance": 1e-7}
+    options = {
+        **SOLVER_OPTIONS,
+        "mip_max_nodes": max_nodes,
+        "objective_bound": (best - offset) / unit,
+    }
     for name, value in options.items():
         solver.setOptionValue(name, value)
     count = len(costs)
@@ -152,8 +176,8 @@ def prove(
         int(highspy.ObjSense.kMinimize), 0.0, costs / unit, np.zeros(count), np.ones(count),
         lower, upper, matrix.indptr, matrix.indices, matrix.data, np.ones(count, dtype=np.int32),
     )  # fmt: skip
-    solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(halt[0])))
-    solver.run()
+    if not _run(solver, halt):
+        return None
 
     status, info = solver.getModelStatus(), solver.getInfo()
     if status == highspy.HighsModelStatus.kInfeasible:

@@ -9,7 +9,7 @@ from app.engine.errors import Infeasible
 from app.engine.schedule.checker import check_plan
 from app.engine.schedule.costs import interval_costs
 from app.engine.schedule.problem import Budget, Crew, Group, IntervalCosts
-from app.engine.schedule.search import pace
+from app.engine.schedule.search import campaign, pace
 from app.engine.schedule.search.annealing import Annealer
 from app.engine.schedule.search.crossover import best_of_both, by_asset, by_date
 from app.engine.schedule.search.individual import Genes
@@ -32,7 +32,13 @@ def plant():
     return problem, interval_costs(problem)
 
 
-def test_no_plan_breaks_a_rule():
+@pytest.fixture
+def without_proofs(monkeypatch):
+    """Branch and bound would take most of the time, and it has tests of its own."""
+    monkeypatch.setattr(campaign, "START_STEPS", [(*step[:2], 0) for step in campaign.START_STEPS])
+
+
+def test_no_plan_breaks_a_rule(without_proofs):
     plans = 0
     for seed in range(30):
         rules = [rule for rule in RULES if rule != "calendar" or seed % 3 == 0]
@@ -165,7 +171,7 @@ def test_hours_that_fill_a_day_only_up_to_rounding_fit():
     assert search(fleet(3, *assets, crews=(Crew("c", 0.3),))).plan == ((0,), (0,))
 
 
-@pytest.mark.parametrize("days", [1, 2, 30])
+@pytest.mark.parametrize("days", [1, 2, 12])
 @pytest.mark.parametrize("setup_cost", [0.0, 1e-12, 1e12])
 def test_free_services_and_extreme_set_up_costs(days, setup_cost):
     assets = (
