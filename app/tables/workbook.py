@@ -9,7 +9,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 from xml.etree import ElementTree
 
@@ -21,6 +21,7 @@ from app.tables.refusals import refusal
 
 _BYTES_PER_CELL = 32  # what calamine allocates, for an empty cell too
 _MAX_SHEETS = 100
+_CELL_TYPES = frozenset((str, float, date, datetime))
 _DAMAGE = (
     CalamineError,
     ElementTree.ParseError,
@@ -35,10 +36,11 @@ _DAMAGE = (
     zlib.error,
 )
 
-_FILLED = rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)??r=["']%b["'][^<>]*(?<!/)>(?!</)"""
-_LETTERS = re.compile(_FILLED % rb"([A-Za-z]{1,9})\d{1,12}")
-_DIGITS = re.compile(_FILLED % rb"[A-Za-z]{1,9}(\d{1,12})")
-_SIGN_OF_BREAKAGE = re.compile(rb"""t=["']e["']|<(?:\w+:)?f[\s>/]""")
+_FILLED = re.compile(
+    rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)??r=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]*+(?<!/)>(?!</)"""
+)
+_SIGNS_OF_BREAKAGE = (b't="e"', b"t='e'", b"<f", b":f")
+_PIECE, _OVERLAP = 1 << 18, 1 << 10  # bytes: the scan keeps few matches in memory at a time
 _BROKEN = re.compile(
     rb"""<(?:\w+:)?c\s(?=[^<>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})["'])(?:"""
     rb"""(?=[^<>]*?\bt=["']e["'])[^<>]*>\s*(?:%(formula)b)?\s*<(?:\w+:)?v>([^<]*)"""
@@ -105,8 +107,13 @@ def _sheet_names(workbook: CalamineWorkbook, wanted: str | None) -> list[str]:
 
 
 def _checked_area(xml: bytes, name: str, room: int) -> int:
-    letters = max(set(_LETTERS.findall(xml)), key=_column_number, default=b"A")
-    height = max(map(int, set(_DIGITS.findall(xml))), default=1)
+    columns, height = {b"A"}, 1
+    for start in range(0, len(xml), _PIECE):
+        if found := _FILLED.findall(xml, start, start + _PIECE + _OVERLAP):
+            column_names, row_numbers = zip(*found, strict=True)
+            columns.update(column_names)
+            height = max(height, *map(int, set(row_numbers)))
+    letters = max(columns, key=_column_number)
     area = _column_number(letters) * height
     if area > room:
         raise LimitExceeded(
@@ -129,7 +136,8 @@ def _values(workbook: CalamineWorkbook, name: str, xml: bytes) -> list[list[Any]
     sheet = workbook.get_sheet_by_name(name)
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
     width = len(rows[0]) if rows else 0
-    for letters, digits, error in _BROKEN.findall(xml) if _SIGN_OF_BREAKAGE.search(xml) else ():
+    may_be_broken = any(sign in xml for sign in _SIGNS_OF_BREAKAGE)
+    for letters, digits, error in _BROKEN.findall(xml) if may_be_broken else ():
         row, column = int(digits) - 1, _column_number(letters) - 1
         if row < len(rows) and column < width:
             rows[row][column] = BrokenCell(error.decode() or "#NOT CALCULATED")
@@ -144,11 +152,16 @@ def _values(workbook: CalamineWorkbook, name: str, xml: bytes) -> list[list[Any]
 
 
 def _rows(values: list[list[Any]]) -> Iterator[Row]:
-    for number, cells in enumerate(values, 1):
-        yield number, [c if isinstance(c, str | float | date) else _plain(c) for c in cells]
+    values.reverse()  # each row is let go once it has been read
+    for number in range(1, len(values) + 1):
+        cells = values.pop()
+        is_plain = _CELL_TYPES.issuperset(map(type, cells))
+        yield number, cells if is_plain else [_plain(cell) for cell in cells]
 
 
 def _plain(value: object) -> Cell:
+    if isinstance(value, str | float | date):
+        return value
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int):

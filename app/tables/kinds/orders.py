@@ -79,7 +79,7 @@ def _costs(table: Table) -> list[float | None]:
     parts = [table.numbers_in(column) for column in table.columns["cost"]]
     stated = [column.unit for column in table.columns["cost"] if column.unit in CURRENCIES.values()]
     named = {text.upper() for text in table.texts("currency") if text}
-    currencies = set(stated)
+    currencies = set(filter(None, stated))
     for name in named:
         # Beside "$", USD is the same currency; beside CAD it is not.
         currencies.add(name if len(named) > 1 else (unit_named(name) or name))
