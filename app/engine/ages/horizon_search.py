@@ -81,11 +81,17 @@ class _Search:
         if self._ceiling <= 1e-300:
             return []
         bulk = self._cycle.lifetime.inverse_cumulative_hazard(_BULK_LEVELS)
-        low = min(self._anchor, float(bulk[-5]), horizon) / 8 or horizon / 1000
+        # Below this age, planned replacements alone would cost more than the ceiling.
+        time = discounted_time(problem.discount_rate, horizon)
+        low = time / (self._ceiling / problem.preventive_cost + 2) / 2
+        if problem.mean_wait > low / 2:
+            low /= 30
         self._try(self._anchor * (1 + _NEARBY))
-        self._try(np.r_[0.0, bulk, np.geomspace(low, horizon, 40), horizon * np.arange(1, 12) / 12])
+        self._try(np.r_[0.0, bulk, np.geomspace(low, horizon, 48), horizon * np.arange(1, 12) / 12])
         self._try(self._teeth(range(1, 9)))
-        for _ in range(6):
+        for width in (1.0, 0.1) if self._seen else ():
+            self._try(min(self._seen, key=self._seen.__getitem__) * (1 + width * _NEARBY))
+        for _ in range(8):
             tried = len(self._seen)
             for age in [self._anchor, *sorted(self._seen, key=self._seen.__getitem__)[:3]]:
                 if 0 < age + problem.mean_wait < math.inf:

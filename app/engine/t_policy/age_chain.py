@@ -115,10 +115,27 @@ class AgeChain:
                 break
         return np.array(rarity)
 
+    def _layer(self, rule: Rule) -> Floats:
+        """Ages that close in on a threshold from below, halving the distance in H.
+
+        Where light repairs nearly hold the age down, the unit gets to the threshold by luck, and
+        u changes within a few failures of it.
+        """
+        lifetime, kept = self._problem.lifetime, 1 - self._problem.light.effectiveness
+        if not (rule.starts_light and rule.switches):
+            return np.zeros(0)
+        threshold = rule.switches[0]
+        level, repaired = lifetime.cumulative_hazard([threshold, kept * threshold]).tolist()
+        if not (4 < level < math.inf and level - repaired > 0.3):
+            return np.zeros(0)
+        distances = 2.0 ** np.arange(int(math.log2(level)), 0, -1) - 1
+        return np.append(lifetime.inverse_cumulative_hazard(level - distances), threshold)
+
     def _grid(self, rule: Rule, density: float) -> Grid:
         lifetime = self._problem.lifetime
         kinks = [age for age in (*self._first_break, *rule.switches) if age < self.knots[-1]]
-        ages = np.union1d(self.knots, kinks)
+        layer = self._layer(rule)
+        ages = np.union1d(self.knots, np.r_[kinks, layer])
         rarity = self.rarity(rule, ages)
         ages = ages[: len(rarity)]
         levels = lifetime.cumulative_hazard(ages)
@@ -126,6 +143,8 @@ class AgeChain:
         sizes = np.nan_to_num(changes, posinf=0.0).max(axis=0)
         sizes *= np.minimum(levels[1:], 1) ** 0.25 * np.exp(-rarity[:-1] / 5)
         sizes += np.diff(np.minimum(ages / self._median, 1.0)) + 1e-9
+        if layer.size:
+            sizes += np.diff(np.interp(ages, layer, np.arange(len(layer)) * math.log(2)))
         position = np.append(0.0, np.cumsum(sizes))
         density *= min(1.0, _MAX_SIZE / position[-1])
 

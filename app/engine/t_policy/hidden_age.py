@@ -102,7 +102,7 @@ class HiddenAge:
         p2 times the threshold. k such failures have the chance (1 - p2)^k, and H may outgrow it.
         """
         lifetime, p2 = self._problem.lifetime, self._problem.thorough.effectiveness
-        if self._problem.light.effectiveness:
+        if self._problem.light.effectiveness or p2 == 1:
             return math.inf
         if isinstance(lifetime, Gompertz):
             return -lifetime.scale * math.log1p(-p2) / p2

@@ -109,7 +109,8 @@ class _Histories:
         cost += light * (c1 / c2) + (1 - light)
         time += gap
         life_luck += draws - 1
-        repair_luck += renewed - chance
+        # An outcome so rare that a run may never see it would make a misleading control.
+        repair_luck += (renewed - chance) * (np.abs(chance - 0.5) < 0.497)
         self._expected *= 1 - chance
         kept = 1.0 - renewed
         self._age = age * kept

@@ -68,11 +68,12 @@ class RenewalChance:
     def rates(self, thresholds: Floats) -> Floats:
         last = self._knots[-1]
         rates = self._rates_and_slopes(np.minimum(thresholds, last))[0]
-        if self._problem.light.effectiveness:
+        (c1, p1), (c2, p2) = self._problem.light, self._problem.thorough
+        if p1:
             return np.where(thresholds > last, self.light_rate, rates)
-        # So far out, the one thorough repair in a cycle no longer counts.
-        minimal = self._problem.lifetime.cumulative_hazard(thresholds) / thresholds
-        return np.where(thresholds > last, self._problem.light.cost * minimal, rates)
+        # So far out, the renewal follows the threshold at once.
+        cost = c1 * self._problem.lifetime.cumulative_hazard(thresholds) + c2 / p2
+        return np.where(thresholds > last, cost / thresholds, rates)
 
     def _rates_and_slopes(self, thresholds: Floats) -> tuple[Floats, Floats]:
         (c1, p1), (c2, p2) = self._problem.light, self._problem.thorough

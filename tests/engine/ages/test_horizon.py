@@ -9,7 +9,7 @@ from app.engine.ages import AgeProblem, solve_ages
 from app.engine.ages.asymptote import christer_costs, long_horizon_cost
 from app.engine.ages.cycle import Cycle
 from app.engine.ages.horizon_cost import HorizonCost
-from app.engine.distributions import Exponential, Gamma, Normal, Uniform, Weibull
+from app.engine.distributions import Exponential, Gamma, Lognormal, Normal, Uniform, Weibull
 from tests.engine.ageing.lifetimes import FAMILIES
 from tests.engine.ages.simulation import simulate_cost
 
@@ -114,6 +114,14 @@ def test_the_best_age_pushes_the_last_replacement_past_the_horizon_and_says_so()
     assert result.horizon.best.cost == pytest.approx(3 + 4 * 5 * 0.45**2.5)
     assert result.horizon.compared_cost == pytest.approx(result.horizon.best.cost + 1)
     assert "age_skips_last_replacement" in [notice.code for notice in result.notices]
+
+
+def test_a_horizon_can_favour_frequent_replacement_where_the_long_run_favours_none():
+    life, counts = Lognormal(0, 2.33), np.arange(1, 500)
+    result = solve_ages(AgeProblem(life, 1, 4190, "minimal_repair"), horizon=0.036)
+    even_splits = counts - 1 + counts * 4190 * life.cumulative_hazard(0.036 / counts)
+    assert result.long_run.age == math.inf
+    assert result.horizon.best.cost == pytest.approx(even_splits.min(), rel=1e-7)
 
 
 def test_a_short_horizon_needs_no_replacement():

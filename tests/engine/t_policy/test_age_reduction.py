@@ -68,6 +68,11 @@ def test_one_repair_on_a_weibull_of_shape_2_has_a_series(share):
     assert model.light_rate == pytest.approx(1 / (share * root), rel=2e-6)
 
 
+def test_a_threshold_that_slight_repairs_never_let_the_unit_reach_is_always_light():
+    model = AgeReduction(RepairProblem(Weibull(2, 1), Repair(1, 1e-3), Repair(300, 0.7)))
+    assert model.rough_rates(np.array([26.0, 30, 1e9])) == pytest.approx(model.light_rate, rel=1e-5)
+
+
 def test_a_flat_hazard_takes_the_cheaper_repair():
     for costs, threshold in [((1, 3), math.inf), ((3, 1), 0)]:
         problem = RepairProblem(Exponential(5), Repair(costs[0], 0.1), Repair(costs[1], 0.7))

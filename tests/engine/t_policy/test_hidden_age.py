@@ -49,12 +49,16 @@ def test_the_standard_error_is_honest_where_the_rate_is_known():
     assert 0.7 < scores.std() < 1.4
 
 
-def test_certain_outcomes_hide_nothing():
-    problem = RepairProblem(Weibull(3, 1), Repair(1, 0), Repair(50, 1))
+@pytest.mark.parametrize("life", [Weibull(3, 1), Gompertz(0.1, 1)])
+@pytest.mark.parametrize("p1", [0, 1e-12])
+def test_certain_outcomes_hide_nothing(life, p1):
+    problem = RepairProblem(life, Repair(1, p1), Repair(20, 1))
     exact = solve_threshold(problem).best
     rate, error = run(problem, exact.age)
     assert rate == pytest.approx(exact.cost, abs=4 * error + 1e-5 * rate)
-    assert (solve(problem).best, solve(problem).error) == (exact, 0.0)
+    if not p1:
+        result = solve(problem, compare=exact.age)
+        assert (result.best, result.error, result.compared_rate) == (exact, 0.0, exact.cost)
 
 
 def test_the_same_seed_gives_the_same_answer_in_any_unit():
