@@ -1,15 +1,16 @@
-"""The schedule problem as an OR-Tools CP-SAT model, for comparison.
+"""The schedule problem as OR-Tools CP-SAT models, for comparison.
 
-Each asset has a few ordered service slots. Crews and the daily limit are cumulative constraints,
-and a group's services choose among its stops. Interval costs are either looked up exactly, or
-follow their convex envelope in pieces, which gives a far smaller model. The solver is handed a
-complete feasible plan to start from. It covers fleets without pins or late work.
+A Boolean for every pair of service days would take 266,000 for each asset, so there are two
+smaller models. `Slots` allows every day, and follows the convex envelope of the interval costs.
+`Flows` has exact costs and a tight linear relaxation, and allows each asset some of the days. Both
+are handed a complete feasible plan to start from. They cover fleets without pins or late work.
 
 OR-Tools and highspy each bring their own HiGHS, so this must run in a process of its own.
 """
 
 import math
-from itertools import pairwise
+from collections import defaultdict
+from itertools import combinations, pairwise
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -17,7 +18,8 @@ from scipy.spatial import ConvexHull
 
 UNITS = 10**6  # to one unit of money
 PIECES = 24
-WORKERS = 8  # fewer would leave out the neighbourhood searches, which do best here
+ARCS = 40_000
+WORKERS = 2
 
 
 def _envelope(table):
@@ -31,9 +33,19 @@ def _envelope(table):
     ]
 
 
-class _Model:
-    def __init__(self, problem, costs, start, exact):
-        self.model, self.problem, self.exact = cp_model.CpModel(), problem, exact
+def _allowed(problem, asset):
+    return [
+        day
+        for day in np.flatnonzero(problem.open_days).tolist()
+        if asset.windows is None or any(first <= day <= last for first, last in asset.windows)
+    ]
+
+
+class Slots:
+    """Each asset has ordered service slots, and a group's services choose among its stops."""
+
+    def __init__(self, problem, costs, start):
+        self.model, self.problem = cp_model.CpModel(), problem
         self.terms = []
         self.slots = [self._add_asset(costs, index, days) for index, days in enumerate(start)]
         self._add_capacity()
@@ -52,26 +64,17 @@ class _Model:
         return variable
 
     def _add_cost(self, table, length, hint):
-        if self.exact:
-            values = np.rint(table * UNITS).astype(int).tolist()
-            cost = self._integer(cp_model.Domain(0, max(values)), values[hint])
-            self.model.add_element(length, values, cost)
-        else:
-            lines = _envelope(table)
-            least = max(0, *(slope * hint + intercept for slope, intercept in lines))
-            cost = self._integer(cp_model.Domain(0, math.ceil(table.max() + 1) * UNITS), least)
-            for slope, intercept in lines:
-                self.model.add(cost >= slope * length + intercept)
+        lines = _envelope(table)
+        least = max(0, *(slope * hint + intercept for slope, intercept in lines))
+        cost = self._integer(cp_model.Domain(0, math.ceil(table.max() + 1) * UNITS), least)
+        for slope, intercept in lines:
+            self.model.add(cost >= slope * length + intercept)
         self.terms.append(cost)
 
     def _add_asset(self, costs, index, start):
         """An unused slot sits on the horizon's end, where the interval after it costs nothing."""
         model, asset, horizon = self.model, self.problem.assets[index], self.problem.horizon_days
-        allowed = [
-            day
-            for day in np.flatnonzero(self.problem.open_days).tolist()
-            if asset.windows is None or any(first <= day <= last for first, last in asset.windows)
-        ]
+        allowed = _allowed(self.problem, asset)
         longest = min(asset.max_interval_days or horizon, horizon)
         hints = [*start, *[horizon] * 2]
         slots = []
@@ -129,10 +132,82 @@ class _Model:
                     model.add(day == stop).only_enforce_if(chosen)
                     model.add_implication(chosen, made)
 
+    def plan(self, solver):
+        return tuple(
+            tuple(solver.value(day) for day, used in slots if solver.value(used))
+            for slots in self.slots
+        )
 
-def solve(problem, costs, start, seconds, seed, exact):
+
+class Flows:
+    """Each asset sends a unit of flow over evenly spread days, which a group has in common."""
+
+    def __init__(self, problem, costs, start):
+        self.model, self.problem, self.terms = cp_model.CpModel(), problem, []
+        self.served = [self._add_asset(costs, index, days) for index, days in enumerate(start)]
+        jobs = defaultdict(list)
+        for asset, served, hint in zip(problem.assets, self.served, start, strict=True):
+            for day, flag in served.items():
+                jobs[day].append((asset, flag, day in hint))
+        for on_day in jobs.values():
+            self._add_day(on_day)
+        self.model.minimize(sum(self.terms))
+
+    def _flag(self, hint, cost):
+        flag = self.model.new_bool_var("")
+        self.model.add_hint(flag, hint)
+        self.terms.append(round(cost * UNITS) * flag)
+        return flag
+
+    def _add_asset(self, costs, index, start):
+        asset, horizon = self.problem.assets[index], self.problem.horizon_days
+        open_days = np.flatnonzero(self.problem.open_days).tolist()
+        step = math.ceil(len(open_days) / math.sqrt(2 * ARCS / len(self.problem.assets)))
+        grid = open_days[(index if asset.group is None else asset.group) % step :: step]
+        days = sorted({*grid, *start}.intersection(_allowed(self.problem, asset)))
+        served = {day: self._flag(day in start, asset.preventive_cost) for day in days}
+        hinted = set(pairwise((-1, *start, horizon)))
+        leaving, entering = defaultdict(list), defaultdict(list)
+        for tail, head in combinations((-1, *days, horizon), 2):
+            age = head + asset.age_days if tail < 0 else head - tail
+            if age > (asset.max_interval_days or math.inf):
+                continue
+            if head == horizon:
+                cost = costs.never[index] if tail < 0 else costs.last[index, tail]
+            else:
+                cost = costs.first[index, head] if tail < 0 else costs.between[index, head - tail]
+            arc = self._flag((tail, head) in hinted, cost)
+            leaving[tail].append(arc)
+            entering[head].append(arc)
+        self.model.add_exactly_one(leaving[-1])
+        for day, flag in served.items():
+            self.model.add_exactly_one([~flag, *leaving[day]])
+            self.model.add_exactly_one([~flag, *entering[day]])
+        return served
+
+    def _add_day(self, jobs):
+        model, problem = self.model, self.problem
+        if problem.max_jobs_per_day:
+            model.add(sum(flag for _, flag, _ in jobs) <= problem.max_jobs_per_day)
+        for index, crew in enumerate(problem.crews):
+            minutes = (round(60 * a.work_hours) * flag for a, flag, _ in jobs if a.crew == index)
+            model.add(sum(minutes) <= round(60 * crew.hours_per_day))
+        for group in {asset.group for asset, _, _ in jobs} - {None}:
+            members = [(flag, hint) for asset, flag, hint in jobs if asset.group == group]
+            stop = self._flag(any(hint for _, hint in members), problem.groups[group].setup_cost)
+            for flag, _ in members:
+                model.add_implication(flag, stop)
+
+    def plan(self, solver):
+        return tuple(
+            tuple(day for day, flag in served.items() if solver.value(flag))
+            for served in self.served
+        )
+
+
+def solve(model, problem, costs, start, seconds, seed):
     """The best plan after `seconds`, which do not include building the model."""
-    built = _Model(problem, costs, start, exact)
+    built = {"slots": Slots, "flows": Flows}[model](problem, costs, start)
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = WORKERS
@@ -140,12 +215,12 @@ def solve(problem, costs, start, seconds, seed, exact):
     # Probing would take the whole of a short run.
     solver.parameters.cp_model_probing_level = 0
     solver.parameters.max_presolve_iterations = 1
+    solver.parameters.symmetry_level = 0
+    if model == "flows":  # with the full linear relaxation, its plans are far better
+        solver.parameters.subsolvers.append("max_lp")
     status = solver.solve(built.model)
     if status == cp_model.UNKNOWN:
         return start
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         raise RuntimeError(f"CP-SAT refused the model: {solver.status_name(status)}")
-    return tuple(
-        tuple(solver.value(day) for day, used in slots if solver.value(used))
-        for slots in built.slots
-    )
+    return built.plan(solver)

@@ -89,15 +89,15 @@ def cp_sat(seconds=10, seeds=2):
             greedy, _ = _search(problem, 1e-6, seed)
             ours, _ = _search(problem, seconds, seed)
             totals = []
-            for exact in (True, False):
-                arguments = problem, costs, greedy.plan, seconds, seed, exact
+            for model in ("slots", "flows"):
+                arguments = model, problem, costs, greedy.plan, seconds, seed
                 plan = _in_own_process(_solve_with_cp_sat, *arguments)
                 _require_sound(problem, plan)
                 totals.append(plan_cost(problem, tables, plan).expected)
             shown = (f"{cost:.2f}" for cost in (greedy.objective, *totals, ours.objective))
             rows.append((name, seed, *shown, _above(min(totals), ours.objective)))
-    header = ("fleet", "seed", "greedy plan given to CP-SAT", "CP-SAT, exact costs")
-    header += ("CP-SAT, convex costs", "memetic_ga", "better CP-SAT plan above ours")
+    header = ("fleet", "seed", "greedy plan given to CP-SAT", "CP-SAT, slots")
+    header += ("CP-SAT, flows", "memetic_ga", "better CP-SAT plan above ours")
     print_table(f"Cost after {seconds} s each, 730 days", header, rows)
 
 

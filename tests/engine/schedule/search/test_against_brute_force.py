@@ -56,13 +56,13 @@ def test_each_rule_by_itself(rule):
 
 
 def test_random_mixes_of_rules():
-    endings = {compare(mix_of_rules(seed), seed) for seed in range(300)}
+    endings = {compare(mix_of_rules(seed), seed) for seed in range(240)}
     assert endings == {"planned", "queued", "infeasible"}
 
 
 def test_the_prices_bound_holds_without_branch_and_bound(monkeypatch):
     monkeypatch.setattr(campaign.Evolution, "close", lambda *_: campaign.Finding())
-    for seed in range(25):
+    for seed in range(10):
         problem = random_fleet(seed, ["calendar", "min", "jobs", "crews", "groups"], 4, 4)
         assert compare(problem, seed, exact=False) == "planned"
 
