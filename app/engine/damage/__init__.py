@@ -11,8 +11,9 @@ start at 0 included. With all integrals over [0, w], against U:
     cost rate              = (c_0 (1 - F) + C) / (N * mean time between damaging shocks)
 
 `exposure` has the integrands, `visits` has U, and `profile` turns the integrals into cost rates.
-Where damage takes separate values the integrals are exact sums (`staircase`). Otherwise `panels`
-refines until the estimated relative error of the cost rates is below 1e-6.
+Where damage takes separate values the integrals are exact sums (`staircase`). Smooth models take
+the quick `even_grid`, and all others `panels`. Both refine until the estimated relative error of
+the cost rates is below 1e-6.
 
 Source: Kaio (2013), equations 1, 2, 12 and 13.
 """

@@ -1,39 +1,92 @@
 """Builds the profile of a model by the most exact means that it allows, and estimates its error."""
 
 import math
+from functools import cache, partial
 
 import numpy as np
 
 from app.engine.arrays import Floats
+from app.engine.damage.even_grid import EvenGrid, cells_for
 from app.engine.damage.exposure import Exposure, damage_marks, significant_marks
 from app.engine.damage.model import DamageModel
 from app.engine.damage.panels import Panels
-from app.engine.damage.profile import Profile, cost_per_shock
+from app.engine.damage.profile import Profile, cost_per_shock, cycle_cost
 from app.engine.damage.ripples import ripples
 from app.engine.damage.staircase import Staircase
 from app.engine.damage.visits import Jumps, SmoothVisits, list_jumps
 from app.engine.distributions import Continuous
 from app.engine.errors import InvalidInput
+from app.engine.sums.lattice import ZOOM
 
 _TARGET = 3e-7
 _MOST_STEPS = 2**20
 _FEWEST_CELLS = 256
 _MOST_CELLS = 2**18
+_MOST_EVEN_CELLS = 2**14  # beyond this, panels are faster
 _MOST_JUMPS = 200_000
 _MOST_TERMS = 3e7  # of the exposure, over all jumps or over all panels
 _MOST_EDGES = 3000
+_MOST_LEVELS = 50_000
 
 
 def profile_of(model: DamageModel, levels: Floats) -> tuple[Profile, float]:
     """The profile, and the relative error of its cost rates at its optimum, `levels` and never."""
+    return _quick_profile(model, levels) or _general_profile(model, levels)
+
+
+class _Checked:
+    """An even grid, which hands over the levels at which a rougher one disagrees with it."""
+
+    def __init__(self, model: DamageModel, rough: EvenGrid, fine: EvenGrid) -> None:
+        self._model, self._rough, self._fine = model, rough, fine
+        self.final, self._cheapest = fine.final, fine.cheapest()
+
+    def cheapest(self) -> float:
+        return self._cheapest
+
+    def errors(self, levels: Floats) -> Floats:
+        """Of a cycle's cost and length, and with three digits to spare, its failure chance."""
+
+        def results(grid: EvenGrid) -> Floats:
+            totals = grid.at(levels)
+            cost = cycle_cost(totals, grid.final, self._model.preventive_cost)
+            return np.vstack([cost, totals[:2]])
+
+        changes = np.abs(results(self._rough) / results(self._fine) - 1) * [[1], [1], [1e-3]]
+        return np.where(np.isnan(changes), math.inf, changes).max(axis=0)
+
+    def at(self, levels: Floats) -> Floats:
+        totals = self._fine.at(levels)
+        # The fine grid errs by an eighth of its difference from the rough one, or less.
+        if (unsure := self.errors(levels) > 8 * _TARGET).any():
+            general, _ = _general_profile(self._model, levels[unsure])
+            totals[:, unsure] = general.at(levels[unsure])
+        return totals
+
+
+def _quick_profile(model: DamageModel, levels: Floats) -> tuple[Profile, float] | None:
+    cells, grid = cells_for(model, levels, _TARGET), cache(partial(EvenGrid, model))
+    while cells and 2 * cells <= _MOST_EVEN_CELLS:
+        profile = _Checked(model, grid(cells), grid(2 * cells))
+        error = float(profile.errors(np.append(levels, [profile.cheapest(), model.top])).max())
+        error = max(error, abs(float(profile.final[1]) - 1))
+        if error <= _TARGET:
+            return profile, error
+        if error > 1e4 * _TARGET:
+            break
+        cells *= 2
+    return None
+
+
+def _general_profile(model: DamageModel, levels: Floats) -> tuple[Profile, float]:
     step = float(model.atom_step or 0)
     if not model.continuous_damage and model.top <= _MOST_STEPS * step:
         return Staircase.on_steps(model, step), 0.0
     exposure = Exposure(model)
-    if exposure.level_values.size > _MOST_EDGES:
+    if exposure.level_values.size > min(_MOST_LEVELS, _MOST_TERMS / 3 / exposure.terms):
         raise InvalidInput(
-            f"With this damage the failure level may take at most {_MOST_EDGES:,} separate values. "
-            "Describe it by a continuous family, such as exponential in place of geometric.",
+            "With this damage, the failure level takes too many separate values. Describe it by a "
+            "continuous family, such as exponential in place of geometric, or normal for poisson.",
             "failure_level",
         )
     jumps = list_jumps(model, int(np.clip(_MOST_TERMS / exposure.terms, 1, _MOST_JUMPS)))
@@ -47,13 +100,13 @@ def _converged(
     model: DamageModel, exposure: Exposure, jumps: Jumps, levels: Floats
 ) -> tuple[Panels, float]:
     most_panels = int(np.clip(_MOST_TERMS / 9 / exposure.terms, 100, 10 * _MOST_EDGES))
+    most_panels += 2 * exposure.level_values.size
     panels = Panels(exposure, jumps, model.preventive_cost, most_panels)
-    cells, unseen = _FEWEST_CELLS, 0.0
-    for period, size in ripples(model, _TARGET):
-        if (needed := 4 * model.top / period) > _MOST_CELLS / 2:
-            unseen = max(unseen, size)
-        else:
-            cells = max(cells, math.ceil(needed))
+    inexact = levels if model.continuous_damage else levels[levels > jumps.listed_to]
+    needed, sizes = ripples(model, inexact, _TARGET, ZOOM)
+    too_fine = needed > _MOST_CELLS / 2
+    cells = math.ceil(needed[~too_fine].max(initial=_FEWEST_CELLS))
+    unseen = float(sizes[too_fine].max(initial=0))
     rough, fine = SmoothVisits(model, jumps, cells), SmoothVisits(model, jumps, 2 * cells)
     cells *= 2
     panels.use(fine)

@@ -89,10 +89,7 @@ class Exposure:
 
 def damage_marks(damage: Distribution) -> Floats:
     """Ascending amounts between which the damage's survival is smooth, up to its end."""
-    if isinstance(damage, Discrete):
-        return damage.atoms()[0]
-    assert isinstance(damage, Continuous)
-    return significant_marks(damage)
+    return damage.atoms()[0] if isinstance(damage, Discrete) else significant_marks(damage)
 
 
 @lru_cache(maxsize=256)

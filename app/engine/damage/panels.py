@@ -1,18 +1,14 @@
 """The three integrals over adaptive panels, and the search for the best level among their edges.
 
-At the least cost per shock r, the integral of the marginal cost
-
-    g(u) = failure cost - c_0 * failure chance - r * P(W >= u)
-
-is least too. So the optimum lies at 0, or where g rises through 0, whatever U does (Dinkelbach).
-Every such crossing that could beat the best edge is closed in, which makes the optimum global.
+Every rise of the marginal cost through 0 that could beat the best edge is closed in, which makes
+the optimum global.
 """
 
 import numpy as np
 
 from app.engine.arrays import Floats
 from app.engine.damage.exposure import Exposure
-from app.engine.damage.profile import cost_per_shock, cycle_cost, first_least
+from app.engine.damage.profile import cost_per_shock, cycle_cost, first_least, marginal_cost
 from app.engine.damage.visits import Jumps, SmoothVisits
 from app.engine.sums import quadrature
 from app.engine.sums.atoms import TIE
@@ -129,9 +125,7 @@ class Panels:
     def _crossings(self) -> Floats:
         costs = self._costs
         best = first_least(costs)
-        marginal = (
-            self._rows[2] - self._preventive_cost * self._rows[1] - costs[best] * self._rows[0]
-        )
+        marginal = marginal_cost(self._rows, self._preventive_cost, costs[best])
         panel, node = np.nonzero((marginal[:, :-1] < 0) & (marginal[:, 1:] > 0))
         # The most by which a level inside the panel can undercut the better of its two edges.
         survival = np.maximum(self._rows[0, panel], 1e-300)

@@ -32,6 +32,16 @@ def cost_per_shock(totals: Floats, final: Floats, preventive_cost: float) -> Flo
     return cost
 
 
+def marginal_cost(exposure: Floats, preventive_cost: float, cost: float) -> Floats:
+    """What one more shock is expected to cost, beyond the `cost` per shock that it earns.
+
+    At the least cost per shock, the integral of this is least too. So the optimum lies at 0, or
+    where this rises through 0, whatever U does (Dinkelbach).
+    """
+    marginal: Floats = exposure[2] - preventive_cost * exposure[1] - cost * exposure[0]
+    return marginal
+
+
 def first_least(costs: Floats) -> int:
     """Of levels that differ only by rounding, the lowest."""
     return int((costs <= costs.min() * (1 + 1e-14)).argmax())

@@ -2,37 +2,46 @@
 
 Two lattices that are both too coarse for them would agree on the same wrong answer, so the ripples
 are predicted: after n shocks, their height is the characteristic function of the damage, at that
-period, to the power n. A continuous failure level averages them out further.
+period, to the power n. A continuous failure level averages them out further. A replacement level
+does not: it cuts U off at one point.
 """
 
 import math
 
 import numpy as np
 
+from app.engine.arrays import Floats
 from app.engine.damage.model import DamageModel
 from app.engine.distributions import Continuous
 
 _HARMONICS = np.arange(1, 13)
+_CELLS_PER_PERIOD = 4
+_EARLY = 0.05  # about the share of units that fail below the best level, which is not yet known
 
 
-def ripples(model: DamageModel, least: float) -> list[tuple[float, float]]:
-    """The periods whose effect on the cost rate is above `least`, each with that effect."""
-    level = model.failure_level
-    if level.mean == 0:
-        return []
+def ripples(
+    model: DamageModel, levels: Floats, least: float, zoom: float = math.inf
+) -> tuple[Floats, Floats]:
+    """The ripples that move the results by more than `least`, at failure or at these levels.
+
+    Returns the cells that each needs, on a lattice up to `zoom` times its level, and its effect.
+    """
+    level, mean = model.failure_level, model.mean_damage
+    if model.continuous_damage:
+        levels = np.append(levels, level.quantile(_EARLY))
+    amounts = np.append(level.mean, levels[levels < model.top])[:, None] + mean
     values, masses = model.damage_atoms
     common = values[np.argsort(-masses * (values > 0))[:3]]
-    amounts = np.array([*common, *(damage.mean for _, damage in model.continuous_damage)])
-    periods = np.append(np.divide.outer(amounts, _HARMONICS), float(model.atom_step or 0))
-    periods = periods[periods > least * level.mean]
+    typical = np.array([*common, *(damage.mean for _, damage in model.continuous_damage)])
+    periods = np.append(np.divide.outer(typical, _HARMONICS), float(model.atom_step or 0))
+    periods = periods[periods > least * amounts.min()]
 
     turns = 2 * math.pi / periods
     variance = sum(share * damage.variance for share, damage in model.continuous_damage)
-    out_of_phase = masses.sum() - np.array(
-        [abs(np.exp(1j * turn * values) @ masses) for turn in turns]
-    )
-    fading = level.mean / model.mean_damage * (out_of_phase + variance * turns**2 / 2)
+    in_phase = [abs(np.exp(1j * turn * values) @ masses) if values.size else 0 for turn in turns]
+    fading = amounts / mean * (masses.sum() - np.array(in_phase) + variance * turns**2 / 2)
     if isinstance(level, Continuous):
-        fading += level.variance * turns**2 / 2
-    sizes = periods / (level.mean + model.mean_damage) / 2 * np.exp(-fading)
-    return list(zip(periods[sizes > least].tolist(), sizes[sizes > least].tolist(), strict=True))
+        fading[0] += level.variance * turns**2 / 2
+    sizes = periods / amounts / 2 * np.exp(-fading)
+    cells = _CELLS_PER_PERIOD * np.minimum(model.top, zoom * amounts) / periods
+    return cells[sizes > least], sizes[sizes > least]

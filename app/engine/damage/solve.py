@@ -103,7 +103,7 @@ def _cautions(model: DamageModel, error: float) -> list[Notice]:
         notices.append(Notice("failure_not_costlier", f"{message} Check the costs."))
     if error > _PROMISED_ERROR:
         message = (
-            f"The finest grid still left the cost rates with a relative error of about "
+            f"The finest grid still left the results with a relative error of about "
             f"{error:.1g}, where {_PROMISED_ERROR:g} is the aim."
         )
         notices.append(Notice("limited_accuracy", message))

@@ -137,11 +137,11 @@ class SmoothVisits:
         for share, mode in self._model.modes:
             kind = separate if isinstance(mode.damage, Discrete) else continuous
             kind += share * movement(mode.damage, step, count)
-        everything = _visits_of(separate + continuous)
+        everything = visits_of(separate + continuous)
 
         continuous[0] += self._continuous_share
         separate[0] -= self._continuous_share
-        jumps = _visits_of(separate) if self._continuous_share else everything
+        jumps = visits_of(separate) if self._continuous_share else everything
         bends = convolve(jumps, jumps, count) if self._bends_everywhere else self._bends[1]
         smooth = cumulative(everything - jumps - convolve(bends, continuous, count))
         if reach <= self._jumps.listed_to:
@@ -153,7 +153,7 @@ class SmoothVisits:
         )
 
 
-def _visits_of(moved: Floats) -> Floats:
+def visits_of(moved: Floats) -> Floats:
     """The renewal sequence of the masses whose `movement` this is."""
     leaving = -float(moved[0])
     masses = np.append(0.0, moved[1:] / leaving)

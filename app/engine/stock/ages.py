@@ -27,11 +27,14 @@ from app.engine.sums.lattice import cumulative, read_back, spread, zoom_levels
 
 _MOST_LIVES = 1000
 _MOST_FAILURES = 5000
+_MOST_POISSON = 1e8
 _MOST_CELLS = 2**17
 _MOST_WORK = 5e7  # cells times failures, on one grid
 _MOST_PANELS = 512
 _SPENT = 1e-24
+_SLIGHT = 1e-7  # a share of the integral that is not worth a finer grid
 _FEW_AGES = 64
+_PROBES = 12
 _CHUNK_CELLS = 2_000_000
 
 
@@ -44,13 +47,13 @@ class AgeDemand:
 
 
 def age_demand(lifetime: Continuous, lead_time: float, ages: Floats) -> AgeDemand:
-    if lead_time > _MOST_LIVES * lifetime.mean:
-        raise _too_long()
     first = _fails_within(lifetime, ages, np.array([lead_time]))[:, 0]
-    if isinstance(lifetime, Exponential):
-        each = lead_time / lifetime.mean
+    each = lead_time / lifetime.mean
+    if isinstance(lifetime, Exponential) and each * ages.size <= _MOST_POISSON:
         counts, masses = Poisson(max(each * ages.size, 1e-300)).atoms()
         return AgeDemand(Demand(int(counts[0]), masses), first, np.full(ages.size, each), [])
+    if each > _MOST_LIVES:
+        raise _too_long()
 
     repeats, error = _settled_repeats(lifetime, lead_time, ages)
     order, expected, demands = np.argsort(ages), np.empty(ages.size), []
@@ -81,9 +84,8 @@ def _fails_within(lifetime: Continuous, ages: Floats, times: Floats) -> Floats:
 class _Repeats:
     """P(failures > k) for k = 1 to `depth`, on one grid."""
 
-    def __init__(self, lifetime: Continuous, lead_time: float, cells: int, panels: int) -> None:
-        self._lifetime = lifetime
-        edges = _panel_edges(lifetime, lead_time, panels)
+    def __init__(self, lifetime: Continuous, edges: Floats, cells: int) -> None:
+        self._lifetime, lead_time = lifetime, float(edges[-1])
         self._times = quadrature.panel_nodes(edges[:-1], edges[1:])
         self._sums = _sums_of_lives(lifetime, lead_time, lead_time - self._times.ravel(), cells)
         self.depth = len(self._sums)
@@ -98,15 +100,22 @@ def _settled_repeats(
     lifetime: Continuous, lead_time: float, ages: Floats
 ) -> tuple[_Repeats, float]:
     probes = np.unique(ages)
-    probes = probes[np.unique(np.linspace(0, probes.size - 1, _FEW_AGES).astype(int))]
+    probes = probes[np.unique(np.linspace(0, probes.size - 1, _PROBES).astype(int))]
     sd = max(math.sqrt(max(lifetime.variance, 0)), 1e-9 * lifetime.mean)
     lives = 1 + lead_time / lifetime.mean
     cells = int(max(256, min(2 * lead_time / sd, _MOST_CELLS / 4, _MOST_WORK / 8 / lives)))
     panels = int(np.clip(min(lead_time, lifetime.mean) / sd, 4, _MOST_PANELS / 4))
-    rough = _Repeats(lifetime, lead_time, cells, panels).at(probes)
+    ends = _steep_ends(lifetime, lead_time, probes)
+
+    def on_grid(cells: int, panels: int) -> _Repeats:
+        spans = min(lead_time, quadrature.breakpoints(lifetime)[-1]), lead_time
+        edges = np.union1d(ends, np.outer(spans, np.arange(panels + 1) / panels))
+        return _Repeats(lifetime, edges if lead_time else np.zeros(2), cells)
+
+    rough = on_grid(cells, panels).at(probes)
     while True:
         cells, panels = 2 * cells, 2 * panels if panels < _MOST_PANELS else panels + 61
-        repeats = _Repeats(lifetime, lead_time, cells, panels)
+        repeats = on_grid(cells, panels)
         fine = repeats.at(probes)
         shared = min(rough.shape[1], fine.shape[1])
         error = float(np.abs(fine[:, :shared] - rough[:, :shared]).max())
@@ -115,22 +124,22 @@ def _settled_repeats(
         rough = fine
 
 
-def _panel_edges(lifetime: Continuous, lead_time: float, panels: int) -> Floats:
+def _steep_ends(lifetime: Continuous, lead_time: float, ages: Floats) -> Floats:
+    """Edges that close in on 0 as far as F_a is steep, and on L as far as Q_k matters."""
     marks = quadrature.breakpoints(lifetime)
     life = min(lead_time, float(marks[-1]))
     shrinking = life * 4.0 ** -np.arange(13)
-    marks = marks[marks > shrinking[-1]]
-    near_ends = np.concatenate([shrinking, marks[marks < life]])
-    even = [np.linspace(0, life, panels + 1), np.linspace(0, lead_time, panels + 1)]
-    edges = np.unique(np.concatenate([*even, near_ends, lead_time - near_ends]))
-    return edges if edges.size > 1 else np.zeros(2)
+    near = np.concatenate([shrinking, marks[(marks > shrinking[-1]) & (marks < life)]])
+    steep = (4 * near > ages[0]) | (_fails_within(lifetime, ages, near).max(axis=0) > 0.1)
+    matters = lifetime.cdf(near) * near > _SLIGHT / 100 * lifetime.cdf(life) * life
+    return np.concatenate([near[steep], lead_time - near[matters]])
 
 
 def _sums_of_lives(lifetime: Continuous, lead_time: float, times: Floats, cells: int) -> Floats:
     """Q_k at these times, a row for each k from 1 until nothing is left."""
     rows = [lifetime.cdf(times)]
     # Q_2 is below Q_1 squared, and the last moments of the lead time weigh little.
-    wanted = np.flatnonzero(rows[0] ** 2 * times > 1e-11 * lead_time * rows[0].max() ** 2)
+    wanted = np.flatnonzero(rows[0] ** 2 * times > _SLIGHT * lead_time * rows[0].max() ** 2)
     if rows[0].max() ** 2 < _SPENT:
         return np.array(rows)
     for reach, served in zoom_levels(lead_time, times[wanted]):
@@ -170,7 +179,7 @@ def _by_interpolation(function: Callable[[Floats], Floats], ages: Floats) -> Flo
     if ages.size <= _FEW_AGES:
         return function(ages)
     span = ages[-1] - ages[0]
-    checks = np.linspace(0, ages.size - 1, 12).astype(int)
+    checks = np.linspace(0, ages.size - 1, _PROBES).astype(int)
     known = function(ages[0] + span * quadrature.NODES)
     values = quadrature.interpolation((ages - ages[0]) / span) @ known
     exact = function(ages[checks])

@@ -43,12 +43,13 @@ class NormalGrowth:
 class ContinuousGrowth:
     has_ties: ClassVar[bool] = False
     distribution: Continuous
+    factor: float = 1.0
 
     def exceeds(self, amount: Floats) -> Floats:
-        return self.distribution.sf(amount)
+        return self.distribution.sf(amount / self.factor)
 
     def margin(self, risk: float) -> float:
-        return float(self.distribution.inverse_cumulative_hazard(-math.log(risk)))
+        return self.factor * float(self.distribution.inverse_cumulative_hazard(-math.log(risk)))
 
 
 @dataclass(frozen=True, eq=False)

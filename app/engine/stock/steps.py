@@ -1,4 +1,4 @@
-"""The sum of n independent increments of wear.
+"""The sum of n independent increments of wear, and of a share of one more.
 
 Exponential, gamma, Poisson and geometric increments have closed forms. A table is summed exactly,
 on its common step or value by value. All else goes onto a lattice that keeps three moments and is
@@ -28,15 +28,31 @@ from app.engine.renewal import convolve
 from app.engine.stock.demand import NEGLIGIBLE, Demand
 from app.engine.stock.growth import ContinuousGrowth, CountedGrowth, Growth, ListedGrowth
 from app.engine.sums.atoms import common_step, merged
-from app.engine.sums.lattice import Zoom, coarsened, cumulative, read_back, spread
-from app.engine.sums.quadrature import breakpoints
+from app.engine.sums.lattice import ZOOM, coarsened, cumulative, read_back, spread
+from app.engine.sums.quadrature import landmarks
 
 _MOST_VALUES = 2_000_000
-_PADDING = 8
+_PAD = np.zeros(8)
+_CERTAIN = 1 - 1e-11
 
 
-def exact_sum(increment: Distribution, steps: int) -> Growth | None:
+def exact_sum(increment: Distribution, steps: int, share: float) -> Growth | None:
     """None where only an approximation is within reach."""
+    if not share and (closed := _closed_form(increment, steps)):
+        return closed
+    if isinstance(increment, Continuous):
+        return ContinuousGrowth(increment, steps + share) if steps + share <= 1 else None
+    assert isinstance(increment, Discrete)
+    values, masses = increment.atoms()
+    whole = _on_common_step(values, masses, steps) or _value_by_value(values, masses, steps)
+    if whole is None or not share:
+        return whole
+    if steps and whole.values.size * values.size > _MOST_VALUES:
+        return None
+    return _plus(whole, share * values, masses)
+
+
+def _closed_form(increment: Distribution, steps: int) -> Growth | None:
     if isinstance(increment, Exponential):
         return ContinuousGrowth(Gamma(steps, increment.scale))
     if isinstance(increment, Gamma):
@@ -46,14 +62,10 @@ def exact_sum(increment: Distribution, steps: int) -> Growth | None:
     if isinstance(increment, Geometric):
         success = 1 / increment.trials
         return CountedGrowth(steps, lambda count: special.betaincc(steps, count + 1, success))
-    if isinstance(increment, Discrete):
-        values, masses = increment.atoms()
-        return _on_common_step(values, masses, steps) or _value_by_value(values, masses, steps)
-    assert isinstance(increment, Continuous)
-    return ContinuousGrowth(increment) if steps == 1 else None
+    return None
 
 
-def _on_common_step(values: Floats, masses: Floats, steps: int) -> Growth | None:
+def _on_common_step(values: Floats, masses: Floats, steps: int) -> ListedGrowth | None:
     if (step := common_step(values)) is None:
         return None
     counts = np.rint(values / float(step)).astype(np.int64)
@@ -67,17 +79,21 @@ def _on_common_step(values: Floats, masses: Floats, steps: int) -> Growth | None
     return ListedGrowth(totals * float(step), summed.masses)
 
 
-def _value_by_value(values: Floats, masses: Floats, steps: int) -> Growth | None:
-    totals, chances, work = values, masses, 0
-    for _ in range(steps - 1):
-        work += totals.size * values.size + 1000
+def _value_by_value(values: Floats, masses: Floats, steps: int) -> ListedGrowth | None:
+    total, work = ListedGrowth(np.zeros(1), np.ones(1)), 0
+    for _ in range(steps):
+        work += total.values.size * values.size + 1000
         if work > 5 * _MOST_VALUES:
             return None
-        totals, chances = merged(
-            np.add.outer(values, totals).ravel(), np.outer(masses, chances).ravel()
-        )
-        totals, chances = totals[chances > NEGLIGIBLE], chances[chances > NEGLIGIBLE]
-    return ListedGrowth(totals, chances)
+        total = _plus(total, values, masses)
+    return total
+
+
+def _plus(total: ListedGrowth, values: Floats, masses: Floats) -> ListedGrowth:
+    sums, chances = merged(
+        np.add.outer(values, total.values).ravel(), np.outer(masses, total.masses).ravel()
+    )
+    return ListedGrowth(sums[chances > NEGLIGIBLE], chances[chances > NEGLIGIBLE])
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +108,7 @@ class _Window:
     def plus(self, other: "_Window", cap: float, cells: int) -> "_Window":
         other = other.with_step(self.step)
         origin, masses = self.origin + other.origin, convolve(self.masses, other.masses)
-        inside = int(np.clip((cap - origin) / self.step, 0, masses.size))
+        inside = int(min(max((cap - origin) / self.step, 0), masses.size))
         beyond = self.beyond + other.beyond * (1 - self.beyond) + float(masses[inside:].sum())
         used = np.flatnonzero(np.abs(masses[:inside]) > 1e-15 * np.abs(masses).max())
         if used.size == 0 or beyond > 1 - 1e-14:
@@ -110,10 +126,10 @@ class _Window:
         return _Window(self.origin - step, step, masses, self.beyond)
 
     def survival(self) -> Callable[[Floats], Floats]:
-        above = cumulative(np.pad(self.masses, _PADDING)[::-1])[::-1] + self.beyond
+        above = cumulative(np.concatenate([_PAD, self.masses[::-1], _PAD]))[::-1] + self.beyond
 
         def read(amount: Floats) -> Floats:
-            positions = (amount - self.origin) / self.step + _PADDING
+            positions = (amount - self.origin) / self.step + _PAD.size
             return read_back(above, np.clip(positions, 0, above.size - 1))
 
         return read
@@ -122,45 +138,56 @@ class _Window:
 class LatticeSum:
     has_ties: ClassVar[bool] = False
 
-    def __init__(self, increment: Distribution, steps: int, cells: int) -> None:
-        self._increment, self._steps, self._cells = increment, steps, cells
-        self._first, self._last = increment.support
-        if isinstance(increment, Continuous):
-            self._first, self._last = map(float, breakpoints(increment)[[0, -1]])
-        far = steps * increment.mean + 12 * math.sqrt(steps * increment.variance) + 2 * self._last
-        self._top = min(steps * self._last, far)
-        self._survival = Zoom(self._top, self._survival_within)
+    def __init__(self, increment: Distribution, steps: int, share: float, cells: int) -> None:
+        self._increment, self._steps, self._share, self._cells = increment, steps, share, cells
+        self._first, self._last = map(float, landmarks(increment)[[0, -1]])
+        time = steps + share
+        self._mean, self._sd = time * increment.mean, math.sqrt(time * increment.variance)
+        self._bottom = time * self._first
+        self._top = min(time * self._last, self._mean + 12 * self._sd + 2 * self._last)
 
     def exceeds(self, amount: Floats) -> Floats:
         chances = (amount < self._top).astype(float)
-        uncertain = (amount > self._steps * self._increment.support[0]) & (amount < self._top)
-        chances[uncertain] = self._survival(amount[uncertain]).clip(0, 1)
+        left = (amount > self._bottom) & (amount < self._top)
+        while left.any():
+            reach = float(amount[left].max())
+            survival = self._survival_within(reach)
+            served = left & (amount > reach / ZOOM)
+            chances[served] = survival(amount[served]).clip(0, 1)
+            left &= ~served & (survival(np.array([reach / ZOOM]))[0] < _CERTAIN)
         return chances
 
     def margin(self, risk: float) -> float:
-        high = self._top
-        while high > 1e-60 * self._top and self.exceeds(np.array([high / 16]))[0] < risk:
-            high /= 16
-        low = high / 16
-        for _ in range(7):
-            amounts = np.linspace(low, high, 257)
-            first_safe = 1 + np.append(self.exceeds(amounts[1:-1]) < risk, True).argmax()
+        high = min(self._top, self._mean + self._sd / math.sqrt(risk))  # Chebyshev's bound
+        while True:
+            low, survival = high / ZOOM, self._survival_within(high)
+            if low < 1e-60 * self._top or survival(np.array([low]))[0] >= risk:
+                break
+            high = low
+        for _ in range(6):
+            amounts = low + (high - low) * np.arange(129) / 128
+            first_safe = 1 + np.append(survival(amounts[1:-1]) < risk, True).argmax()
             low, high = amounts[first_safe - 1], amounts[first_safe]
         return float(high)
 
     def _survival_within(self, reach: float) -> Callable[[Floats], Floats]:
         cap = 1.1 * reach  # the cut must stay clear of the amounts that are read
-        if self._steps * self._first >= cap:
+        if self._bottom >= cap:
             return np.ones_like
-        total = single = self._single(cap)
+        step = max(min(self._last, cap) - self._first, 1e-14 * self._first) / self._cells
+        total = single = self._one(1.0, step)
         for digit in f"{self._steps:b}"[1:]:
             total = total.plus(total, cap, self._cells)
             if digit == "1":
                 total = total.plus(single, cap, self._cells)
+        if self._share:
+            total = total.plus(self._one(self._share, step), cap, self._cells)
         return total.survival()
 
-    def _single(self, cap: float) -> _Window:
-        step = max(min(self._last, cap) - self._first, 1e-14 * self._first) / self._cells
-        masses = spread(self._increment, step, self._cells + 3, origin=self._first, forward=False)
-        beyond = 1 - float(masses.sum()) if cap < self._last else 0.0
-        return _Window(self._first - step, step, masses, beyond)
+    def _one(self, share: float, step: float) -> _Window:
+        """This share of one increment."""
+        count = self._cells + 3
+        masses = spread(self._increment, step / share, count, origin=self._first, forward=False)
+        is_cut = self._first + (count - 2) * step / share < self._last
+        beyond = 1 - float(masses.sum()) if is_cut else 0.0
+        return _Window(share * self._first - step, step, masses, beyond)

@@ -24,10 +24,10 @@ from app.engine.notice import Notice
 from app.engine.stock.accuracy import TARGET, accuracy_notices
 from app.engine.stock.growth import ContinuousGrowth, Growth, NormalGrowth, certain_growth
 from app.engine.stock.steps import LatticeSum, exact_sum
-from app.engine.sums.atoms import TIE
+from app.engine.sums.atoms import TIE, steps_within
 
 _MOST_STEPS = 10**9
-_CELLS = (2**10, 2**12, 2**14, 2**16, 2**18)
+_CELLS = (2**8, 2**9, 2**10, 2**12, 2**14, 2**16, 2**18)
 _NOTABLE_CHANCE = 1e-3
 
 
@@ -45,7 +45,7 @@ class GammaWear:
 
 @dataclass(frozen=True, slots=True)
 class StepWear:
-    """One independent increment for each unit of time."""
+    """One independent increment for each unit of time, gained evenly within that unit."""
 
     increment: Distribution
 
@@ -108,19 +108,23 @@ def _exact_growth(wear: Wear, rule: ReplacementRule, field: str) -> Growth | Non
     if isinstance(wear, GammaWear):
         shape = max(wear.shape_rate * time, 1e-300)
         return ContinuousGrowth(Gamma(shape, wear.scale))
-    if abs(time - round(time)) > TIE * time or time > _MOST_STEPS:
+    if time > _MOST_STEPS:
         raise InvalidInput(
-            f"The steps process adds one increment for each unit of time, so {field} must be a "
-            f"whole number of at most {_MOST_STEPS:,}. Use another unit of time, or the gamma or "
-            "wiener process.",
+            f"The steps process adds one increment for each unit of time, and at most "
+            f"{_MOST_STEPS:,}. Use a longer unit of time, or the gamma or wiener process.",
             field,
         )
-    return exact_sum(wear.increment, round(time))
+    return exact_sum(wear.increment, *_whole_and_share(time))
 
 
 def _lattice_growth(wear: Wear, time: float, cells: int) -> Growth:
     assert isinstance(wear, StepWear)
-    return LatticeSum(wear.increment, round(time), cells)
+    return LatticeSum(wear.increment, *_whole_and_share(time), cells)
+
+
+def _whole_and_share(time: float) -> tuple[int, float]:
+    whole = steps_within(time, 1)
+    return whole, time - whole if time - whole > TIE * time else 0.0
 
 
 def _cautions(wear: Wear, rule: ReplacementRule, levels: Floats, new_part: float) -> list[Notice]:
@@ -134,6 +138,13 @@ def _cautions(wear: Wear, rule: ReplacementRule, levels: Floats, new_part: float
     if worn_out := int((levels > rule.limit).sum()):
         message = f"{worn_out:,} of the parts already read above the limit."
         notices.append(Notice("parts_past_limit", message))
+    times = rule.lead_time, rule.maintenance_interval
+    if isinstance(wear, StepWear) and any(_whole_and_share(time)[1] for time in times):
+        message = (
+            "The lead time or the maintenance interval is not a whole number of steps. The last "
+            "step counts in part: half a unit of time adds half an increment."
+        )
+        notices.append(Notice("partial_step", message))
     if isinstance(wear, WienerWear) and wear.drift < 0:
         message = (
             "The drift is negative, but parts are replaced when they rise above the limit. For a "

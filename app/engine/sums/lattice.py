@@ -21,8 +21,9 @@ from app.engine.sums.quadrature import breakpoints, gauss_rule, subdivided
 _CUBIC = np.array([[-2, -3, 6, -1], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 _PARABOLA = np.array([[0, -3, 4, -1], [0, 1, -2, 1], [0, 0, 0, 0]]) / 2
 
-_STENCIL = 5
-_ZOOM = 16.0
+_STENCIL = np.arange(-4, 1)
+_FROM_POWERS = np.linalg.inv(np.vander(_STENCIL))
+ZOOM = 16.0
 _DEEPEST = 60
 
 
@@ -62,7 +63,7 @@ def coarsened(masses: Floats, factor: float) -> Floats:
 def _move_atoms(positions: Floats, masses: Floats, count: int, forward: bool) -> Floats:
     inside = positions < count + 1
     t, cells = np.modf(positions[inside])
-    moved = _scatter(cells, masses[inside] * np.stack([t, t * t, t * t * t]), count, forward)
+    moved = _scatter(cells, masses[inside] * np.array([t, t * t, t * t * t]), count, forward)
     moved[2:] += np.bincount(cells.astype(np.int64), masses[inside], count + 1)[1:count]
     moved[1] -= masses[positions >= 1].sum()
     return moved
@@ -77,20 +78,20 @@ def _move_continuous(
     marks = subdivided(np.append(0.0, marks[max(skipped - 1, 0) :]), 8)
     marks = np.maximum(marks - origin, 0) / step
     end = min(count + 1.0, marks[-1])
-    edges = np.union1d(np.arange(math.ceil(end)), np.append(marks[marks < end], end))
+    edges = np.sort(np.concatenate([np.arange(math.ceil(end)), marks[marks < end], [end]]))
     nodes, weights = gauss_rule(3)
     cells, widths = np.floor(edges[:-1]), np.diff(edges)
     t = edges[:-1] - cells + nodes[:, None] * widths
     # By parts, E[w(X)] - w(0) is the integral of w' times the survival, which is bounded.
     area = distribution.sf(origin + (cells + t) * step) * widths
-    powers = np.stack([weights @ area, 2 * weights @ (area * t), 3 * weights @ (area * t * t)])
+    powers = np.array([weights @ area, 2 * weights @ (area * t), 3 * weights @ (area * t * t)])
     return _scatter(cells, powers, count, forward)
 
 
 def _scatter(cells: Floats, powers: Floats, count: int, forward: bool) -> Floats:
     """Masses at points -1 to count - 1, from the moments of t within each cell."""
     index = cells.astype(np.int64)
-    moments = np.stack([np.bincount(index, row, count + 1) for row in powers], axis=1)
+    moments = np.array([np.bincount(index, row, count + 1) for row in powers]).T
     shares = moments @ _CUBIC
     if forward:
         shares[0] = moments[0] @ _PARABOLA
@@ -115,15 +116,11 @@ def cumulative(masses: Floats) -> Floats:
 
 def read_back(values: Floats, positions: Floats) -> Floats:
     """Interpolate along the last axis at positions in steps, using no point after the next one."""
-    last = np.clip(np.ceil(positions - 1e-7), _STENCIL - 1, values.shape[-1] - 1).astype(np.int64)
-    ahead = positions - last
-    # Newton's backward differences keep the digits of large, nearly linear values.
-    differences = values[..., last - np.arange(_STENCIL)[:, None]]
-    result, factor = differences[..., 0, :].copy(), np.ones_like(positions)
-    for order in range(1, _STENCIL):
-        differences = differences[..., :-1, :] - differences[..., 1:, :]
-        factor = factor * (ahead + order - 1) / order
-        result += factor * differences[..., 0, :]
+    last = np.minimum(np.maximum(np.ceil(positions - 1e-7), -_STENCIL[0]), values.shape[-1] - 1)
+    weights = np.vander(positions - last, _STENCIL.size) @ _FROM_POWERS
+    near = values[..., last.astype(np.int64)[:, None] + _STENCIL]
+    # Differences keep the digits of large, nearly linear values.
+    result: Floats = near[..., -1] + np.einsum("...k,...k->...", near - near[..., -1:], weights)
     return result
 
 
@@ -132,9 +129,9 @@ def zoom_levels(top: float, x: Floats) -> Iterator[tuple[float, Bools]]:
 
     A lattice serves the upper 15/16 of its reach, where its start no longer disturbs it.
     """
-    depths = np.clip((math.log(top) - np.log(x)) // math.log(_ZOOM), 0, _DEEPEST)
-    for depth in np.unique(depths):
-        yield top / _ZOOM ** float(depth), depths == depth
+    depths = np.clip((math.log(top) - np.log(x)) // math.log(ZOOM), 0, _DEEPEST)
+    for depth in set(depths.tolist()):
+        yield top / ZOOM**depth, depths == depth
 
 
 class Zoom:

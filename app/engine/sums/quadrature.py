@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from app.engine.arrays import Floats
-from app.engine.distributions import Continuous
+from app.engine.distributions import Continuous, Discrete, Distribution
 
 # Cumulative hazards from the far left tail to the far right one.
 _HAZARDS = np.array([1e-13, 1e-9, 1e-6, 1e-4, 3e-3, 0.04, 0.25, 1, 2.7, 6, 11, 18, 27, 39])
@@ -37,6 +37,13 @@ def breakpoints(distribution: Continuous) -> Floats:
     position = np.append(0, np.cumsum(pieces))
     points: Floats = np.exp(np.interp(np.arange(position[-1] + 1), position, np.log(marks)))
     return points
+
+
+def landmarks(distribution: Distribution) -> Floats:
+    """The breakpoints of a continuous distribution, or the values of a discrete one."""
+    if isinstance(distribution, Discrete):
+        return distribution.atoms()[0]
+    return breakpoints(distribution)
 
 
 def subdivided(edges: Floats, pieces: int) -> Floats:
@@ -73,7 +80,7 @@ def _stieltjes_matrix(nodes: Floats) -> Floats:
     return matrix
 
 
-_SERIES = _to_series(NODES)
+_FROM_POWERS = np.linalg.inv(np.vander(2 * NODES - 1))
 _RULE = _stieltjes_matrix(NODES)
 _CHECK = _RULE.copy()
 _CHECK[::2, ::2] -= _stieltjes_matrix(NODES[::2])
@@ -81,7 +88,8 @@ _CHECK[::2, ::2] -= _stieltjes_matrix(NODES[::2])
 
 def interpolation(points: Floats) -> Floats:
     """The weights that interpolate from NODES, for each point in [0, 1]."""
-    return legendre.legvander(2 * points - 1, NODES.size - 1) @ _SERIES
+    powers = np.vander(2 * points.ravel() - 1, NODES.size)
+    return np.reshape(powers @ _FROM_POWERS, (*points.shape, NODES.size))
 
 
 def stieltjes_weights(cumulative: Floats) -> Floats:

@@ -51,8 +51,8 @@ class SpareStockAnswer(Answer):
         "In wear units. Otherwise null."
     )
     parts: list[PartNeed] = Field(description="Every part, in the request's order.")
-    demand: list[DemandPoint] | None = extra(
-        "The distribution of the demand, without its negligible tails. Absent in a batch."
+    demand: list[DemandPoint] = Field(
+        description="The distribution of the demand, without its negligible tails."
     )
 
 
@@ -72,9 +72,7 @@ class _Forecast:
     decision_level: float | None = None
 
 
-def answer_spare_stock(
-    request: SpareStockRequest, limits: Limits, *, with_demand: bool = True
-) -> SpareStockAnswer:
+def answer_spare_stock(request: SpareStockRequest, limits: Limits) -> SpareStockAnswer:
     limits.require("max_parts", len(request.parts), "parts")
     forecast = _forecast(request)
     demand, by_part = forecast.demand, forecast.by_part
@@ -92,14 +90,14 @@ def answer_spare_stock(
             "expected_shortage": demand.shortage(stock),
             "decision_level": forecast.decision_level,
             "parts": [dict(zip(names, row, strict=True)) for row in rows],
-            "demand": _points(demand, stock) if with_demand else None,
+            "demand": _points(demand, stock),
             "warnings": warnings_of([*forecast.notices, *_repeated(ids)]),
         }
     )
 
 
 def answer_spare_stock_batch(batch: SpareStockBatch, limits: Limits) -> SpareStockBatchAnswer:
-    solve = partial(answer_spare_stock, limits=limits, with_demand=False)
+    solve = partial(answer_spare_stock, limits=limits)
     solve_all = each(while_time_remains(solve, limits))
     return SpareStockBatchAnswer.model_validate(
         answer_batch(batch, SpareStockRequest, solve_all, limits)
@@ -125,13 +123,11 @@ def _forecast(request: SpareStockRequest) -> _Forecast:
     return _Forecast(count_of_events(values), {"probability": values})
 
 
-def _points(demand: Demand, stock: int) -> list[DemandPoint]:
+def _points(demand: Demand, stock: int) -> list[dict[str, float]]:
     first = min(demand.stock_for(_UNSHOWN_TAIL), stock)
     last = max(demand.stock_for(1 - _UNSHOWN_TAIL), stock)
-    return [
-        DemandPoint(count=count, probability=demand.masses[count - demand.first])
-        for count in range(first, last + 1)
-    ]
+    masses = demand.masses[first - demand.first : last + 1 - demand.first].tolist()
+    return [{"count": count, "probability": mass} for count, mass in enumerate(masses, first)]
 
 
 def _repeated(ids: list[str]) -> list[Notice]:

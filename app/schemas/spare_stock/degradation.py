@@ -32,7 +32,8 @@ class DegradationSpec(Request):
         "gamma: the scale, in wear units. The mean wear per unit of time is shape_rate times scale."
     )
     increment: DistributionSpec | None = extra(
-        "steps: the wear gained in one unit of time, in wear units."
+        "steps: the wear gained in one unit of time, in wear units. Part of a unit of time adds "
+        "that part of it."
     )
 
     @model_validator(mode="after")

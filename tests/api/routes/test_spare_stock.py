@@ -72,7 +72,7 @@ def test_a_level_met_exactly_reads_as_met_and_repeated_ids_are_noticed(client):
         (BY_LEVEL | {"parts": parts("level", [1]) + parts("age", [1])}, "/parts/1/level"),
         (BY_LEVEL | {"parts": [{"id": "a", "level": 1, "age": 1}]}, "/parts/0/age"),
         (BY_LEVEL | {"limit": None}, "/limit"),
-        (BY_LEVEL | {"maintenance_interval": 0.5}, "/maintenance_interval"),
+        (BY_LEVEL | {"maintenance_interval": 0}, "/maintenance_interval"),
         (BY_LEVEL | {"degradation": {"process": "gamma", "scale": 1}}, "/degradation/shape_rate"),
         (BY_LEVEL | {"degradation": {"process": "gamma", "drift": 1}}, "/degradation/drift"),
         (BY_AGE | {"lifetime": {"family": "fixed", "value": 1}}, "/lifetime/family"),
@@ -84,8 +84,8 @@ def test_refusals_point_to_the_field(client, body, pointer):
 
 
 def test_a_batch_keeps_its_order_and_its_good_items(client):
-    items = [BY_AGE, BY_LEVEL | {"lead_time": 0.5}, BY_PROBABILITY, "nonsense", BY_LEVEL]
+    items = [BY_AGE, BY_LEVEL | {"lead_time": -1}, BY_PROBABILITY, "nonsense", BY_LEVEL]
     results = client.post(f"{ROUTE}/batch", json={"items": items}).json()["results"]
     assert [result.get("result", {}).get("stock") for result in results] == [39, None, 3, None, 3]
     assert results[1]["error"]["errors"][0]["pointer"] == "/lead_time"
-    assert "demand" not in results[0]["result"]
+    assert results[0]["result"] == client.post(ROUTE, json=BY_AGE).json()

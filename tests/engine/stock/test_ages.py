@@ -110,6 +110,11 @@ def test_nothing_fails_in_no_time():
     assert age_demand(Weibull(0.5, 1), 0, np.array([0.0, 5])).demand.counts == range(1)
 
 
+def test_memoryless_parts_may_live_very_many_lives():
+    result = age_demand(Exponential(1), 5000, np.zeros(4))
+    assert result.demand.stock_for(0.95) == stats.poisson(20_000).ppf(0.95)
+
+
 def test_refuses_a_lead_time_of_countless_lives():
     with pytest.raises(InvalidInput, match="same unit"):
         age_demand(Weibull(2, 1), 1e6, np.zeros(1))

@@ -52,7 +52,7 @@ def test_continuous_wear_matches_its_closed_form(wear, gain, lead_time, interval
 def test_the_lattice_sums_any_number_of_steps(shape, steps):
     exact = stats.gamma(shape * steps)
     chances = np.array([1e-6, 0.01, 0.3, 0.7, 0.99])
-    summed = LatticeSum(Gamma(shape, 1), steps, 2**12)
+    summed = LatticeSum(Gamma(shape, 1), steps, 0.0, 2**12)
     assert summed.exceeds(exact.isf(chances)) == pytest.approx(chances, abs=1e-7)
     assert summed.margin(0.3) == pytest.approx(exact.isf(0.3), rel=1e-6)
 
@@ -126,9 +126,43 @@ def test_the_unit_of_wear_changes_nothing(unit):
     assert needs(unit) == pytest.approx(needs(1), abs=1e-8)
 
 
-def test_steps_need_whole_times():
+@pytest.mark.parametrize(
+    ("increment", "twin"),
+    [(Uniform(0, 4), stats.uniform(0, 4)), (Gamma(2, 1), stats.gamma(2))],
+)
+def test_part_of_a_step_adds_that_part_of_an_increment(increment, twin):
+    needs = wear_needs(StepWear(increment), ReplacementRule(15, 0.2, 1.3, 0.5), LEVELS)
+    decision_level = 15 - 0.5 * twin.isf(0.2)
+    shares = 0.3 * twin.ppf((np.arange(20_000) + 0.5) / 20_000)
+    expected = [twin.sf(decision_level - level - shares).mean() for level in LEVELS]
+    assert needs.decision_level == pytest.approx(decision_level)
+    assert needs.probabilities == pytest.approx(expected, abs=1e-5)
+    assert "partial_step" in [notice.code for notice in needs.notices]
+
+
+def test_part_of_a_counted_step_keeps_its_ties():
+    needs = wear_needs(StepWear(Poisson(2)), ReplacementRule(15, 0.1, 2.5, 0.5), LEVELS)
+    decision_level, last = 15 - stats.poisson(2).isf(0.1) / 2, np.arange(40)
+    room = decision_level - LEVELS[:, None] - last / 2
+    assert needs.decision_level == decision_level
+    assert needs.probabilities == pytest.approx(
+        stats.poisson(4).sf(room) @ stats.poisson(2).pmf(last)
+    )
+
+
+@pytest.mark.parametrize("increment", [Weibull(0.7, 1), Normal(2, 0.1), Uniform(1, 2)])
+@pytest.mark.parametrize("offset", [-1e-9, 1e-9])
+def test_wear_is_continuous_in_time(increment, offset):
+    def needs(offset):
+        rule = ReplacementRule(15, 0.2, 4 + offset, 2 + offset)
+        return wear_needs(StepWear(increment), rule, LEVELS).probabilities
+
+    assert needs(offset) == pytest.approx(needs(0), abs=2e-7)
+
+
+def test_refuses_countless_steps():
     with pytest.raises(InvalidInput) as refusal:
-        wear_needs(StepWear(Uniform(0, 2)), ReplacementRule(15, 0.5, 2.5, 1), LEVELS)
+        wear_needs(StepWear(Uniform(0, 2)), ReplacementRule(15, 0.5, 1e12, 1), LEVELS)
     assert refusal.value.path == ("lead_time",)
 
 
