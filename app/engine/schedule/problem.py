@@ -14,7 +14,7 @@ from app.engine.distributions import Continuous
 from app.engine.notice import Notice
 
 FailureModel: TypeAlias = Literal["renewal", "minimal_repair", "first_failure"]
-StopReason: TypeAlias = Literal["gap_closed", "time_limit", "generations", "cancelled"]
+StopReason: TypeAlias = Literal["gap_closed", "time_limit", "generations", "stalled", "cancelled"]
 
 # Each asset's service days, ascending.
 Plan: TypeAlias = tuple[tuple[int, ...], ...]
@@ -91,11 +91,12 @@ class IntervalCosts:
 
 @dataclass(frozen=True, slots=True)
 class Budget:
-    """When a search ends, at the latest."""
+    """When a search ends, at the latest. It has stalled after `patience` fruitless generations."""
 
     seconds: float
     generations: int | None = None
     population: int | None = None
+    patience: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
