@@ -37,7 +37,7 @@ class Campaign:
         network = build_network(problem, costs, queue)
         alone, alone_costs = plan_alone(network, pace)
         require_plans(problem, alone_costs)
-        clusters = split(problem, network)
+        (clusters,) = pace.run([partial(split, problem, network)])
         self._problem, self._alone, self._any_plan = problem, alone, any_plan
         self._rng, self._pace = rng, pace
         self.generation = 0
@@ -46,6 +46,7 @@ class Campaign:
         self._alone_costs = [float(alone_costs[cluster.assets].sum()) for cluster in clusters]
         untied = np.ones(len(alone), dtype=bool)
         for cluster in clusters:
+            pace.check()
             untied[cluster.assets] = False
             own, *others = (tuple(plan[i] for i in cluster.assets) for plan in (alone, *starts))
             stream = np.random.default_rng(rng.integers(2**63))
@@ -115,7 +116,7 @@ class Campaign:
         def attempt(evolution: Evolution, task: Task) -> tuple[Evolution, Finding]:
             return evolution, Finding() if halt[0] else task()
 
-        return self._pace.run([partial(attempt, *each) for each in work])
+        return [] if halt[0] else self._pace.run([partial(attempt, *each) for each in work])
 
     def _absorb(self, findings: list[tuple[Evolution, Finding]]) -> None:
         for evolution, finding in findings:

@@ -2,12 +2,10 @@
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from app.engine.arrays import Bools, Ints
 from app.engine.schedule.search.individual import Genes, Individual
-from app.engine.schedule.search.links import Cluster
+from app.engine.schedule.search.links import Cluster, connected_parts
 
 
 def by_asset(cluster: Cluster, mother: Genes, father: Genes, rng: Generator) -> Genes:
@@ -62,6 +60,5 @@ def best_of_both(cluster: Cluster, mother: Individual, father: Individual) -> Ge
         stops_saved = hers[members].any(axis=0).astype(float) - his[members].any(axis=0)
         np.add.at(saving, members[differing[members].argmax(axis=0)], setup * stops_saved)
 
-    pairs = np.concatenate(tied_assets), np.concatenate(tied_to)
-    _, part = connected_components(coo_array((np.ones(len(pairs[0])), pairs), (size, size)), False)
+    part = connected_parts(size, np.concatenate(tied_assets), np.concatenate(tied_to))
     return mother.genes.mixed_with(father.genes, (np.bincount(part, saving) > 0)[part])

@@ -14,6 +14,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from app.engine.arrays import Floats, Ints
 from app.engine.schedule.problem import Problem
@@ -100,12 +102,15 @@ def _paying_groups(problem: Problem) -> list[tuple[Ints, float]]:
     return [(np.array(members[group]), problem.groups[group].setup_cost) for group in shared]
 
 
-def _stop_rows(members: Ints, capacity: list[Row]) -> list[Row]:
-    rows = [Row(members[index : index + 1], np.ones(1)) for index in range(len(members))]
+def _stop_rows(members: list[Ints], group: Ints, capacity: list[Row]) -> list[list[Row]]:
+    """The rows of each group."""
+    rows = [[Row(np.array([asset]), np.ones(1)) for asset in listed] for listed in members]
     for row in capacity:
-        inside = np.isin(row.assets, members)
-        if row.weights[inside].sum() > row.ceiling:
-            rows.append(Row(row.assets[inside], row.weights[inside] / row.ceiling))
+        owner = group[row.assets]
+        loads = np.bincount(owner[owner != NONE], row.weights[owner != NONE])
+        for index in np.flatnonzero(loads > row.ceiling):
+            inside = owner == index
+            rows[index].append(Row(row.assets[inside], row.weights[inside] / row.ceiling))
     return rows
 
 
@@ -122,16 +127,16 @@ def _cluster(
 ) -> Cluster:
     capacity = [Row(assets.searchsorted(r.assets), r.weights, r.rule, r.ceiling) for r in capacity]
     members = [assets.searchsorted(listed) for listed, _ in groups]
-    stop_rows = [_stop_rows(listed, capacity) for listed in members]
+    group = np.full(len(assets), NONE)
+    for index, listed in enumerate(members):
+        group[listed] = index
+    stop_rows = _stop_rows(members, group, capacity)
     rows = (*capacity, *(row for owned in stop_rows for row in owned))
     entry_asset = np.concatenate([row.assets for row in rows])
     entry_row = np.repeat(np.arange(len(rows)), [len(row.assets) for row in rows])
     order = np.argsort(entry_asset, kind="stable")
     entries_from = _starts(np.bincount(entry_asset, minlength=len(assets)))
     capacity_entries = np.bincount(entry_asset[entry_row < len(capacity)], minlength=len(assets))
-    group = np.full(len(assets), NONE)
-    for index, listed in enumerate(members):
-        group[listed] = index
     crews = (problem.assets[index].crew for index in assets)
     links = Links(
         entries_from=entries_from,
@@ -149,15 +154,21 @@ def _cluster(
     return Cluster(assets, network.take(assets), links, rows)
 
 
+def connected_parts(size: int, these: Ints, those: Ints) -> Ints:
+    """A label for each asset, equal for all that a chain of these pairs joins."""
+    graph = coo_array((np.ones(len(these)), (these, those)), (size, size))
+    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
+
+
 def split(problem: Problem, network: Network) -> list[Cluster]:
     """The clusters, largest first. An asset in no row and no group is in none of them."""
     capacity, groups = capacity_rows(problem, np.arange(network.size)), _paying_groups(problem)
-    label = np.arange(network.size)
-    tied = np.zeros(network.size, dtype=bool)
-    for assets in (*(row.assets for row in capacity), *(members for members, _ in groups)):
-        joined = np.isin(label, label[assets]) if tied[assets].any() else assets
-        label[joined] = label[assets[0]]
-        tied[assets] = True
+    ties = [*(row.assets for row in capacity), *(members for members, _ in groups)]
+    if not ties:
+        return []
+    tied = np.concatenate(ties)
+    leaders = np.repeat([assets[0] for assets in ties], [len(assets) for assets in ties])
+    label = connected_parts(network.size, tied, leaders)
     rows_of, groups_of = defaultdict(list), defaultdict(list)
     for row in capacity:
         rows_of[label[row.assets[0]]].append(row)

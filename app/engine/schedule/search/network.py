@@ -45,7 +45,8 @@ class Network(NamedTuple):
 
     def take(self, assets: Ints) -> "Network":
         """The network of some of the assets. The large tables are shared."""
-        return Network(*self[:4], *(column[assets] for column in self[4:]))
+        columns = {name: getattr(self, name)[assets] for name in self._fields[4:]}
+        return self._replace(**columns)
 
 
 @dataclass(frozen=True)

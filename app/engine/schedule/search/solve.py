@@ -31,6 +31,8 @@ from app.engine.schedule.search.network import Queue, build_network
 from app.engine.schedule.search.obligations import settle_obligations
 from app.engine.schedule.search.pace import Pace
 
+LEAST_GAIN = 1e-5  # of the cost; a smaller gain does not renew the budget's patience
+
 
 def solve(
     problem: Problem,
@@ -54,22 +56,35 @@ def solve(
         )
         pace.best = campaign.cost
         campaign.start()
-        steps = [_step(campaign, pace)]
-        while campaign.unfinished and not pace.halted and campaign.generation != budget.generations:
-            campaign.advance()
-            pace.generation = campaign.generation
-            step = _step(campaign, pace)
-            if len(steps) > 1 and _level(steps[-2]) == _level(steps[-1]) == _level(step):
-                steps.pop()  # of a flat stretch, only the ends are kept
-            if step.generation > steps[-1].generation:
-                steps.append(step)
+        steps, reason = _evolve(campaign, budget, pace)
 
-    reason: StopReason = (pace.reason or "generations") if campaign.unfinished else "gap_closed"
     plan, last = campaign.plan(), steps[-1]
     assert plan is not None
     monitor(1.0, last.best)
     notices = late_notices(problem, plan, queue)
     return Outcome(plan, last.best, last.lower_bound, tuple(steps), reason, notices)
+
+
+def _evolve(campaign: Campaign, budget: Budget, pace: Pace) -> tuple[list[Step], StopReason]:
+    steps = [_step(campaign, pace)]
+    last_gain = steps[0]
+    while campaign.unfinished:
+        if pace.reason:
+            return steps, pace.reason
+        if campaign.generation == budget.generations:
+            return steps, "generations"
+        if campaign.generation - last_gain.generation == budget.patience:
+            return steps, "stalled"
+        campaign.advance()
+        pace.generation = campaign.generation
+        step = _step(campaign, pace)
+        if last_gain.best - step.best > LEAST_GAIN * abs(last_gain.best):
+            last_gain = step
+        if len(steps) > 1 and _level(steps[-2]) == _level(steps[-1]) == _level(step):
+            steps.pop()  # of a flat stretch, only the ends are kept
+        if step.generation > steps[-1].generation:
+            steps.append(step)
+    return steps, "gap_closed"
 
 
 def _step(campaign: Campaign, pace: Pace) -> Step:

@@ -182,3 +182,11 @@ def test_free_services_and_extreme_set_up_costs(days, setup_cost):
     outcome = search(problem, budget=generations(1))
     assert check_plan(problem, outcome.plan).violations == []
     assert outcome.lower_bound <= outcome.objective <= 1.05 * outcome.lower_bound
+
+
+def test_patience_ends_a_search_that_gains_nothing(plant):
+    outcome = search(*plant, budget=Budget(120, population=2, patience=2))
+    assert outcome.stop_reason == "stalled"
+    last = outcome.convergence[-1]
+    earlier = [step for step in outcome.convergence if step.generation <= last.generation - 2]
+    assert earlier[-1].best <= last.best * (1 + 1e-5)
