@@ -39,8 +39,9 @@ def best_local_minimum(evaluate: RatesAndSlopes, knots: Floats, final_rate: floa
     The result may cost more than that limit. It is the limit itself if the rate only falls.
     """
     rates, slopes = evaluate(knots)
+    table = np.array([knots, rates, slopes])
     found = [
-        _close_in(evaluate, knots[panel : panel + 2], slopes[panel : panel + 2])
+        _close_in(evaluate, table[:, panel : panel + 2])
         for panel in rising_brackets(rates, slopes, final_rate)
     ]
     if slopes[0] >= 0:
@@ -50,24 +51,23 @@ def best_local_minimum(evaluate: RatesAndSlopes, knots: Floats, final_rate: floa
     return min(found, key=lambda optimum: optimum.cost, default=Optimum(math.inf, final_rate))
 
 
-def _close_in(evaluate: RatesAndSlopes, ends: Floats, slopes: Floats) -> Optimum:
+def _close_in(evaluate: RatesAndSlopes, bracket: Floats) -> Optimum:
     """Regula falsi with a fan of probes around each estimate, as an array costs little more
-    than a number. The bracket shrinks quadratically, and at least to 70 % in each round.
+    than a number. The bracket (ages, rates and slopes at its two ends) shrinks quadratically,
+    and at least to 70 % in each round.
     """
     for _ in range(100):
-        low, high = ends.tolist()
-        share = float(slopes[0] / (slopes[0] - slopes[1]))
+        (low, high), rates, slopes = bracket
+        share = slopes[0] / (slopes[0] - slopes[1])
         estimate = low + (high - low) * (share if 0 <= share <= 1 else 0.5)
-        if high - low <= 1e-7 * high and (abs(share - 0.5) < 1 or high - low < 1e-14 * high):
+        if high - low <= 1e-7 * high and (0 <= share <= 1 or high - low < 1e-14 * high):
             break
         probes = np.clip(estimate + (high - low) * _PROBES, low, high)
-        ages = np.concatenate([ends[:1], probes, ends[1:]])
-        signs = np.concatenate([slopes[:1], evaluate(probes)[1], slopes[1:]])
-        turn = int(np.argmax(signs >= 0))
-        ends, slopes = ages[turn - 1 : turn + 1], signs[turn - 1 : turn + 1]
-    if high - low < 1e-15 * high:  # a kink, which has a knot on each side
-        estimate = high
-    return Optimum(estimate, float(evaluate(np.array([estimate]))[0][0]))
+        table = np.hstack([bracket[:, :1], [probes, *evaluate(probes)], bracket[:, 1:]])
+        turn = int(np.argmax(table[2] >= 0))
+        bracket = table[:, turn - 1 : turn + 1]
+    is_kink = high - low < 1e-15 * high  # which has a knot on each side
+    return Optimum(float(high if is_kink else estimate), float(np.fmin(*rates)))
 
 
 def lowest_dips(values: Floats, count: int = _MAX_DIPS) -> Ints:

@@ -39,7 +39,10 @@ class RenewalChance:
         reach = 1e3 / p1 if p1 else (1e3 + 1e8 * c2 / c1) / p2
         if not p1 and hazard_trend(lifetime) == "humped":
             reach = 1e4 / p2 + 10 * c2 / c1 / p2
-        self._knots = age_knots(lifetime, reach)
+        knots = age_knots(lifetime, reach)
+        # The ages at which failures are too rare to count can be one panel.
+        first = np.searchsorted(lifetime.cumulative_hazard(knots), 1e-12)
+        self._knots = np.append(0.0, knots[max(first - 1, 1) :])
         self._light = DecayIntegrals(lifetime, self._knots, p1)
         self._thorough = DecayIntegrals(lifetime, self._knots, p2)
         self.thorough_rate = c2 / p2 / float(self._thorough.tail(self._knots)[0, 0])

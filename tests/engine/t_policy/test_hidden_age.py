@@ -58,7 +58,8 @@ def test_certain_outcomes_hide_nothing(life, p1):
     assert rate == pytest.approx(exact.cost, abs=4 * error + 1e-5 * rate)
     if not p1:
         result = solve(problem, compare=exact.age)
-        assert (result.best, result.error, result.compared_rate) == (exact, 0.0, exact.cost)
+        assert (result.best, result.error) == (exact, 0.0)
+        assert result.compared_rate == pytest.approx(exact.cost, rel=1e-12)
 
 
 def test_the_same_seed_gives_the_same_answer_in_any_unit():
