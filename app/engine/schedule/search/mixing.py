@@ -31,7 +31,7 @@ class Mix(NamedTuple):
     plans: Ints  # how many each asset has
     pressure: Floats  # (rows, days)
     load: Floats
-    stiffness: Floats  # (rows,)
+    stiffness: Floats
     stopped: Floats  # y, (groups, days)
 
 
@@ -53,7 +53,7 @@ def _add_share(links: Links, mix: Mix, asset: int, plan: int, share: float) -> N
         row, load = links.row[entry], share * links.weight[entry]
         for day in mix.days[asset, plan, : mix.length[asset, plan]]:
             mix.load[row, day] += load
-            mix.pressure[row, day] += load * mix.stiffness[row]
+            mix.pressure[row, day] += load * mix.stiffness[row, day]
 
 
 @inner
@@ -67,6 +67,21 @@ def _priced_cost(links: Links, mix: Mix, asset: int, plan: int) -> float:
 
 
 @inner
+def _curvature(links: Links, mix: Mix, asset: int, plan: int, other: int) -> float:
+    """How fast prices answer to a share, over the days that only the first plan uses."""
+    others = mix.days[asset, other, : mix.length[asset, other]]
+    total, position = 0.0, 0
+    for day in mix.days[asset, plan, : mix.length[asset, plan]]:
+        while position < len(others) and others[position] < day:
+            position += 1
+        if position == len(others) or others[position] != day:
+            for entry in range(links.entries_from[asset], links.entries_from[asset + 1]):
+                weight = links.weight[entry]
+                total += mix.stiffness[links.row[entry], day] * weight * weight
+    return total
+
+
+@inner
 def _shift_share(links: Links, mix: Mix, asset: int) -> None:
     cheapest, dearest, low, high = 0, 0, np.inf, -np.inf
     for plan in range(mix.plans[asset]):
@@ -77,19 +92,11 @@ def _shift_share(links: Links, mix: Mix, asset: int) -> None:
             dearest, high = plan, cost
     if high <= low:
         return
-    curvature = 0.0
-    for entry in range(links.entries_from[asset], links.entries_from[asset + 1]):
-        curvature += mix.stiffness[links.row[entry]] * links.weight[entry] * links.weight[entry]
-    differing, position = mix.length[asset, cheapest] + mix.length[asset, dearest], 0
-    others = mix.days[asset, dearest, : mix.length[asset, dearest]]
-    for day in mix.days[asset, cheapest, : mix.length[asset, cheapest]]:
-        while position < len(others) and others[position] < day:
-            position += 1
-        if position < len(others) and others[position] == day:
-            differing -= 2
+    curvature = _curvature(links, mix, asset, cheapest, dearest)
+    curvature += _curvature(links, mix, asset, dearest, cheapest)
     step = mix.share[asset, dearest]
-    if step * curvature * differing > high - low:
-        step = (high - low) / (curvature * differing)
+    if step * curvature > high - low:
+        step = (high - low) / curvature
     _add_share(links, mix, asset, dearest, -step)
     _add_share(links, mix, asset, cheapest, step)
 
@@ -133,13 +140,13 @@ def _settle_stops(links: Links, mix: Mix) -> None:
                 for row in rows:
                     pressure = mix.pressure[row, day]
                     excess += pressure if pressure > 0 else 0.0
-                    slope += mix.stiffness[row] if pressure > 0 else 0.0
+                    slope += mix.stiffness[row, day] if pressure > 0 else 0.0
                 if abs(excess) <= 1e-12 * links.setup[group]:
                     break
-                step = excess / (slope if slope > 0 else mix.stiffness[rows.start])
+                step = excess / (slope if slope > 0 else mix.stiffness[rows.start, day])
                 mix.stopped[group, day] += step
                 for row in rows:
-                    mix.pressure[row, day] -= step * mix.stiffness[row]
+                    mix.pressure[row, day] -= step * mix.stiffness[row, day]
 
 
 @inner
@@ -150,7 +157,7 @@ def _set_pressure(links: Links, mix: Mix, multipliers: Floats) -> None:
             group += 1
         for day in range(multipliers.shape[1]):
             excess = mix.load[row, day] - (1.0 if group < 0 else mix.stopped[group, day])
-            mix.pressure[row, day] = multipliers[row, day] + mix.stiffness[row] * excess
+            mix.pressure[row, day] = multipliers[row, day] + mix.stiffness[row, day] * excess
 
 
 @kernel

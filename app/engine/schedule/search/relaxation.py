@@ -27,6 +27,7 @@ MAX_PLANS_IN_MIX = 16
 MAX_MIX_ENTRIES = 2**26
 BALANCING_PASSES = 3
 CAPACITY_STIFFNESS = 1.5  # times what a job pays, at first
+DEAR_DAY_SHARE = 0.7
 MAX_BOOST = 32.0
 STOP_STIFFNESS = 0.7  # times the set-up cost, over the root of the group's size
 SMOOTHING_SHARE = 0.3  # of the mean time between services, at first
@@ -78,7 +79,8 @@ class Relaxation:
         self._cluster, self._rng = cluster, rng
         self._rounds = 0
         self._boost = 1.0
-        self._job_cost = float(network.service.mean() or max(excess, 0) / network.size or 1.0)
+        loss = max(excess, 0) / max(alone.length.sum(), 1)
+        self._job_cost = float(network.service.mean() or 0.01 * loss or 1.0)
         self._job_price = 0.2 * self._job_cost
         self._least_price = 0.01 * self._job_cost
         self._interval = network.horizon / (1 + alone.length.mean())
@@ -89,7 +91,6 @@ class Relaxation:
         self._average = self._prices.copy()
 
         shape = network.size, min(max(MAX_MIX_ENTRIES // alone.days.size, 3), MAX_PLANS_IN_MIX)
-        stiffness = self._by_row(STOP_STIFFNESS * links.setup / np.sqrt(sizes))
         self._mix = Mix(
             days=np.zeros((*shape, alone.days.shape[1]), dtype=np.int32),
             length=np.zeros(shape, dtype=np.int64),
@@ -98,9 +99,11 @@ class Relaxation:
             plans=np.zeros(network.size, dtype=np.int64),
             pressure=np.zeros_like(self._prices),
             load=np.zeros_like(self._prices),
-            stiffness=np.append(np.zeros(cluster.capacity_rows), stiffness) / cluster.job_weight**2,
+            stiffness=np.zeros_like(self._prices),
             stopped=np.zeros((len(links.setup), network.horizon)),
         )
+        stiffness, rows = STOP_STIFFNESS * links.setup / np.sqrt(sizes), cluster.capacity_rows
+        self._mix.stiffness[rows:].T[:] = self._by_row(stiffness) / cluster.job_weight[rows:] ** 2
         # Until an asset has a mix, a draw from it gives the asset's own optimum.
         self._mix.days[:, 0], self._mix.length[:, 0] = alone
 
@@ -143,8 +146,13 @@ class Relaxation:
             paid = self._prices[:rows].sum() / max((mix.share * mix.length).sum(), 1.0)
             paid = min(max(paid, self._least_price), 1e12 * self._job_cost)
             self._job_price += 0.2 * float(paid - self._job_price)
-        stiffness = CAPACITY_STIFFNESS * self._job_price * max(10 / (10 + self._rounds), 0.02)
-        mix.stiffness[:rows] = self._boost * stiffness / self._cluster.job_weight[:rows] ** 2
+        # A few days, such as the first for an old fleet, may be worth far more than the others.
+        weight = self._cluster.job_weight[:rows, None]
+        price = np.clip(DEAR_DAY_SHARE * self._prices[:rows] * weight, self._job_price, 1e100)
+        part = CAPACITY_STIFFNESS * self._boost * max(10 / (10 + self._rounds), 0.02)
+        mix.stiffness[:rows] = (
+            np.maximum(part * self._job_price, min(part, 1.0) * price) / weight**2
+        )
 
     def _smooth_step(self, before: Floats) -> None:
         """Spread the stop prices' last step over nearby days, ever less widely.
