@@ -3,7 +3,8 @@
 A quantile is not a sum over intervals, but mean + w * variance is, so the usual search minimises
 it. For a normal total the upper limit is mean + z * sd, whose optimum has w = z / (2 sd). Totals
 are seldom quite normal, so several weights around that are tried, and their plans are compared on
-simulations that serve no other purpose.
+simulations that serve no other purpose. They are compared by a smoothed upper limit: the plain one
+would favour a plan that lies just below a jump by luck, and above it when it is simulated again.
 """
 
 import math
@@ -21,6 +22,8 @@ from app.engine.schedule.search import memetic_search
 _FEW_FACTORS = (1.0, 2.0, 0.5)
 _MANY_FACTORS = (*_FEW_FACTORS, 4.0, 1.4, 0.7, 0.25, 2.8, 8.0, 5.6, 16.0, 32.0, 128.0)
 _SMALL_FLEET = 100
+# A weight only stands in for the quantile, so trying them all beats polishing one.
+_PATIENCE = 2
 
 
 def shares_resources(problem: Problem) -> bool:
@@ -43,7 +46,7 @@ def most_cautious(
     weight = z / (2 * math.sqrt(costed.cost.variance))
     factors = _MANY_FACTORS if len(problem.assets) <= _SMALL_FLEET else _FEW_FACTORS
 
-    best, least, complete = cheapest, costed.upper_objective, True
+    best, least, complete = cheapest, costed.risk.smoothed_limit + costed.wear, True
     seen = {cheapest.plan}
     for index, factor in enumerate(factors):
         seconds = clock.left - reserve - judging
@@ -52,7 +55,7 @@ def most_cautious(
         if shares_resources(problem):
             # The likeliest weights come first, and get most of the time.
             seconds /= min(len(factors) - index, 3)
-        budget = Budget(seconds, options.generations, options.population)
+        budget = Budget(seconds, options.generations, options.population, _PATIENCE)
         stage = (0.5 + 0.45 * (index + end) / len(factors) for end in (0, 1))
         try:
             outcome = memetic_search(
@@ -65,10 +68,10 @@ def most_cautious(
             )
         except NoPlanFound:
             return best, False
-        complete &= outcome.stop_reason in ("gap_closed", "generations")
+        complete &= outcome.stop_reason != "time_limit"
         if outcome.plan not in seen:
             seen.add(outcome.plan)
-            value = appraiser.cost(outcome.plan, Stream.SELECTION).upper_objective
-            if value < least:
+            costed = appraiser.cost(outcome.plan, Stream.SELECTION)
+            if (value := costed.risk.smoothed_limit + costed.wear) < least:
                 best, least = outcome, value
     return best, complete

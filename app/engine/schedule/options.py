@@ -5,6 +5,10 @@ from enum import IntEnum
 
 import numpy as np
 
+# Set-up costs and tight crews can leave a gap that no plan closes. A caller who names no time
+# limit should not wait for it.
+DEFAULT_PATIENCE = 20
+
 
 class Stream(IntEnum):
     """Separate random streams of one seed, so that no figure is judged by the luck that made it."""
@@ -24,6 +28,7 @@ class Options:
     charge_wear: bool = False
     generations: int | None = None
     population: int | None = None
+    patience: int | None = None  # the fruitless generations after which the search gives up
     simulations: int | None = None
     most_simulations: int = 10_000  # caps the default
     confidence: float = 0.95

@@ -27,6 +27,7 @@ _DRAWS_PER_QUANTILE = {"gamma": 5, "lognormal": 2, "normal": 2}  # these have no
 _MANY_FAILURES = 30
 _FEWEST_FUTURES = 200
 _FUTURES_BEYOND_LIMIT = 10
+_RANK_ERRORS = 3  # the standard errors by which a rank may stray
 _BINS = 40
 
 
@@ -35,6 +36,7 @@ class Risk:
     mean: float
     variance: float
     upper_limit: float
+    smoothed_limit: float  # the mean of the totals that further simulations might put at its rank
     simulations: int
     histogram: list[tuple[float, float, int]]  # low, high, count
     notices: tuple[Notice, ...]
@@ -51,7 +53,10 @@ def assess_risk(
     usual = min(max(10_000_000 // len(plan), 1000), 10_000, options.most_simulations)
     futures, by_moments = _affordable(problem, cost, options.simulations or usual, options.seconds)
     totals = simulate_failure_costs(problem, plan, cost, by_moments, futures, rng, pulse)
-    rank = max(math.ceil(futures * (1 + options.confidence) / 2 - 1e-9), 1)
+    level = (1 + options.confidence) / 2
+    rank = max(math.ceil(futures * level - 1e-9), 1)
+    reach = math.ceil(_RANK_ERRORS * math.sqrt(futures * level * (1 - level)))
+    ranked = cost.planned + np.sort(totals)
 
     notices = notice_about(
         "risk_approximated",
@@ -71,9 +76,10 @@ def assess_risk(
     return Risk(
         mean=cost.planned + float(totals.mean()),
         variance=float(totals.var()),
-        upper_limit=cost.planned + float(np.partition(totals, rank - 1)[rank - 1]),
+        upper_limit=float(ranked[rank - 1]),
+        smoothed_limit=float(ranked[max(rank - 1 - reach, 0) : rank + reach].mean()),
         simulations=futures,
-        histogram=_histogram(cost.planned + totals),
+        histogram=_histogram(ranked),
         notices=tuple(notices),
     )
 

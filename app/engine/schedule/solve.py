@@ -133,7 +133,7 @@ def _cheapest(appraiser: Appraiser, clock: Clock, reserve: float) -> tuple[Outco
         seconds = _for_one_pass(clock)
     elif options.cautious:
         seconds /= 2
-    budget = Budget(seconds, options.generations, options.population)
+    budget = Budget(seconds, options.generations, options.population, options.patience)
     rng = options.rng(Stream.SEARCH)
     monitor = clock.monitor(0.05, 0.5 if options.cautious else 0.95)
     if options.classic:

@@ -8,7 +8,7 @@ from typing import Any
 from app.engine.schedule import search
 from app.engine.schedule.appraisal import Appraisal, CostedPlan, evaluate, share
 from app.engine.schedule.load import crew_days
-from app.engine.schedule.options import Options, default_seconds
+from app.engine.schedule.options import DEFAULT_PATIENCE, Options, default_seconds
 from app.engine.schedule.plausibility import notice_about
 from app.engine.schedule.problem import Monitor, Problem
 from app.engine.schedule.solve import solve
@@ -112,6 +112,7 @@ def _options(request: ScheduleRequest, limits: Limits) -> Options:
         charge_wear=request.after_horizon == "continue",
         generations=request.generations,
         population=request.population,
+        patience=None if request.time_limit_seconds else DEFAULT_PATIENCE,
         simulations=request.simulations,
         most_simulations=limits.max_simulations,
         confidence=request.confidence,

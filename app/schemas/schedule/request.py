@@ -156,7 +156,7 @@ class ScheduleRequest(Request):
     seed: Seed | None = extra("Makes the run repeatable. Without it one is drawn and returned.")
     time_limit_seconds: Positive | None = extra(
         "The longest that the solve may take, in seconds. By default 30, more for large fleets, "
-        "and 600 with generations or classic_ga."
+        "and 600 with generations or classic_ga. Without it, memetic_ga also ends once it stalls."
     )
     generations: Annotated[int, Field(ge=0, le=1_000_000)] | None = extra(
         "The most generations to breed; a count. classic_ga's default is 50."

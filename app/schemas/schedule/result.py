@@ -127,8 +127,9 @@ class ScheduleResult(_AppraisedPlan):
         "the optimum. Null without a lower_bound above 0. No unit."
     )
     stop_reason: Ending = Field(
-        description="Why the search ended. candidates_tried: the upper_limit objective has "
-        "compared all its plans."
+        description="Why the search ended. stalled: no time_limit_seconds was given, and 20 "
+        "generations in a row gained next to nothing. candidates_tried: the upper_limit objective "
+        "has compared all its plans."
     )
     solve_seconds: float = Field(description="The time that the solve took, in seconds.")
     cost_without_rules: float = Field(

@@ -113,6 +113,17 @@ def test_noisy_selection_never_makes_the_upper_limit_worse():
         assert found.appraisal.costed.risk.upper_limit <= found.cheapest.risk.upper_limit
 
 
+def test_a_plan_that_luck_puts_below_a_jump_does_not_displace_a_safe_one():
+    # The Poisson chance of no failure is 97.7 % with three services, and 98.6 % with four. The
+    # cheapest plan has one, and its limit includes a failure.
+    one = asset("a", Weibull(2.89, 643), 7.0, 59.0, age_days=86.0)
+    problem = fleet(365, one, failure_model="minimal_repair")
+    for seed in range(40):
+        found = solve(problem, seed=seed, cautious=True)
+        assert found.cheapest.risk.upper_limit == 7 + 59
+        assert found.appraisal.costed.risk.upper_limit in (3 * 7, 4 * 7)
+
+
 def test_classic_ga_improves_repeats_and_is_measured_against_the_optimum():
     problem = plain_fleet(8, 400)
     one, again = (solve(problem, classic=True, generations=8, population=20) for _ in range(2))
