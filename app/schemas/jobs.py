@@ -57,7 +57,7 @@ class Job(Answer):
     status: Status = Field(description="The last three are final.")
     progress: float = Field(description="The share of the work that is done, from 0 to 1.")
     best_cost: float | None = Field(
-        description="The cost of the best plan so far, in money; null while there is none. "
+        description="The search's best objective so far, in money; null while there is no plan. "
         "Once the job has ended, the result's expected_cost."
     )
     has_plan: bool = Field(description="Whether the result route has a plan to give.")
