@@ -5,8 +5,7 @@ import sys
 
 ALL = (
     "replacement_levels",
-    "t_policy",
-    "replacement_ages",
+    "policies",
     "spare_stock",
     "fits",
     "uploads",
