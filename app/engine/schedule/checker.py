@@ -5,7 +5,8 @@ one is caught by the other.
 
 Passing `max_interval_days` is excused in two cases: no allowed day could have met it for the first
 service, or the plant is closed for the whole interval after a service. The next service is then
-due on the first day that has room for it beside pinned and statutory work.
+due on the first day that has room for it beside pinned and statutory work. A late first service
+also passes over the days after which the asset's own rules could not be kept.
 """
 
 import math
@@ -150,7 +151,7 @@ class _Checker:
                 continue
             due = math.floor(last + most)
             if before is None:
-                excused = self._first_is_prompt(asset, day, due)
+                excused = self._first_is_prompt(asset, day, due, most)
             else:
                 excused = self._follows_closure(asset, before, day, due)
             if excused:
@@ -161,15 +162,36 @@ class _Checker:
             message = f"{until} {day - last:g} days after the last service; the most is {most}."
             yield Violation(max(due, 0), index, "max_interval_days", message)
 
-    def _first_is_prompt(self, asset: Asset, day: int, due: int) -> bool:
+    def _first_is_prompt(self, asset: Asset, day: int, due: int, most: int) -> bool:
         if day == self._problem.horizon_days:
             return False
         earliest = max(math.ceil((asset.min_interval_days or 0) - asset.age_days), 0)
-        return not any(
-            earlier <= due or self._could_serve(asset, earlier)
-            for earlier in range(earliest, day)
-            if self._open[earlier] and _in_season(asset, earlier)
-        )
+        passed = [earlier for earlier in range(earliest, day) if self._allowed(asset, earlier)]
+        if passed and passed[0] <= due:
+            return False
+        with_room = {earlier for earlier in passed if self._could_serve(asset, earlier)}
+        return not with_room or with_room.isdisjoint(self._days_with_a_future(asset, most))
+
+    def _days_with_a_future(self, asset: Asset, most: int) -> Iterator[int]:
+        """The days after a service on which the asset's own rules can be kept, last first."""
+        horizon, pins = self._problem.horizon_days, set(asset.pinned_days)
+        least = asset.min_interval_days or 1
+        next_open = next_pin = horizon
+        soonest_from = [horizon] * (horizon + 1)  # the first such day that is not earlier
+        for day in reversed(range(horizon)):
+            deadline = min(max(day + most, next_open), next_pin)
+            following = soonest_from[min(day + least, horizon)]
+            soonest_from[day] = soonest_from[day + 1]
+            if following <= deadline and self._allowed(asset, day):
+                soonest_from[day] = day
+                yield day
+            if self._open[day]:
+                next_open = day
+            if day in pins:
+                next_pin = day
+
+    def _allowed(self, asset: Asset, day: int) -> bool:
+        return self._open[day] and _in_season(asset, day)
 
     def _follows_closure(self, asset: Asset, before: int, day: int, due: int) -> bool:
         passed = (earlier for earlier in range(before + 1, day) if self._open[earlier])

@@ -87,6 +87,12 @@ def test_a_late_service_may_wait_for_a_pin_that_it_would_crowd():
     assert breaches(fleet(10, replace(late, pinned_days=(5,))), (5,)) == [(0, 0, STATUTE)]
 
 
+def test_a_late_service_passes_over_days_from_which_the_next_cannot_be_on_time():
+    late = asset(min_interval_days=4, max_interval_days=5, age_days=99, windows=((0, 3), (7, 8)))
+    assert breaches(fleet(12, late), (2, 7)) == []
+    assert breaches(fleet(12, late), (3, 7)) == [(0, 0, STATUTE)]
+
+
 def test_a_long_closure_excuses_and_a_window_does_not():
     closed = fleet(12, asset(max_interval_days=4), closed=range(3, 9))
     assert breaches(closed, (2, 9)) == []
