@@ -189,8 +189,9 @@ class _BodyReader:
                 for column, text in used
                 if text and text != filled[0] and column.wanted.holds != "number"
             )
-        has_only_sums = not any(text for column, text in used if column.wanted.required)
-        return len(self.required) > 2 and has_only_sums and all(map(parse_number, filled))
+        has_nothing_required = not any(text for column, text in used if column.wanted.required)
+        is_sums = parse_number(filled[0]) and all(parse_number(t) or unit_named(t) for t in filled)
+        return len(self.required) > 2 and has_nothing_required and bool(is_sums)
 
 
 def _without_digits(cells: Sequence[Cell]) -> str:

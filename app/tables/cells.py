@@ -17,7 +17,9 @@ Row = tuple[int, Sequence[Cell]]  # with the number that the user sees in an edi
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ufeff]")
 _NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20, 0xA0: 0x20}
-_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+_ACCENTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"}) | str.maketrans(
+    "àâçéèêîôû", "aaceeeiou"
+)
 _NOT_IN_KEY = re.compile(r"[\W_]+")
 _SHOWN_LENGTH = 60
 _LISTED = 20
@@ -58,7 +60,7 @@ def _cleaned(cell: Cell, form: Literal["NFC", "NFKC"]) -> str:
 
 def key_of(text: str) -> str:
     """Letters and digits only, so that `Asset ID`, `asset_id` and `AssetId` are one heading."""
-    return _NOT_IN_KEY.sub("", text_of(text).casefold().translate(_UMLAUTS))
+    return _NOT_IN_KEY.sub("", text_of(text).casefold().translate(_ACCENTS))
 
 
 def keys_of(words: str) -> frozenset[str]:

@@ -47,6 +47,7 @@ class Column:
     heading: str
     position: int
     unit: str | None
+    full_heading: str  # `heading` is cut short for messages
     rows: list[int] = field(default_factory=list)
     cells: list[Cell] = field(default_factory=list)
     meanings: dict[str, str] = field(default_factory=dict)

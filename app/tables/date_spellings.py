@@ -15,13 +15,13 @@ _MONTHS = {
     for number, names in enumerate(
         (
             "jan january januar jän jänner janv janvier",
-            "feb february februar févr février",
+            "feb february februar fév févr février",
             "mar march mär märz mrz maerz mars",
             "apr april avr avril",
             "may mai",
             "jun june juni juin",
             "jul july juli juil juillet",
-            "aug august août",
+            "aug august aoû août",
             "sep sept september septembre",
             "oct october okt oktober octobre",
             "nov november novembre",
@@ -37,19 +37,24 @@ _SERIALS = range(18264, 73051)  # 1950 to 2099: other numbers are unlikely to be
 _LONGEST_DATE = 80
 
 _CLOCK = (
-    r"(?P<hour>[01]?\d|2[0-4])[:時](?P<minute>[0-5]?\d)(?:[:分](?P<second>[0-6]\d)(?:[.,]\d+)?)?"
-    r"[分秒]? ?(?P<half>[ap](?=\.?m))?(?:\.?m\.?|uhr)? ?(?:z|utc|gmt|[a-z]{1,3}[st]t|[a-z]et)?"
+    r"(?P<noon>午前|午後)? ?(?P<hour>[01]?\d|2[0-4])[:時h](?P<minute>[0-5]?\d)"
+    r"(?:[:分](?P<second>[0-6]\d)(?:[.,:]\d+)?)?[分秒]? ?"
+    r"(?P<half>[ap](?=\.?m))?(?:\.?m\.?|uhr)? ?(?:z|utc|gmt|[a-z]{1,3}[st]t|[a-z]et)?"
     r"(?:[+-]\d\d(?::?\d\d)?)?"
 )
 _PACKED_CLOCK = r"(?P<hour>[01]\d|2[0-4])(?P<minute>[0-5]\d)(?P<second>[0-5]\d)z?"
 _TIMES = [re.compile(_CLOCK), re.compile(_PACKED_CLOCK)]
 _TIME_AT_END = [
-    re.compile(rf"(?:,? (?:at |um )?|(?<=\d)t|(?<=日)){_CLOCK}$"),
+    re.compile(rf"(?:,? (?:at |um |à )?|(?<=\d)t|(?<=日)){_CLOCK}$"),
     re.compile(rf"(?:[ t]|(?<=^\d{{8}})){_PACKED_CLOCK}$"),
 ]
 _WEEKDAY = re.compile(
-    r"^(?:mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so)[a-z]*\.?,? | ?\([月火水木金土日]\)"
+    r"^(?:(?:tue|wed|thu|sun|mo|di|mi|do|fr|sa|so|lun|mer|jeu|ven)[a-z]*|mardi)\.?,? "
+    r"| ?\([月火水木金土日]\)| ?[月火水木金土日]曜日"
 )
+# DB2 and Oracle write 2026-12-31-08.30.00 and 31-DEC-26 08.30.00.
+_POINTED_CLOCK = re.compile(r"(?<=[-/.\w]{8})[ -](\d\d?)\.(\d\d)(?:\.(\d\d))?(?=\.\d{3}| |$)")
+_CLOCK_BEFORE_YEAR = re.compile(r"( \d\d:\d\d:\d\d)(?: [a-z]{3,4})?( \d{4})$")  # Java and C
 _THREE_NUMBERS = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
 _JAPANESE = re.compile(
     r"(令和|平成|昭和|[rhs])?\.? ?(元|\d{1,4}) ?[年./-] ?(\d{1,2}) ?[月./-] ?(\d{1,2}) ?日?"
@@ -78,6 +83,8 @@ def parse_date(cell: Cell) -> Readings:
 def split_time(text: str) -> tuple[str, float]:
     """The date's text, and the time after it as a fraction of a day."""
     text = _WEEKDAY.sub("", " ".join(text.casefold().split()))
+    text = _POINTED_CLOCK.sub(lambda found: f" {found[1]}:{found[2]}:{found[3] or '00'}", text)
+    text = _CLOCK_BEFORE_YEAR.sub(r"\2\1", text)
     for pattern in _TIME_AT_END:
         if found := pattern.search(text):
             return text[: found.start()], _fraction(found)
@@ -96,8 +103,8 @@ def parse_time(cell: Cell) -> float | None:
 
 def _fraction(clock: re.Match[str]) -> float:
     hour = int(clock["hour"])
-    if half := clock.groupdict().get("half"):
-        hour = hour % 12 + (12 if half == "p" else 0)
+    if half := clock.groupdict().get("half") or clock.groupdict().get("noon"):
+        hour = hour % 12 + (12 if half in ("p", "午後") else 0)
     return (hour * 3600 + int(clock["minute"]) * 60 + int(clock["second"] or 0)) / 86_400
 
 

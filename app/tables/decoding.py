@@ -23,6 +23,7 @@ _SUPERSETS = {"shift_jis": "cp932", "iso8859-1": "cp1252", "utf-8-sig": "utf-8"}
 _ALIASES = {"ansi": "cp1252", "windows-31j": "cp932"}
 _NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined", "utf-7"}
 _CODE_PAGES = ("cp1252", "cp932", "euc_jp", "cp1250", "cp1251", "gbk", "cp949", "cp950")
+_OLD_EXCEL_PAGES = ("cp850", "mac_roman")  # "CSV (MS-DOS)" and "CSV (Macintosh)": never guessed
 _SAMPLE = 200_000
 
 _NON_ASCII = re.compile(r"[^\x00-\x7f]+")
@@ -99,7 +100,7 @@ def _as_utf8(content: bytes) -> Decoded | None:
 def _as_code_page(content: bytes, expected_words: Iterable[str]) -> Decoded:
     words = {word.casefold() for word in expected_words if len(word) > 1 and not word.isascii()}
     readable = [page for page in _CODE_PAGES if _can_decode(content, page)]
-    for page in readable:
+    for page in (*readable, *_OLD_EXCEL_PAGES):
         start = content[:_SAMPLE].decode(page, "ignore").casefold()
         if any(word in start for word in words):
             return Decoded(content.decode(page), page)

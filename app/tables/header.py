@@ -37,6 +37,10 @@ class Headings:
     def offered(self) -> list[str]:
         return [self.labels[position] for position in self.named]
 
+    def column(self, wanted: Wanted, position: int) -> Column:
+        text = self.texts[position]
+        return Column(wanted, self.labels[position], position, split_heading(text)[1], text)
+
     def called(self, name: str) -> list[int]:
         """The columns that the caller may mean by a name."""
         name = " ".join(text_of(name).split())
@@ -181,10 +185,7 @@ def _match(
             found[want.field] = positions
             taken.update(positions)
     columns = {
-        want.field: [
-            Column(want, headings.labels[at], at, split_heading(headings.texts[at])[1])
-            for at in found[want.field]
-        ]
+        want.field: [headings.column(want, at) for at in found[want.field]]
         for want in wanted
         if want.field in found
     }

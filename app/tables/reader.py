@@ -7,7 +7,7 @@ from app.schemas.limits import Limits
 from app.schemas.uploads import ReadingOptions
 from app.tables import delimited
 from app.tables.body import read_body
-from app.tables.cells import Grid, listed, quoted, text_of
+from app.tables.cells import Grid, listed, name_of, quoted, text_of
 from app.tables.column import Wanted
 from app.tables.decoding import Decoded, decode
 from app.tables.header import Header, find_header
@@ -48,6 +48,10 @@ def read_table(
         decoded = decode(content, options.encoding, [*usual, *named.values(), *expected_words])
         grids = _text_grids(decoded.text, options, limits)
     header = _choose_header(grids, wanted, named, decoded)
+    if header.fault and len(header.headings.named) == 1:
+        header = _split_again(header, wanted, named) or header
+    if header.fault:
+        raise header.fault
     table = Table(header, read_body(header, limits), wanted, options, decoded)
     if not table.rows:
         raise refusal(f"The file has a header in row {header.number}, but no rows of data.")
@@ -99,7 +103,24 @@ def _choose_header(
     if len(grids) > 1 and best.grid.sheet:
         best.fault.message += f" That is in sheet '{best.grid.sheet}'; `sheet` names another."
         best.fault.details["sheets"] = [grid.sheet for grid in grids]
-    raise best.fault
+    return best
+
+
+def _split_again(
+    header: Header, wanted: Sequence[Wanted], named: Mapping[str, str]
+) -> Header | None:
+    """Excel puts a CSV of another country whole into one column, and people save it so."""
+    lines = [""] * (header.number - 1) + [header.headings.texts[header.headings.named[0]]]
+    for number, cells in header.grid.rows:
+        filled = [text for text in map(name_of, cells) if text]
+        if len(filled) > 1:
+            return None
+        lines += [""] * (number - len(lines) - 1) + ["".join(filled).replace("\n", " ")]
+    for grid in delimited.grids_of("\n".join(lines), None):
+        found = find_header(grid, wanted, named)
+        if found and not found.fault and grid.separator != "space":
+            return found
+    return None
 
 
 def _refuse_doubtful_text(table: Table, decoded: Decoded) -> None:

@@ -10,13 +10,13 @@ def _spellings(**units: str) -> dict[str, str]:
 
 
 TIME_UNITS = _spellings(
-    seconds="s sec secs second seconds sekunden 秒",
+    seconds="s sec secs second seconds sekunden secondes 秒",
     minutes="min mins minute minutes minuten 分",
-    hours="h hr hrs hour hours std stunde stunden bh betriebsstunden 時間",
-    days="d day days tag tage tagen 日 日数",
-    weeks="w wk wks week weeks woche wochen 週",
-    months="mo mon month months monat monate 月 ヶ月 か月 カ月",
-    years="a y yr yrs year years jahr jahre 年",
+    hours="h hr hrs hour hours std stunde stunden bh betriebsstunden heure heures 時間",
+    days="d day days tag tage tagen jour jours 日 日数",
+    weeks="w wk wks week weeks woche wochen semaines 週",
+    months="mo mon month months monat monate mois 月 ヶ月 か月 カ月",
+    years="a y yr yrs year years jahr jahre ans années 年",
     cycles="cycle cycles zyklen 回",
 )
 CURRENCIES = _spellings(

@@ -72,7 +72,8 @@ def grids_of(content: bytes, sheet: str | None, limits: Limits) -> list[Grid]:
 
 def _check_archive(archive: zipfile.ZipFile, limits: Limits) -> None:
     if "xl/workbook.xml" not in archive.namelist():
-        raise refusal("This is an archive or a document, not XLSX. Send the table as XLSX or CSV.")
+        kind = "an OpenDocument file" if "content.xml" in archive.namelist() else "an archive"
+        raise refusal(f"The file is {kind}, not XLSX. Save the table as XLSX or CSV.")
     limits.require("max_unpacked_bytes", sum(part.file_size for part in archive.infolist()), "file")
     for part in archive.infolist():
         # zipfile stops at the declared size and checks the sum. Calamine would read on.

@@ -44,7 +44,9 @@ def test_unclear_event_codes_are_the_callers_to_explain(content):
 def test_survivors_are_not_taken_for_failures_without_a_word():
     assert place(refused(LIVES, "time,failed\n10,1\n20,\n")) == (3, "failed")
     assert refused(LIVES, "time,how\n10,F\n20,S\n").path == ("failed_column",)
-    assert warned(read(LIVES, "time,how\n10,1\n20,0\n")[1]) == ["all_rows_failed"]
+    assert refused(LIVES, "time,how\n10,1\n20,0\n").path == ("failed_column",)
+    assert values(LIVES, "failed", "time,how\n10,1\n20,0\n", failed_column="none") == [True, True]
+    assert warned(read(LIVES, "time,how\n10,a\n20,b\n")[1]) == ["all_rows_failed"]
     assert warned(read(LIVES, "time\n10\n20\n")[1]) == []
 
 
@@ -231,6 +233,7 @@ def test_a_register_with_every_rule():
         '"05/06/2027, 25/06/2027";2027-04-01..2027-06-30 | 2027-09-01 to 2027-09-30;0815\n'
         "B;exponential;;;300;;80;;;;;;;;\n",
         crews=[{"id": "mech"}],
+        groups=[{"id": "line"}],
         default_preventive_cost=7,
     )
     assert records == [

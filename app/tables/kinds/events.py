@@ -8,6 +8,7 @@ from app.tables.kinds.kind import (
     Fields,
     Kind,
     Record,
+    legend,
     meanings,
     records_of,
     repeated_ids,
@@ -17,10 +18,10 @@ from app.tables.table import Table
 
 _WORDS = vocabulary(
     failure="failure, failed, fail, f, repair, repaired, report, breakdown, fault, corrective, cm, "
-    "ausfall, störung, reparatur, 故障, 修理",
-    renewal="renewal, renewed, overhaul, preventive, pm, erneuerung, überholung, 更新, "
-    "オーバーホール",
-    end="end, censored, suspended, suspension, s, e, end of observation, ende, 終了, 打ち切り",
+    "ausfall, störung, reparatur, panne, défaillance, réparation, 故障, 修理",
+    renewal="renewal, renewed, overhaul, preventive, pm, erneuerung, überholung, révision, "
+    "更新, オーバーホール",
+    end="end, censored, suspended, suspension, s, e, end of observation, ende, fin, 終了, 打ち切り",
     start="start, begin, beginn, 開始",
 )
 _REPLACEMENTS = ("replacement", "replaced", "austausch", "交換")
@@ -33,12 +34,14 @@ def _assumed_meanings(found: set[str]) -> dict[str, str]:
     assumed = dict.fromkeys(_REPLACEMENTS, "renewal" if has_failures else "failure")
     if "-1" in found:  # the custom of the literature on virtual ages
         return assumed | {"-1": "failure", "1": "renewal", "0": "end"}
-    return assumed if has_failures else assumed | {"1": "failure", "0": "end"}
+    return assumed if has_failures else assumed | vocabulary(failure="1, true", end="0, false")
 
 
 def _kinds(table: Table, fields: Fields) -> list[str]:
     column = table["kind"]
     assumed = _assumed_meanings({code_of(text_of(cell)) for cell in column.distinct})
+    if stated := legend(column):
+        assumed = {code: _WORDS[word] for code, word in stated.items() if word in _WORDS}
     kinds = meanings(column, _WORDS | assumed, fields, _CODE_LISTS)
     explained = {code_of(code) for option in _CODE_LISTS for code in fields.get(option, ())}
     if guesses := [
@@ -86,7 +89,11 @@ EVENTS = Kind(
         Wanted(
             "kind",
             "text",
-            ("event, event type, ereignis, 事象", "type, art, typ, 区分, 種別", "status, failed"),
+            (
+                "event, event type, ereignis, événement, 事象",
+                "type, art, typ, 区分, 種別",
+                "status, failed",
+            ),
         ),
     ),
     records=_records,

@@ -19,16 +19,21 @@ ERP_ASSET_HEADINGS = "equipment, equnr, assetnum, equipment number, equipment no
 ASSET_HEADINGS = (
     "asset id, asset no, asset number, asset code, asset tag, " + ERP_ASSET_HEADINGS,
     "equipmentnummer, equipment nr, anlagennummer, 設備番号, 設備ID, 設備No, 設備コード, 機器番号",
-    "asset, ausrüstung, anlage, maschine, 設備, 機器, 号機",
+    "n° équipement, numéro d'équipement, code équipement",
+    "asset, ausrüstung, anlage, maschine, équipement, 設備, 機器, 号機",
     "machine, machine id, unit id, system, system id, engine, vehicle, device, tag, tag no",
     "serial, serial no, serial number, seriennummer, asset name, equipment name, 設備名, 機器名",
 )
 TIME_HEADINGS = (
     "operating hours, running hours, run hours, operating time, runtime, hours, hrs, days, weeks, "
     "months, years, cycles, km, miles, mileage, age, t, zeit, alter, stunden, betriebsstunden, "
-    "laufzeit, tage, zyklen, 時間, 運転時間, 稼働時間, 経過時間, 使用時間, 日数, 経過日数"
+    "laufzeit, tage, zyklen, temps, durée, heures, jours, heures de fonctionnement, "
+    "時間, 運転時間, 稼働時間, 経過時間, 使用時間, 日数, 経過日数"
 )
 
+EMPTY_CODE = "(empty)"
+
+_LEGEND = re.compile(r"(\w+) ?[=:] ?([^,;/、=:()\[\]]+?)(?=$|[,;/、)\]]| \w+ ?[=:])")
 _ROUNDED_ID = re.compile(r"\d[.,]\d+[eE]\+\d\d")
 
 
@@ -97,6 +102,11 @@ def respelled(values: list[str | None], spellings: Sequence[object]) -> list[str
     return [None if value is None else known[value] for value in values]
 
 
+def legend(column: Column) -> dict[str, str]:
+    """The codes that a heading such as `Status (0=failed)` explains, with its words for them."""
+    return {code_of(code): code_of(word) for code, word in _LEGEND.findall(column.full_heading)}
+
+
 def meanings(
     column: Column, usual: Mapping[str, str], fields: Fields, options: Mapping[str, str]
 ) -> list[str]:
@@ -110,7 +120,8 @@ def meanings(
     if own:
         # Once the caller explains a number or a letter, our reading of the others is worthless.
         known = {code: meaning for code, meaning in known.items() if len(code) > 2 or not code}
-    known |= own
+    known |= {"" if code == EMPTY_CODE else code: meaning for code, meaning in own.items()}
+    lists = " or ".join(f"`{option}`" for option in options)
 
     def meaning_of(cell: Cell) -> str:
         text = text_of(cell)
@@ -118,11 +129,12 @@ def meanings(
             column.meanings[text] = known[code_of(text)]
             return column.meanings[text]
         if not text:
-            raise column.refusal(cell, "the cell is empty, but every row needs one of the codes.")
+            message = f"the cell is empty. If that has a meaning, list {EMPTY_CODE} in {lists}."
+            raise column.refusal(cell, message)
         counts = Counter(map(text_of, column.cells)).most_common(100)
         message = (
             f"the meaning of {quoted(cell)} is not known. List the column's codes "
-            f"({listed(code for code, _ in counts)}) in {' or '.join(f'`{o}`' for o in options)}."
+            f"({listed(code for code, _ in counts)}) in {lists}."
         )
         found = [{"code": code[:200], "count": count} for code, count in counts]
         raise column.refusal(cell, message, next(iter(options)), codes=found)

@@ -2,23 +2,27 @@
 
 from datetime import date
 
-from app.tables.cells import key_of, keys_of, text_of
+from app.tables.cells import key_of, keys_of, listed, text_of
 from app.tables.column import Column, Together, Wanted
-from app.tables.date_spellings import is_no_date
+from app.tables.date_spellings import is_no_date, parse_date
+from app.tables.numbers import parse_number
 from app.tables.table import Table
 from app.tables.units import split_heading
 
 _MALFUNCTION = (
     "malfunct start, malfunction start, ausvn, störungsbeginn, failure date, faildate, 故障日, "
-    "故障発生日, 発生日"
+    "故障発生日, 発生日, date de panne"
 )
 _ACTUAL = (
-    "actual start, actual start date, actstart, iststart, istbeginn, actual finish, "
-    "actual finish date, actfinish, istende, actual date, close date, completion date, "
-    "date completed, completed on, 完了日"
+    "actual start, actual start date, actstart, gstri, iststart, iststarttermin, istbeginn, "
+    "début réel, 実績開始日, actual finish, actual finish date, actfinish, actual end, getri, "
+    "istende, istendtermin, fin réelle, 実績終了日, actual date, close date, closed date, "
+    "date closed, completion date, completed date, date completed, completed on, date done, "
+    "done on, erledigt am, date de réalisation, date de clôture, 完了日, 実績日"
 )
 _GENERAL = (
-    "実施日, 作業日, datum, 日付, 年月日, work date, event date, service date, maintenance date"
+    "実施日, 作業日, datum, 日付, 年月日, work date, event date, service date, "
+    "maintenance date, date d'intervention"
 )
 _FORESEEN = (
     "reportdate, reported date, request date, notif date, notification date, order date, "
@@ -63,9 +67,26 @@ def _drop_needless_stand_ins(table: Table) -> None:
         )
 
 
+def _doubt_foreseen_dates(table: Table) -> None:
+    """The actual date may stand beside the planned one, under a heading that is not usual."""
+    if not all(_is_one_of(_FORESEEN, column) for column in table.columns["date"]):
+        return
+    if others := [
+        heading
+        for heading, cells in table.header.unused_samples().items()
+        if any(parse_date(c) and (len(text_of(c)) == 8 or not parse_number(c)) for c in cells)
+    ]:
+        table.warn(
+            "stand_in_dates",
+            f"The reported or planned date '{table['date'].heading}' was used. If one of "
+            f"{listed(others)} is the day of the failure or the work, name it in `date_column`.",
+        )
+
+
 def dates_of_orders(table: Table) -> list[date | None]:
     """For each order the first date that it has. Orders that have none yet are left out."""
     if DATE.option not in table.header.named:
+        _doubt_foreseen_dates(table)
         _drop_needless_stand_ins(table)
     columns = table.columns["date"]
     gaps = _gaps(columns)

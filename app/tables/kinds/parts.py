@@ -18,14 +18,22 @@ from app.tables.table import Table
 _ID = Wanted(
     "id",
     "text",
-    ("part id, position, " + POINT_HEADINGS, *ASSET_HEADINGS, "part, teil, 部品", "unit, name"),
+    (
+        "part id, position, " + POINT_HEADINGS,
+        *ASSET_HEADINGS,
+        "part, teil, pièce, 部品",
+        "unit, name",
+    ),
     required=True,
     stem="asset",
 )
 _PROBABILITY = Wanted(
     "probability",
     "number",
-    ("prob, p, chance, risk, failure probability, wahrscheinlichkeit, 確率, 故障確率",),
+    (
+        "prob, p, chance, risk, failure probability, wahrscheinlichkeit, probabilité, "
+        "確率, 故障確率",
+    ),
 )
 _LEVEL = Wanted("level", "number", LEVEL_HEADINGS)
 _AGE = Wanted("age", "number", (TIME_HEADINGS + ", time",))

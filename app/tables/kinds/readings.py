@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from app.tables.cells import key_of, keys_of, text_of
+from app.tables.cells import key_of, keys_of, quoted, text_of
 from app.tables.column import Column, Wanted
 from app.tables.date_spellings import parse_date, parse_time, split_time
 from app.tables.kinds.kind import (
@@ -18,9 +18,10 @@ from app.tables.numbers import parse_number
 from app.tables.table import Table
 
 LEVEL_HEADINGS = (
-    "wear, wear level, degradation, Meas/TotCtrRdg, verschleiß, abnutzung, 摩耗量, 摩耗, 劣化量",
-    "reading, measurement, measured value, measurementvalue, messwert, 測定値, 計測値",
-    "value, increase, depth, crack length, microns, mm, wert, 値",
+    "wear, wear level, degradation, Meas/TotCtrRdg, verschleiß, abnutzung, usure, "
+    "摩耗量, 摩耗, 劣化量",
+    "reading, measurement, measured value, measurementvalue, messwert, mesure, 測定値, 計測値",
+    "value, increase, depth, crack length, microns, mm, wert, valeur, 値",
 )
 POINT_HEADINGS = "measuring point, measurement point, pointnum, messpunkt, 測定点"
 _CLOCK_HEADINGS = keys_of("time, measurement time, zeit, uhrzeit, 時刻, 時間")
@@ -69,7 +70,29 @@ def _times(table: Table) -> list[float | None]:
     return [(day - start).days + part for day, part in zip(days, fractions, strict=True) if day]
 
 
+def _refuse_shared_points(table: Table) -> None:
+    """A point called "drive end" on each of several pumps is not one history."""
+    point = table["asset_id"]
+    if "asset_column" in table.header.named or key_of(point.heading) not in keys_of(POINT_HEADINGS):
+        return
+    for position, heading in enumerate(table.header.headings.texts):
+        if key_of(heading) not in keys_of(",".join(ASSET_HEADINGS)):
+            continue
+        owners: dict[str, str] = {}
+        for _, cells in table.header.first_rows:
+            if max(position, point.position) >= len(cells):
+                continue
+            name, owner = text_of(cells[point.position]), text_of(cells[position])
+            if name and owner and owners.setdefault(name, owner) != owner:
+                cause = (
+                    f"The point {quoted(name)} belongs to several assets in '{heading}', and each "
+                    "history needs an id of its own."
+                )
+                raise table.missing("asset_column", cause)
+
+
 def _records(table: Table, _: Fields) -> list[Record]:
+    _refuse_shared_points(table)
     times = _times(table)
     return records_of(
         asset_id=repeated_ids(table, "asset_id"), time=times, level=table.numbers("level")

@@ -142,6 +142,10 @@ def _windows(table: Table) -> list[list[Record] | None]:
 
 
 def _members(table: Table, field: str, known: object) -> list[str | None]:
+    if not known and field in table and f"{field}_column" not in table.header.named:
+        # A plant's register has such columns whether or not the plan is to heed them.
+        heading = table.columns.pop(field)[0].heading
+        table.warn("column_not_used", f"The column '{heading}' has no effect without `{field}s`.")
     items = known if isinstance(known, list) else []
     spellings = [item["id"] for item in items if isinstance(item, dict) and "id" in item]
     names = respelled(table.texts(field), spellings)

@@ -10,17 +10,19 @@ from app.tables.table import Table
 STATUS = Wanted(
     "status",
     "text",
-    ("order status, wo status, system status, systemstatus, stage, ステータス, 状態",),
+    ("order status, wo status, system status, systemstatus, stage, statut, ステータス, 状態",),
     description="the order's status, by which orders that were not carried out are left out",
 )
 
 _STATUSES = vocabulary(
     done="comp, close, histedit, closed, complete, completed, done, finished, teco, cnf, "
     "clsd, noco, repaired, scrap, abgeschlossen, erledigt, fertig, tabg, abgs, rück, "
+    "terminé, clôturé, réparé, réalisé, "
     "完了, 済, 済み, 実施済",
     not_done="wappr, appr, wsch, wmatl, wpcond, inprg, can, open, new, new request, "
     "in progress, planned, scheduled, pending, waiting, on hold, approved, released, draft, "
     "cancelled, canceled, rejected, crtd, rel, osno, nopr, offen, eröf, frei, geplant, in arbeit, "
+    "wplan, wsched, hold, cancel, nouvelle demande, en cours, planifié, annulé, "
     "storniert, 未完了, 未着手, 未実施, 作業中, 予定, 計画, 中止, 取消",
 )
 _WITHDRAWN = {"ncmp", "dlfl", "dlt", "nabg", "lövm"}  # SAP sets these beside TECO or CLSD
