@@ -19,6 +19,7 @@ from app.engine.errors import InvalidInput
 from app.engine.sums.lattice import ZOOM
 
 _TARGET = 3e-7
+_RARE_FAILURE = 1e-9
 _MOST_STEPS = 2**20
 _FEWEST_CELLS = 256
 _MOST_CELLS = 2**18
@@ -35,7 +36,7 @@ def profile_of(model: DamageModel, levels: Floats) -> tuple[Profile, float]:
 
 
 class _Checked:
-    """An even grid, which hands over the levels at which a rougher one disagrees with it."""
+    """An even grid, trusted only at the levels at which a rougher one agrees with it."""
 
     def __init__(self, model: DamageModel, rough: EvenGrid, fine: EvenGrid) -> None:
         self._model, self._rough, self._fine = model, rough, fine
@@ -50,15 +51,17 @@ class _Checked:
         def results(grid: EvenGrid) -> Floats:
             totals = grid.at(levels)
             cost = cycle_cost(totals, grid.final, self._model.preventive_cost)
-            return np.vstack([cost, totals[:2]])
+            return np.vstack([cost, totals[0], totals[1] + _RARE_FAILURE])
 
         changes = np.abs(results(self._rough) / results(self._fine) - 1) * [[1], [1], [1e-3]]
-        return np.where(np.isnan(changes), math.inf, changes).max(axis=0)
+        errors: Floats = np.where(np.isnan(changes), math.inf, changes).max(axis=0)
+        return errors
 
     def at(self, levels: Floats) -> Floats:
-        totals = self._fine.at(levels)
         # The fine grid errs by an eighth of its difference from the rough one, or less.
-        if (unsure := self.errors(levels) > 8 * _TARGET).any():
+        unsure = self.errors(levels) > 8 * _TARGET
+        totals = np.where(unsure, math.nan, self._fine.at(levels))
+        if unsure.mean() > 0.1:  # too many to leave out of a curve
             general, _ = _general_profile(self._model, levels[unsure])
             totals[:, unsure] = general.at(levels[unsure])
         return totals

@@ -21,7 +21,7 @@ from app.engine.sums.lattice import cumulative, movement, read_back
 
 _CELLS_PER_SD = 20
 _FEWEST_CELLS = 256
-_MOST_LEVELS = 20
+_MOST_LEVELS = 8
 _BLIND = 8  # cells on each side of a kink, in which the grid cannot follow the integrals
 
 

@@ -14,7 +14,8 @@ class Profile(Protocol):
     def final(self) -> Floats:
         """The column for never replacing."""
 
-    def at(self, levels: Floats) -> Floats: ...
+    def at(self, levels: Floats) -> Floats:
+        """NaN where it is unsure, which is never at a level that it was built for."""
 
     def cheapest(self) -> float:
         """The level of least cost rate."""

@@ -54,7 +54,7 @@ def best_level(
     level = candidate if pays else None
     curve_levels = _curve_levels(model, level, compared) if with_curve else np.empty(0)
     curve = rates(profile.at(curve_levels)) if with_curve else np.empty(0)
-    if not np.isfinite([candidate_rate, never_rate, cycle_length, error, *curve]).all():
+    if not np.isfinite([candidate_rate, never_rate, cycle_length, error]).all():
         raise InvalidInput("These shocks and costs are too extreme to compute with.", "shock_modes")
     return LevelPolicy(
         level=level,
@@ -64,8 +64,8 @@ def best_level(
         mean_cycle_length=cycle_length,
         compared_cost_rate=compared_rate[0] if compared_rate else None,
         relative_error=error,
-        curve_levels=curve_levels,
-        curve_cost_rates=curve,
+        curve_levels=curve_levels[np.isfinite(curve)],
+        curve_cost_rates=curve[np.isfinite(curve)],
         notices=_cautions(model, error),
     )
 

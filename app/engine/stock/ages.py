@@ -17,7 +17,7 @@ import numpy as np
 from scipy import fft
 
 from app.engine.arrays import Floats
-from app.engine.distributions import Continuous, Exponential, Poisson
+from app.engine.distributions import Continuous, Exponential, Poisson, Uniform
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
 from app.engine.stock.accuracy import TARGET, accuracy_notices
@@ -91,9 +91,24 @@ class _Repeats:
         self.depth = len(self._sums)
 
     def at(self, ages: Floats) -> Floats:
-        failed = _fails_within(self._lifetime, ages, self._times.ravel())
-        weights = quadrature.stieltjes_weights(failed.reshape(ages.size, *self._times.shape))
+        if isinstance(self._lifetime, Uniform):
+            weights = self._uniform_weights(self._lifetime, ages[:, None])
+        else:
+            failed = _fails_within(self._lifetime, ages, self._times.ravel())
+            weights = quadrature.stieltjes_weights(failed.reshape(ages.size, *self._times.shape))
         return weights.reshape(ages.size, -1) @ self._sums.T
+
+    def _uniform_weights(self, lifetime: Uniform, ages: Floats) -> Floats:
+        """F_a has two kinks of its own for each age, so only the panels' parts between count."""
+        first = np.maximum(lifetime.low - ages, 0)
+        last = np.maximum(lifetime.high - ages, first + 1e-15 * lifetime.high)
+        starts, ends = self._times[:, 0], self._times[:, -1]
+        low, high = np.clip(first, starts, ends), np.clip(last, starts, ends)
+        nodes, weights = quadrature.gauss_rule(5)
+        points = (low - starts)[..., None] + (high - low)[..., None] * nodes
+        basis = quadrature.interpolation(points / np.maximum(ends - starts, 1e-300)[:, None])
+        shares: Floats = (high - low) / (last - first)
+        return shares[..., None] * (weights @ basis)
 
 
 def _settled_repeats(
@@ -132,6 +147,7 @@ def _steep_ends(lifetime: Continuous, lead_time: float, ages: Floats) -> Floats:
     near = np.concatenate([shrinking, marks[(marks > shrinking[-1]) & (marks < life)]])
     steep = (4 * near > ages[0]) | (_fails_within(lifetime, ages, near).max(axis=0) > 0.1)
     matters = lifetime.cdf(near) * near > _SLIGHT / 100 * lifetime.cdf(life) * life
+    matters |= near == lifetime.support[0]
     return np.concatenate([near[steep], lead_time - near[matters]])
 
 

@@ -31,7 +31,9 @@ def test_the_even_grid_agrees_with_the_panels(modes, failure_level, monkeypatch)
     with monkeypatch.context() as patch:
         patch.delattr(accuracy, "Panels")
         quick = best_level(unit, 10, with_curve=False)
-    assert best_level(unit, 10).cost_rate == quick.cost_rate
+    drawn = best_level(unit, 10)
+    assert drawn.cost_rate == quick.cost_rate
+    assert drawn.curve_levels.size > 50
 
     monkeypatch.setattr(accuracy, "cells_for", lambda *_: None)
     general = best_level(unit, 10)
@@ -45,6 +47,7 @@ def test_the_curve_is_exact_up_to_the_failure_level():
     policy = best_level(model([(1, Exponential(1), 5)], Fixed(10)))
     levels = np.minimum(policy.curve_levels, 10)
     expected = (1 + 4 * np.exp(levels - 10)) / (1 + levels)
+    assert levels.size > 50
     assert policy.curve_cost_rates == pytest.approx(expected, rel=1e-6)
 
 

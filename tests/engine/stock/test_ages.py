@@ -83,6 +83,20 @@ def test_matches_a_simulation(lifetime, twin):
     assert result.notices == []
 
 
+@pytest.mark.parametrize("count", [5, 60, 500])
+def test_uniform_lives_are_exact_at_every_age(count):
+    ages = np.random.default_rng(1).uniform(0, 10, count)
+    first, last = np.maximum(6 - ages, 0), 10 - ages
+
+    def area(time):
+        """Under the distribution function of a new life. No third one fits the lead time."""
+        return np.clip(time - 6, 0, 4) ** 2 / 8 + np.maximum(time - 10, 0)
+
+    expected = 1 + (area(11.5 - first) - area(11.5 - last)) / (last - first)
+    result = age_demand(Uniform(6, 10), 11.5, ages)
+    assert result.expected_failures == pytest.approx(expected, abs=1e-7)
+
+
 def test_many_ages_give_what_each_gives_alone():
     ages = np.random.default_rng(0).uniform(0, 30, 20_000)
     fleet = age_demand(Weibull(0.8, 10), 15, ages)
