@@ -1,8 +1,6 @@
 """Each route reads a table into the request of a JSON route, and answers as that route does."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, Literal
 
@@ -47,16 +45,6 @@ job_router = APIRouter(tags=["Uploads"], dependencies=[Depends(_require_one_file
 _MULTIPART = Form(media_type="multipart/form-data")
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """It would walk millions of new rows again and again. The child process has no other work."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
 @dataclass(frozen=True)
 class _Source(Generic[Asked]):
     """A request, and the kind of table that gives its list."""
@@ -74,7 +62,6 @@ class _Source(Generic[Asked]):
         except FaultyUpload as error:
             raise Problem.of(refusal(error.faults)) from None
 
-    @_collector_paused()
     def answer(
         self,
         form: Any,
