@@ -113,11 +113,24 @@ def late_days(problem: Problem, asset: Asset) -> Ints | None:
     allowed = allowed_days(problem, asset)
     if allowed[earliest : latest + 1].any():
         return None
-    days = earliest + np.flatnonzero(allowed[earliest:])
-    if asset.pinned_days:
-        pin = min(asset.pinned_days)
-        days = days[(days == pin) | (days <= pin - (asset.min_interval_days or 1))]
-    return days
+    first_pin = min(asset.pinned_days, default=problem.horizon_days)
+    return earliest + np.flatnonzero(_leads_on(problem, asset)[earliest : first_pin + 1])
+
+
+def _leads_on(problem: Problem, asset: Asset) -> Bools:
+    """The allowed days from which the asset's own rules can be kept to the end."""
+    horizon = problem.horizon_days
+    if asset.windows is None and (asset.min_interval_days or 1) == 1:
+        return allowed_days(problem, asset)
+    reach = _reach(problem, asset, next_marked(problem.open_days), waits=False)
+    soonest = np.minimum(np.arange(horizon) + min(asset.min_interval_days or 1, horizon), horizon)
+    alive: Bools = reach != FORBIDDEN
+    while True:
+        before = np.concatenate([[0], np.cumsum(np.append(alive, False))])
+        kept = alive & ((reach == horizon) | (before[reach + 1] > before[soonest]))
+        if (kept == alive).all():
+            return alive
+        alive = kept
 
 
 def _reach(problem: Problem, asset: Asset, next_open: Ints, waits: bool) -> Ints:

@@ -111,3 +111,10 @@ def test_intervals_that_fit_on_average_but_never_in_fact():
     """Every 2nd, 3rd and 12th day is 11/12 of the days, yet the first two leave no day free."""
     assets = (statutory(f"a{interval}", interval) for interval in (2, 3, 12))
     assert "max_jobs_per_day" in refusal(fleet(40, *assets, max_jobs_per_day=1)).rules
+
+
+def test_an_overdue_asset_passes_over_days_from_which_its_rules_cannot_be_kept():
+    seasonal = statutory("a", 5, 99, min_interval_days=4, windows=((0, 2), (7, 8)))
+    plan, notices = planned(fleet(12, seasonal))
+    assert plan == ((2, 7),)
+    assert list(notices) == ["overdue"]
