@@ -82,6 +82,26 @@ def test_tiny_fleets_against_every_plan_that_the_checker_accepts(seed):
     assert found.cost_of_rules == pytest.approx(cost - unruled, abs=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(60))
+def test_an_overdue_asset_starts_on_the_first_day_from_which_its_rules_can_be_kept(seed):
+    rng = np.random.default_rng(seed)
+    least, most = (int(limit) for limit in np.sort(rng.integers(2, 6, 2)))
+    season = np.flatnonzero(rng.random(10) < 0.6).tolist()
+    windows = tuple((day, day) for day in season)
+    one = asset(age_days=9.0, min_interval_days=least, max_interval_days=most, windows=windows)
+    first_days = [
+        days[0]
+        for count in range(1, 6)
+        for days in combinations(season, count)
+        if (np.diff(days) >= least).all() and (np.diff((*days, 10)) <= most).all()
+    ]
+    if not first_days:
+        with pytest.raises(Infeasible):
+            solve(fleet(10, one))
+        return
+    assert solve(fleet(10, one), simulations=10).appraisal.costed.plan[0][0] == min(first_days)
+
+
 def test_the_unit_of_money_changes_no_date():
     problem = plain_fleet(6, 300)
     scaled = [
