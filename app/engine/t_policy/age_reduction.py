@@ -28,11 +28,12 @@ from app.engine.t_policy.problem import Repair, RepairProblem, Rule, choose
 _SCAN, _SEARCH, _FINAL = 6.0, 20.0, 40.0  # densities of the grid
 _STEADY_LEVEL = 1e7  # from this H on, the age hardly scatters around its balance
 _LAST_LEVEL = 1e12  # past this H, one failure's step in age is lost in rounding
+_ROUNDING = 4e-15  # a rate's relative noise, for each unit of H at the threshold
 _MAX_SWITCHES = 12
 
 
 class AgeReduction:
-    """`relative_error` is the difference between the two grids behind a rate already found."""
+    """`relative_error` is that of a rate already found: from its two grids, or from rounding."""
 
     @quietly
     def __init__(self, problem: RepairProblem) -> None:
@@ -48,8 +49,7 @@ class AgeReduction:
     def best(self) -> Optimum:
         local = self.best_local
         doubt = self.relative_error(local.age) + self.relative_error(math.inf)
-        margin = doubt * local.cost if doubt > 10 * LEAST_SAVING else 0.0
-        return choose(local, self.light_rate, self.thorough_rate, margin)
+        return choose(local, self.light_rate, self.thorough_rate, doubt * local.cost)
 
     @cached_property
     @quietly
@@ -127,7 +127,10 @@ class AgeReduction:
     def _checked_rate(self, threshold: float) -> float:
         rule = Rule.at_threshold(threshold)
         coarse, fine = (self._chain.solve(rule, density).rate for density in (_SEARCH, _FINAL))
-        self._errors[threshold] = abs(coarse - fine) / max(coarse, fine, 1e-300)
+        # Two grids can agree by chance where both are blurred by rounding.
+        levels = self._problem.lifetime.cumulative_hazard(rule.switches)
+        difference = abs(coarse - fine) / max(coarse, fine, 1e-300)
+        self._errors[threshold] = difference + _ROUNDING * float(levels.sum())
         return fine
 
     def _alone(self, repair: Repair, threshold: float) -> float:

@@ -90,3 +90,12 @@ def test_a_falling_hazard_can_call_for_the_reverse_of_a_threshold():
     assert least == pytest.approx(rate, abs=4 * error)
     assert least < result.best.cost - 4 * error
     assert "threshold_not_optimal" in [notice.code for notice in result.notices]
+
+
+@pytest.mark.parametrize("scale", [0.1, 1.0, 1e8])
+def test_rounding_at_great_ages_is_not_taken_for_a_saving(scale):
+    # Far out, a threshold T saves -9 log(1 - p) / (p T) in failures and adds 1.2 / (p T).
+    thorough = Repair(2.202326474717448, 0.042448161999322824)
+    problem = RepairProblem(Gamma(10, scale), Repair(1, 0), thorough)
+    result = solve_threshold(problem, "age_reduction")
+    assert result.best == (math.inf, pytest.approx(1 / scale))
