@@ -130,7 +130,7 @@ class ReplacementAgeAnswer(Answer):
     decision: AgeDecision = Field(description="Whether planned replacement pays in the long run.")
     age: float | None = Field(
         description="The best age, in the lifetime's unit; for block, the time since the last "
-        "planned replacement. Null for never."
+        "planned replacement. 0 means every opportunity. Null for never."
     )
     cost_rate: float = Field(
         description="The long-run cost, in money per unit of time. With a discount rate, the "

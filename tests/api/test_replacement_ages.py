@@ -106,3 +106,17 @@ def test_items_that_a_batch_has_no_time_for_get_their_own_error():
     limits = Limits(max_request_seconds=1e-12)
     answer = answer_replacement_age_batch(ReplacementAgeBatch(items=[BODY]), limits)
     assert "ran out of time" in answer.results[0].error.detail
+
+
+def test_a_rate_of_zero_is_explained(client):
+    falling = {"family": "weibull", "shape": 0.7, "scale": 100}
+    answer = ask(client, lifetime=falling, policy="minimal_repair", horizon=100)
+    assert (answer["decision"], answer["cost_rate"]) == ("run_to_failure", 0)
+    assert "zero_cost_rate" in codes(answer)
+    assert answer["finite_horizon"]["expected_cost"] == pytest.approx(5)
+    assert "zero_cost_rate" not in codes(ask(client, lifetime=falling))
+
+
+def test_an_infinite_comparison_does_not_thin_the_curve(client):
+    changes = {"lifetime": UNIFORM | {"low": 90}, "policy": "minimal_repair"}
+    assert ask(client, compare_age=5000, **changes)["curve"] == ask(client, **changes)["curve"]

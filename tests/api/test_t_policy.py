@@ -80,3 +80,10 @@ def test_a_batch_keeps_order_and_one_bad_item_spoils_no_other(client):
         single = ask(client, **items[index])
         del single["curve"]
         assert results[index]["result"] == single
+
+
+def test_a_rate_of_zero_is_explained(client):
+    falling = {"family": "weibull", "shape": 0.7, "scale": 100}
+    answer = ask(client, lifetime=falling, repairs=[{"cost": 1, "effectiveness": 0}, THOROUGH])
+    assert (answer["decision"], answer["cost_rate"]) == ("always_light_repair", 0)
+    assert "zero_cost_rate" in [warning["code"] for warning in answer["warnings"]]

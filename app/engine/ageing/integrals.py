@@ -49,9 +49,9 @@ class DecayIntegrals:
 
     def head(self, ages: Floats) -> Floats:
         """From 0 to each age, which is at most the last knot."""
-        index = np.searchsorted(self.knots, ages, side="right") - 1
         if ages is self.knots:
             return self._heads
+        index = np.searchsorted(self.knots, ages, side="right") - 1
         start = self.knots[index]
         rows, _ = self.span(start, ages)
         rows[1::2] += start * rows[::2]

@@ -39,6 +39,13 @@ def long_run_notices(
                 f"cost rate of {passed_over.cost:.6g}."
             )
         yield Notice("hazard_not_rising", message)
+    if failure_rate == 0 and not problem.discount_rate:
+        yield Notice(
+            "zero_cost_rate",
+            "The rate of 0 is a limit: under minimal repair the unit ages without end, and this "
+            "lifetime's hazard falls toward zero. Failures still cost money in any real span of "
+            "time; give a horizon to see how much.",
+        )
     if math.isinf(failure_rate):
         yield Notice(
             "infinite_cost_rate",

@@ -75,7 +75,8 @@ def solve_ages(
             notices.append(infinite_comparison())
     curve: Curve = ()
     if with_curve:
-        ages = curve_ages(problem.lifetime, long_run.age, compare_age, _CURVE_POINTS)
+        shown = None if compared_rate == math.inf else compare_age
+        ages = curve_ages(problem.lifetime, long_run.age, shown, _CURVE_POINTS)
         rates = np.where(ages == long_run.age, long_run.rate, cycle.rates(ages))
         curve = finite_points(ages, rates)
     finite = None

@@ -60,11 +60,17 @@ def solve_threshold(
         result, rates = _hidden_age(problem, compare, rng)
     curve: Curve = ()
     if with_curve:
-        points = 60 if model == "renewal_chance" else 24
-        ages = curve_ages(problem.lifetime, result.best.age, compare, points)
-        values = np.where(ages == result.best.age, result.best.cost, rates(ages))
-        if result.compared_rate is not None:
-            values[ages == compare] = result.compared_rate
+        (best, cost), points = result.best, 60 if model == "renewal_chance" else 24
+        shown = None if result.compared_rate == math.inf else compare
+        ages = curve_ages(problem.lifetime, best, shown, points)
+        values = rates(ages)
+        if model == "hidden_age" and 0 < best < math.inf:
+            # The points share their random numbers, and so most of their error.
+            rough = float(values[ages == best][0])
+            values = values * (cost / rough if rough < math.inf else 1.0)
+        values[ages == best] = cost
+        if shown is not None:
+            values[ages == shown] = result.compared_rate
         curve = finite_points(ages, values)
     return replace(result, curve=curve, notices=(*_notices(problem, result), *result.notices))
 
@@ -92,7 +98,7 @@ def _age_reduction(problem: RepairProblem, compare: float | None) -> _Solved:
         notices.append(Notice("threshold_not_optimal", f"{message}: see unrestricted_policy."))
     error = max(model.relative_error(age) for age in (best.age, compare or 0.0, 0.0, math.inf))
     if error > _GRID_TOLERANCE:
-        message = f"Two grids disagree: a cost rate may be off by {error:.1e} of its value."
+        message = f"The grid is at its limit: a cost rate may be off by {error:.1e} of its value."
         notices.append(Notice("not_converged", message))
     result = ThresholdResult(
         best, model.light_rate, model.thorough_rate, compared, model.best_local
@@ -137,6 +143,13 @@ def _notices(problem: RepairProblem, result: ThresholdResult) -> Iterator[Notice
             "thorough_not_dearer",
             "The more effective repair costs no more than the other. Check that costs and "
             "effectiveness are paired as you meant.",
+        )
+    if result.light_rate == 0:
+        yield Notice(
+            "zero_cost_rate",
+            "The rate of 0 is a limit: under the light repair the unit ages without end, and "
+            "this lifetime's hazard falls toward zero. Failures still cost money in any real "
+            "span of time; simulate_failures shows how much.",
         )
     if math.isinf(result.light_rate):
         yield Notice(

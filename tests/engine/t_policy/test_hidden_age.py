@@ -78,3 +78,9 @@ def test_an_infinite_rate_that_no_simulation_could_show_is_recognised(life):
 def test_cycles_too_long_to_simulate_are_refused():
     with pytest.raises(InvalidInput, match="between renewals"):
         solve(RepairProblem(Weibull(2, 1), Repair(1, 1e-7), Repair(1e5, 0.9)))
+
+
+def test_the_curve_s_noise_makes_no_false_optimum_beside_the_answer():
+    problem = RepairProblem(Weibull(3.5, 100), Repair(1, 0), Repair(1000, 0.6))
+    result = solve(problem, seed=1, with_curve=True)
+    assert min(result.curve, key=lambda point: point[1]) == result.best
