@@ -9,6 +9,7 @@ import * as records from "./records.js";
 const ROUTE = "v1/fits/work-orders/upload";
 const COSTS = { failure_cost: "Cost of a failure", preventive_cost: "Cost of a service" };
 const COLUMNS = ["Assets", "Failures", "Mean life (days)", "A tenth fail by (days)"];
+const ENTER_COSTS = "The orders do not show both costs. Enter the missing ones in the table.";
 const LEFT_OUT = {
   no_fit: "their class has too little data",
   no_costs: "their class still lacks a cost",
@@ -132,7 +133,9 @@ function showClasses(classes) {
 
 function showNotes({ as_of, assets, classes, left_out_assets, warnings }) {
   const all = counted(assets.length + left_out_assets.length, "asset");
-  const ready = left_out_assets.length ? `${number(assets.length)} of ${all}` : all;
+  const priced = assets.filter((asset) => asset.failure_cost && asset.preventive_cost).length;
+  const isAll = priced === assets.length + left_out_assets.length;
+  const ready = isAll ? all : `${number(priced)} of ${all}`;
   byId("fit-summary").textContent = `${ready} can be planned, with ages as of ${as_of}.`;
   const omissions = Object.entries(LEFT_OUT).flatMap(([reason, why]) => {
     const ids = left_out_assets.filter((asset) => asset.reason === reason).map(({ id }) => id);
@@ -141,7 +144,9 @@ function showNotes({ as_of, assets, classes, left_out_assets, warnings }) {
   });
   const notes = [
     ...omissions,
-    ...warnings.filter(({ code }) => code !== "assets_left_out").map(({ message }) => message),
+    ...warnings
+      .filter(({ code }) => code !== "assets_left_out")
+      .map(({ code, message }) => (code === "costs_missing" ? ENTER_COSTS : message)),
   ];
   fill(
     byId("fit-warnings"),

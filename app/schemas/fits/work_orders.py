@@ -59,8 +59,8 @@ class AssetClassFit(Answer):
 class FittedAsset(Model):
     id: str = Field(description="The asset_id.")
     lifetime: LifetimeSpec = Field(description="Its class's lifetime, in days.")
-    preventive_cost: float = Field(description="Its class's cost of a service, in money.")
-    failure_cost: float = Field(description="Its class's cost of a failure, in money.")
+    preventive_cost: float | None = extra("Its class's cost of a service, in money.")
+    failure_cost: float | None = extra("Its class's cost of a failure, in money.")
     age_days: int = Field(description="The days from its last event to as_of.")
 
 
@@ -80,7 +80,10 @@ class OrderCode(Model):
 class WorkOrdersFitAnswer(Answer):
     as_of: date = Field(description="The day on which the ages hold. Start a schedule on it.")
     classes: list[AssetClassFit] = Field(description="Every class, in order of id.")
-    assets: list[FittedAsset] = Field(description="The assets, as a schedule job takes them.")
+    assets: list[FittedAsset] = Field(
+        description="The assets, as a schedule job takes them. If no class has both costs, they "
+        "come without the missing ones."
+    )
     left_out_assets: list[LeftOutAsset] = Field(description="The assets that it could not take.")
     codes: list[OrderCode] = Field(description="The codes found, commonest first; at most 500.")
 
@@ -158,13 +161,19 @@ def _class(found: ClassFit, request: WorkOrdersFitRequest, own: ClassCosts | Non
     )
 
 
+def _is_ready(found: AssetClassFit) -> bool:
+    return bool(found.lifetime and found.failure_cost and found.preventive_cost)
+
+
 def _assets(
     events: Events, ages: dict[str, int], classes: dict[str, AssetClassFit]
 ) -> tuple[list[FittedAsset], list[LeftOutAsset]]:
     assets, left_out = [], []
+    # With nothing ready for a schedule, lifetimes and ages to add costs to beat an empty list.
+    needs_costs = any(map(_is_ready, classes.values()))
     for name, class_id in sorted(zip(events.asset_ids, events.class_of, strict=True)):
         found, age = classes[class_id], ages.get(name)
-        if age is not None and found.lifetime and found.failure_cost and found.preventive_cost:
+        if age is not None and found.lifetime and (_is_ready(found) or not needs_costs):
             asset = FittedAsset(
                 id=name,
                 lifetime=found.lifetime,
@@ -190,6 +199,12 @@ def _fleet_caveats(
             if names
         ]
         yield Notice("assets_left_out", f"Not in assets: {'; '.join(reasons)}.")
+    if not any(map(_is_ready, classes.values())):
+        yield Notice(
+            "costs_missing",
+            "A schedule needs the cost of a failure and of a service, and the orders do not show "
+            "both. Give default_failure_cost, default_preventive_cost or class_costs.",
+        )
     if cheap := [
         found.id
         for found in classes.values()

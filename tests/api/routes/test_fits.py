@@ -96,6 +96,16 @@ def test_work_orders_recover_the_plant_and_paste_into_a_schedule(client):
     )
 
 
+def test_orders_without_any_cost_still_give_each_asset_its_age(client):
+    priced = post(client, "fits/work-orders", orders=rows("orders"), **CODES)
+    fit = post(
+        client, "fits/work-orders", orders=[o | {"cost": None} for o in rows("orders")], **CODES
+    )
+    kept = ("id", "lifetime", "age_days")
+    assert fit["assets"] == [{name: asset[name] for name in kept} for asset in priced["assets"]]
+    assert "default_failure_cost" in warnings(fit)["costs_missing"]
+
+
 def test_assets_that_a_schedule_would_refuse_are_left_out_until_costs_are_given(client):
     orders = [o | {"cost": None} if o["asset_class"] == "pump" else o for o in rows("orders")]
     orders += [
