@@ -100,7 +100,8 @@ class Runner:
         """None if the lease became void on the way."""
         deadline = time.monotonic() + self._config.max_run_seconds
         cancelled = False
-        self._solver.begin(request, self._config.limits)
+        warnings = self._patiently(partial(self._runs.warnings, lease.job_id))
+        self._solver.begin(request, warnings, self._config.limits)
         while (answer := self._solver.outcome(_REPORT_SECONDS)) is None:
             self._leave_if_stopping()
             if time.monotonic() > deadline:

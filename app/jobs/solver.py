@@ -54,10 +54,10 @@ class Solver:
             return self._warm
         return True
 
-    def begin(self, request: bytes, limits: Limits) -> None:
+    def begin(self, request: bytes, warnings: list[dict[str, str]], limits: Limits) -> None:
         self._board.progress, self._board.best_cost, self._board.stop = 0.0, math.nan, False
         with suppress(OSError):  # If it is dead, `outcome` says so.
-            self._pipe.send((request, limits))
+            self._pipe.send((request, warnings, limits))
 
     def ask_to_stop(self) -> None:
         self._board.stop = True

@@ -44,11 +44,13 @@ def main(pipe: Connection, board: Board) -> None:
     with suppress(EOFError, OSError):
         pipe.send(_warm_up())
         while True:
-            document, limits = pipe.recv()
-            pipe.send(solve(document, limits, board))
+            document, warnings, limits = pipe.recv()
+            pipe.send(solve(document, warnings, limits, board))
 
 
-def solve(document: bytes, limits: "Limits", board: Board) -> "tuple[Solved | Failure, str | None]":
+def solve(
+    document: bytes, warnings: list[dict[str, str]], limits: "Limits", board: Board
+) -> "tuple[Solved | Failure, str | None]":
     """The outcome, and a traceback for the log if the fault is ours."""
     from app.engine.errors import Infeasible, InvalidInput, NoPlanFound
     from app.store.records import CANCELLED, Failure, Solved
@@ -64,9 +66,13 @@ def solve(document: bytes, limits: "Limits", board: Board) -> "tuple[Solved | Fa
         return stopped
 
     try:
+        from app.schemas.base import AnswerWarning
         from app.schemas.schedule import ScheduleRequest, run_schedule
 
         result = run_schedule(ScheduleRequest.model_validate_json(document), report, limits)
+        # What was said of an uploaded file must reach whoever reads only the plan.
+        repeated = {warning.code for warning in result.warnings}
+        result.warnings[:0] = [AnswerWarning(**w) for w in warnings if w["code"] not in repeated]
         if not math.isfinite(result.expected_cost):
             raise ArithmeticError("The plan's expected cost is not a finite number.")
         return Solved(result.model_dump_json().encode(), result.expected_cost, stopped), None

@@ -48,6 +48,12 @@ class RunStore:
                 return None
             return Lease(job_id, attempt), connection.execute(request).scalar_one()
 
+    def warnings(self, job_id: str) -> list[dict[str, str]]:
+        """Those given at submission, such as rows of an upload that were left out."""
+        with self._database.connect() as connection:
+            summary = connection.scalar(sa.select(jobs.c.summary).where(jobs.c.id == job_id))
+        return list(summary["warnings"]) if summary else []
+
     def report(self, lease: Lease, progress: float, best_cost: float | None) -> bool | None:
         """Store the progress. Says whether a cancel is requested; None if the lease is void."""
         update = jobs.update().where(_held(lease)).values(progress=progress, best_cost=best_cost)

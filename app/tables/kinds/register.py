@@ -142,7 +142,8 @@ def _windows(table: Table) -> list[list[Record] | None]:
 
 
 def _members(table: Table, field: str, known: object) -> list[str | None]:
-    if not known and field in table and f"{field}_column" not in table.header.named:
+    meant = f"{field}_column" in table.header.named or (field == "crew" and "work_hours" in table)
+    if not known and field in table and not meant:
         # A plant's register has such columns whether or not the plan is to heed them.
         heading = table.columns.pop(field)[0].heading
         table.warn("column_not_used", f"The column '{heading}' has no effect without `{field}s`.")
