@@ -1,9 +1,11 @@
 import re
 from datetime import date
 from html.parser import HTMLParser
+from typing import get_args
 
 import pytest
 
+from app.engine.schedule.solve import Ending
 from app.reports.schedule import render
 from app.reports.schedule.days import Days
 from app.reports.text import visible
@@ -88,6 +90,11 @@ def test_users_text_stays_text_and_nothing_is_loaded(page):
 )
 def test_the_answer_claims_no_more_than_the_result(changes, words):
     assert words in Page(*empty(), **changes, expected_cost=50.0).sections["answer"]
+
+
+@pytest.mark.parametrize("reason", get_args(Ending))
+def test_every_way_to_end_is_explained(reason):
+    assert re.search("The search (ended|was)", Page(*empty(), stop_reason=reason).html)
 
 
 def test_an_empty_plan_says_so_and_shows_its_warnings():
