@@ -14,13 +14,14 @@ its answer class. A vectorised model passes its own function of all valid reques
 """
 
 import logging
+import time
 from collections.abc import Callable, Sequence
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
 
 from pydantic import Field, SkipValidation, ValidationError
 
 from app.schemas.base import Answer, Model, Request, extra
-from app.schemas.limits import Limits
+from app.schemas.limits import LimitExceeded, Limits
 from app.schemas.problem import ProblemDetails, faults_in, problem_type, refusal, refusal_for
 
 logger = logging.getLogger(__name__)
@@ -28,6 +29,10 @@ logger = logging.getLogger(__name__)
 Question = TypeVar("Question", bound=Request)
 Result = TypeVar("Result", bound=Answer)
 Item = TypeVar("Item", bound=Model)
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+_BATCH_SHARE = 0.75  # of a request's time; the rest is for the last item and for the reply
 
 # One outcome for each request, in order.
 SolveAll: TypeAlias = Callable[[list[Question]], Sequence[Result | Exception]]
@@ -58,6 +63,23 @@ def each(solve: Callable[[Question], Result]) -> SolveAll[Question, Result]:
             return error
 
     return lambda requests: [attempt(request) for request in requests]
+
+
+def while_time_remains(
+    solve: Callable[Arguments, Value], limits: Limits
+) -> Callable[Arguments, Value]:
+    """Refuse the items that a batch has no time left for, so that the finished ones are kept."""
+    deadline = time.monotonic() + _BATCH_SHARE * limits.max_request_seconds
+
+    def attempt(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
+        if time.monotonic() > deadline:
+            raise LimitExceeded(
+                "The batch ran out of time before this item. Send it again in another batch, or "
+                "have the operator raise MILLWRIGHT_MAX_REQUEST_SECONDS."
+            )
+        return solve(*args, **kwargs)
+
+    return attempt
 
 
 def answer_batch(

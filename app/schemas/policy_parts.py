@@ -1,20 +1,12 @@
 """What the routes for thresholds and for ages share in mapping to the engine and back."""
 
 import math
-import time
-from collections.abc import Callable
-from typing import Annotated, ParamSpec, TypeVar
+from typing import Annotated
 
 from pydantic import AfterValidator
 
 from app.engine.ageing.curve import Curve
 from app.schemas.base import SMALLEST, CurvePoint, NonNegative
-from app.schemas.limits import LimitExceeded, Limits
-
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
-
-_BATCH_SHARE = 0.75  # of a request's time; the rest is for the last item and for the reply
 
 
 def flush_to_zero(value: float) -> float:
@@ -31,20 +23,3 @@ def finite_or_none(value: float | None) -> float | None:
 
 def curve_points(curve: Curve) -> list[CurvePoint]:
     return [CurvePoint(x=x, cost_rate=rate) for x, rate in curve]
-
-
-def while_time_remains(
-    solve: Callable[Arguments, Result], limits: Limits
-) -> Callable[Arguments, Result]:
-    """Refuse the items that a batch has no time left for, so that the finished ones are kept."""
-    deadline = time.monotonic() + _BATCH_SHARE * limits.max_request_seconds
-
-    def attempt(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        if time.monotonic() > deadline:
-            raise LimitExceeded(
-                "The batch ran out of time before this item. Send it again in another batch, or "
-                "have the operator raise MILLWRIGHT_MAX_REQUEST_SECONDS."
-            )
-        return solve(*args, **kwargs)
-
-    return attempt

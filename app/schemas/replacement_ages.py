@@ -25,10 +25,10 @@ from app.schemas.base import (
     extra,
     warnings_of,
 )
-from app.schemas.batch import Batch, BatchAnswer, BatchItem, answer_batch, each
+from app.schemas.batch import Batch, BatchAnswer, BatchItem, answer_batch, each, while_time_remains
 from app.schemas.distribution import LifetimeSpec
 from app.schemas.limits import Limits
-from app.schemas.policy_parts import ZeroOrMore, curve_points, finite_or_none, while_time_remains
+from app.schemas.policy_parts import ZeroOrMore, curve_points, finite_or_none
 
 _PUMP = {
     "lifetime": {"family": "weibull", "shape": 2.8, "scale": 900},

@@ -19,10 +19,9 @@ from app.schemas.base import (
     extra,
     warnings_of,
 )
-from app.schemas.batch import Batch, BatchAnswer, BatchItem, answer_batch, each
+from app.schemas.batch import Batch, BatchAnswer, BatchItem, answer_batch, each, while_time_remains
 from app.schemas.distribution import DistributionSpec
 from app.schemas.limits import Limits
-from app.schemas.policy_parts import while_time_remains
 
 _MOST_MODES = 200
 

@@ -28,7 +28,7 @@ from app.schemas.base import (
     extra,
     warnings_of,
 )
-from app.schemas.batch import Batch, BatchAnswer, BatchItem, answer_batch, each
+from app.schemas.batch import Batch, BatchAnswer, BatchItem, answer_batch, each, while_time_remains
 from app.schemas.distribution import LifetimeSpec
 from app.schemas.limits import Limits
 from app.schemas.policy_parts import (
@@ -36,7 +36,6 @@ from app.schemas.policy_parts import (
     curve_points,
     finite_or_none,
     flush_to_zero,
-    while_time_remains,
 )
 
 _MAX_PATH = 100_000

@@ -13,9 +13,8 @@ from app.engine.stock.ages import age_demand
 from app.engine.stock.demand import Demand, count_of_events
 from app.engine.stock.wear import ReplacementRule, wear_needs
 from app.schemas.base import Answer, Model, extra, warnings_of
-from app.schemas.batch import BatchAnswer, BatchItem, answer_batch, each
+from app.schemas.batch import BatchAnswer, BatchItem, answer_batch, each, while_time_remains
 from app.schemas.limits import Limits
-from app.schemas.policy_parts import while_time_remains
 from app.schemas.spare_stock.request import SpareStockBatch, SpareStockRequest
 
 _UNSHOWN_TAIL = 1e-12
