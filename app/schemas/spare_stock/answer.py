@@ -3,16 +3,18 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Annotated, NotRequired
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, with_config
+from typing_extensions import TypedDict
 
 from app.engine.arrays import Floats
 from app.engine.notice import Notice
 from app.engine.stock.ages import age_demand
 from app.engine.stock.demand import Demand, count_of_events
 from app.engine.stock.wear import ReplacementRule, wear_needs
-from app.schemas.base import Answer, Model, extra, warnings_of
+from app.schemas.base import Answer, Model, warnings_of
 from app.schemas.batch import BatchAnswer, BatchItem, answer_batch, each, while_time_remains
 from app.schemas.limits import Limits
 from app.schemas.spare_stock.request import SpareStockBatch, SpareStockRequest
@@ -20,12 +22,19 @@ from app.schemas.spare_stock.request import SpareStockBatch, SpareStockRequest
 _UNSHOWN_TAIL = 1e-12
 
 
-class PartNeed(Model):
-    id: str = Field(description="The part's name, as in the request.")
-    probability: float = Field(description="The chance that it needs at least one spare.")
-    expected_failures: float | None = extra(
-        "With ages: the mean number of failures in this position within the lead time."
-    )
+# Not a model: a million of those take three times the memory.
+@with_config(allow_inf_nan=False)
+class PartNeed(TypedDict):
+    id: Annotated[str, Field(description="The part's name, as in the request.")]
+    probability: Annotated[float, Field(description="The chance that it needs at least one spare.")]
+    expected_failures: NotRequired[
+        Annotated[
+            float,
+            Field(
+                description="With ages: this position's mean number of failures in the lead time."
+            ),
+        ]
+    ]
 
 
 class DemandPoint(Model):
@@ -88,7 +97,7 @@ def answer_spare_stock(request: SpareStockRequest, limits: Limits) -> SpareStock
             "expected_demand": by_part.get("expected_failures", by_part["probability"]).sum(),
             "expected_shortage": demand.shortage(stock),
             "decision_level": forecast.decision_level,
-            "parts": [dict(zip(names, row, strict=True)) for row in rows],
+            "parts": (dict(zip(names, row, strict=True)) for row in rows),
             "demand": _points(demand, stock),
             "warnings": warnings_of([*forecast.notices, *_repeated(ids)]),
         }
