@@ -4,7 +4,9 @@ Imports are late because every child process loads this module again, and so doe
 """
 
 import argparse
+import ctypes
 import os
+import platform
 import signal
 import socket
 import sys
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 
 _DRAIN_SECONDS = 5  # for requests in flight; Docker kills a container after 10
 _EXIT_SECONDS = 2
+_HEAPS = 4
+_M_ARENA_MAX = -8
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
@@ -26,6 +30,7 @@ def main() -> None:
         signal.signal(number, _stop)
     # Before NumPy loads. Our matrices are small, and idle BLAS threads only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _share_heaps()
     status = 1
     try:
         status = _run(options)
@@ -37,6 +42,13 @@ def main() -> None:
         last_resort.daemon = True
         last_resort.start()
     sys.exit(status)
+
+
+def _share_heaps() -> None:
+    """glibc reserves 64 MB for each thread's own heap, which soon fills a `ulimit -v`."""
+    if platform.libc_ver()[0] == "glibc" and "MALLOC_ARENA_MAX" not in os.environ:
+        os.environ["MALLOC_ARENA_MAX"] = str(_HEAPS)  # for child processes
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, _HEAPS)
 
 
 def _parser() -> argparse.ArgumentParser:

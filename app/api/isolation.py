@@ -78,6 +78,16 @@ def _attempt(
         return None, error
 
 
+def _cause_of_death(exit_code: int | None) -> Problem | LimitExceeded:
+    # Compiled code meets a failed allocation by aborting.
+    if exit_code in (_OUT_OF_MEMORY, -signal.SIGABRT):
+        return LimitExceeded(
+            "The request needs more memory than one may take. Split it, or have the operator "
+            "raise MILLWRIGHT_MAX_REQUEST_MEMORY_BYTES or the machine's own cap."
+        )
+    return busy("The process that worked on this request was stopped, perhaps for memory.")
+
+
 class _Child:
     def __init__(self, context: Any, memory: int) -> None:
         self.connection, theirs = context.Pipe()
@@ -160,24 +170,15 @@ class ProcessPool:
         try:
             child.connection.send(task)
             if not child.connection.poll(seconds):
-                raise self._over("max_request_seconds", "seconds")
+                raise LimitExceeded(
+                    f"The request needs more than the {seconds:g} seconds that one may take. "
+                    "Split it, or have the operator raise MILLWRIGHT_MAX_REQUEST_SECONDS."
+                )
             value, error = child.connection.recv()
         except (EOFError, OSError):
             child.process.join(5)
-            raise self._cause_of_death(child.process.exitcode) from None
+            raise _cause_of_death(child.process.exitcode) from None
         return value, error
-
-    def _cause_of_death(self, exit_code: int | None) -> Problem | LimitExceeded:
-        # Compiled code meets a failed allocation by aborting.
-        if exit_code in (_OUT_OF_MEMORY, -signal.SIGABRT):
-            return self._over("max_request_memory_bytes", "bytes of memory")
-        return busy("The process that worked on this request was stopped, perhaps for memory.")
-
-    def _over(self, limit: str, unit: str) -> LimitExceeded:
-        return LimitExceeded(
-            f"The request needs more than the {getattr(self._limits, limit):,.15g} {unit} that "
-            f"one may take. Split it, or have the operator raise MILLWRIGHT_{limit.upper()}."
-        )
 
     def _take(self) -> _Child:
         with self._lock:
