@@ -7,6 +7,9 @@ Passing `max_interval_days` is excused in two cases: no allowed day could have m
 service, or the plant is closed for the whole interval after a service. The next service is then
 due on the first day that has room for it beside pinned and statutory work. A late first service
 also passes over the days after which the asset's own rules could not be kept.
+
+The last service before such a closure may stand earlier than the last open day, even before the
+start, if no later day up to the closure has room and the next service falls due in the closure.
 """
 
 import math
@@ -153,7 +156,7 @@ class _Checker:
             if before is None:
                 excused = self._first_is_prompt(asset, day, due, most)
             else:
-                excused = self._follows_closure(asset, before, day, due)
+                excused = self._follows_closure(asset, before + 1, day, due, most)
             if excused:
                 self.excused.add(index)
                 continue
@@ -163,11 +166,11 @@ class _Checker:
             yield Violation(max(due, 0), index, "max_interval_days", message)
 
     def _first_is_prompt(self, asset: Asset, day: int, due: int, most: int) -> bool:
-        if day == self._problem.horizon_days:
-            return False
         earliest = max(math.ceil((asset.min_interval_days or 0) - asset.age_days), 0)
         passed = [earlier for earlier in range(earliest, day) if self._allowed(asset, earlier)]
         if passed and passed[0] <= due:
+            return self._follows_closure(asset, earliest, day, due, most)
+        if day == self._problem.horizon_days:
             return False
         with_room = {earlier for earlier in passed if self._could_serve(asset, earlier)}
         return not with_room or with_room.isdisjoint(self._days_with_a_future(asset, most))
@@ -193,11 +196,23 @@ class _Checker:
     def _allowed(self, asset: Asset, day: int) -> bool:
         return self._open[day] and _in_season(asset, day)
 
-    def _follows_closure(self, asset: Asset, before: int, day: int, due: int) -> bool:
-        passed = (earlier for earlier in range(before + 1, day) if self._open[earlier])
+    def _follows_closure(self, asset: Asset, start: int, day: int, due: int, most: int) -> bool:
+        in_time = [earlier for earlier in range(start, due + 1) if self._open[earlier]]
+        if in_time and not self._crowded_out(asset, in_time, due, most):
+            return False
+        passed = (earlier for earlier in range(due + 1, day) if self._open[earlier])
         if day == self._problem.horizon_days:
             return next(passed, None) is None
-        return not any(earlier <= due or self._could_serve(asset, earlier) for earlier in passed)
+        return not any(self._could_serve(asset, earlier) for earlier in passed)
+
+    def _crowded_out(self, asset: Asset, open_days: list[int], due: int, most: int) -> bool:
+        """Whether these days lead up to a closure that outlasts the interval, and are full."""
+        eve = open_days[-1]
+        beyond = eve + most >= self._problem.horizon_days
+        if eve == due or beyond or any(self._open[eve + 1 : eve + most + 1]):
+            return False
+        usable = (day for day in open_days if day == eve or _in_season(asset, day))
+        return all(self._urgent.objections(asset, day) for day in usable)
 
     def _could_serve(self, asset: Asset, day: int) -> bool:
         crowds_a_pin = any(

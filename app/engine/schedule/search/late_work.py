@@ -1,7 +1,6 @@
 """Services that cannot keep their statutory interval, and the order in which they are done."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from app.engine.schedule.search.network import (
     allowed_days,
     first_range,
     late_days,
+    long_closures,
 )
 
 
@@ -49,9 +49,10 @@ def _most_overdue_first(problem: Problem) -> list[int]:
 
 
 def has_late_work(problem: Problem) -> bool:
-    shortest = min(asset.max_interval_days or np.inf for asset in problem.assets)
-    long_closure = (np.diff(np.flatnonzero(problem.open_days)) > shortest).any()
-    return bool(long_closure) or any(late_days(problem, a) is not None for a in problem.assets)
+    return any(
+        long_closures(problem, asset) or late_days(problem, asset) is not None
+        for asset in problem.assets
+    )
 
 
 class _Diary:
@@ -127,31 +128,51 @@ def _jobs_on(
     )
 
 
-def _late_services(problem: Problem, plan: Plan) -> Iterator[tuple[int, int, Ints]]:
-    """The asset and day of each late service, with the earlier days that it could have had."""
+def _late_services(problem: Problem, plan: Plan) -> Iterator[tuple[int, int | None, int, Ints]]:
+    """Each interval that is too long: its asset, its ends, and the days that could shorten it."""
     for index, (asset, days) in enumerate(zip(problem.assets, plan, strict=True)):
+        ends = (*days, problem.horizon_days)
+        earliest, due = first_range(problem, asset)
         if (candidates := late_days(problem, asset)) is not None:
-            yield index, days[0], candidates[candidates < days[0]]
-        for before, day in pairwise(days):
-            if day - before > (asset.max_interval_days or np.inf):
-                passed = before + 1 + np.flatnonzero(problem.open_days[before + 1 : day])
-                for pin in asset.pinned_days:
-                    passed = passed[
-                        (passed > pin) | (passed <= pin - (asset.min_interval_days or 0))
-                    ]
-                yield index, day, passed
+            yield index, None, days[0], candidates[candidates < days[0]]
+        elif ends[0] > due:
+            yield index, None, ends[0], _around_closure(problem, asset, earliest, due, ends[0])
+        for before, day in zip(days, ends[1:], strict=True):
+            due = before + (asset.max_interval_days or problem.horizon_days)
+            if day > due:
+                yield index, before, day, _around_closure(problem, asset, before + 1, due, day)
+
+
+def _around_closure(problem: Problem, asset: Asset, start: int, due: int, end: int) -> Ints:
+    """The open days that must be full. Windows excuse only days before the closure's eve."""
+    passed = start + np.flatnonzero(problem.open_days[start:end])
+    eve = passed[passed <= due].max(initial=-1)
+    passed = passed[(passed >= eve) | allowed_days(problem, asset)[passed]]
+    for pin in asset.pinned_days:
+        passed = passed[(passed > pin) | (passed <= pin - (asset.min_interval_days or 0))]
+    return np.asarray(passed, dtype=np.int64)
 
 
 def lateness_costs(problem: Problem) -> IntervalCosts:
     """A day of lateness costs from 1 to 2, and the most for the most overdue."""
     size, days = len(problem.assets), np.arange(problem.horizon_days)
-    first, between = np.zeros((2, size, len(days)))
+    first, between, last = np.zeros((3, size, len(days)))
+    never = np.zeros(size)
     for rank, index in enumerate(_most_overdue_first(problem)):
         asset, weight = problem.assets[index], 2 - rank / size
         if late_days(problem, asset) is not None:
             first[index] = weight * days
-        between[index] = weight * np.maximum(days - (asset.max_interval_days or len(days)), 0)
-    return IntervalCosts(first, between, np.zeros_like(first), np.zeros(size))
+        longest = asset.max_interval_days or len(days)
+        between[index] = weight * np.maximum(days - longest, 0)
+        if long_closures(problem, asset):
+            due = first_range(problem, asset)[1]
+            # The half day makes even a new asset take a free day before the closure.
+            unserved = weight * (np.arange(len(days) + 1) - due + 0.5)
+            if late_days(problem, asset) is None:
+                first[index] = np.where(days > due, unserved[:-1], 0)
+            last[index] = weight * np.maximum(len(days) - days - longest, 0)
+            never[index] = unserved[-1] if due < len(days) else 0
+    return IntervalCosts(first, between, last, never)
 
 
 def queue_of(problem: Problem, plan: Plan) -> Queue | None:
@@ -160,15 +181,16 @@ def queue_of(problem: Problem, plan: Plan) -> Queue | None:
     first_days: dict[int, int] = {}
     pins: list[tuple[int, int]] = []
     waiting, full_days = set(), set()
-    for index, day, passed in _late_services(problem, plan):
+    for index, before, day, passed in _late_services(problem, plan):
         asset = problem.assets[index]
         if room.fits(asset, passed).any():
             return None
-        if day == plan[index][0]:
+        if before is None:
             first_days[index] = day
         else:
-            pins.append((index, day))
-            if len(passed):
-                waiting.add(index)
+            pins += [(index, end) for end in (before, day) if end < problem.horizon_days]
+        if len(passed) and (before is not None or late_days(problem, asset) is None):
+            waiting.add(index)
         full_days |= {(earlier, asset.crew) for earlier in passed.tolist()}
-    return Queue(first_days, (*pins, *_jobs_on(problem, plan, full_days)), frozenset(waiting))
+    pins += _jobs_on(problem, plan, full_days)
+    return Queue(first_days, tuple(pins), frozenset(waiting), early=frozenset(waiting))

@@ -21,8 +21,11 @@ def late_notices(problem: Problem, plan: Plan, queue: Queue) -> tuple[Notice, ..
     overdue: list[str] = []
     unreachable: list[str] = []
     closed: list[str] = []
-    for asset, days in zip(problem.assets, plan, strict=True):
+    for index, (asset, days) in enumerate(zip(problem.assets, plan, strict=True)):
         limit = asset.max_interval_days
+        if index in queue.first_days and late_days(problem, asset) is None:
+            closed.append(asset.id)  # no day before the closure had room for it
+            continue
         if limit is None or not days:
             continue
         if asset.age_days + days[0] > limit:
@@ -30,7 +33,7 @@ def late_notices(problem: Problem, plan: Plan, queue: Queue) -> tuple[Notice, ..
             (overdue if asset.age_days > limit else unreachable).append(served)
         if any(later - day > limit for day, later in pairwise((*days, problem.horizon_days))):
             closed.append(asset.id)
-    queued = {index for index, _ in queue.pins if index in queue.waiting}
+    queued = set(queue.waiting)
     for index, day in queue.first_days.items():
         days_open = late_days(problem, problem.assets[index])
         if days_open is not None and day > days_open[0]:

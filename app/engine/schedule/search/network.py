@@ -56,12 +56,14 @@ class Queue:
     first_days: Mapping[int, int] = field(default_factory=dict)
     pins: tuple[tuple[int, int], ...] = ()  # asset and day
     waiting: frozenset[int] = frozenset()  # their late services may take any later day
+    early: frozenset[int] = frozenset()  # they need not have the last day before a long closure
 
     def renumbered(self, indices: Sequence[int]) -> "Queue":
         return Queue(
             {indices[asset]: day for asset, day in self.first_days.items()},
             tuple((indices[asset], day) for asset, day in self.pins),
             frozenset(indices[asset] for asset in self.waiting),
+            frozenset(indices[asset] for asset in self.early),
         )
 
 
@@ -96,6 +98,13 @@ def next_marked(marked: Bools) -> Ints:
     return days[np.cumsum(marked)]
 
 
+def long_closures(problem: Problem, asset: Asset) -> list[tuple[int, int]]:
+    """The open days around each stop that outlasts the interval. The second may be the horizon."""
+    days = np.append(np.flatnonzero(problem.open_days), problem.horizon_days)
+    eves = np.flatnonzero(np.diff(days) > (asset.max_interval_days or np.inf))
+    return [(int(days[eve]), int(days[eve + 1])) for eve in eves]
+
+
 def first_range(problem: Problem, asset: Asset) -> tuple[int, int]:
     """The days between which the intervals put the first service. It may be an empty range."""
     horizon = problem.horizon_days
@@ -122,7 +131,7 @@ def _leads_on(problem: Problem, asset: Asset) -> Bools:
     horizon = problem.horizon_days
     if asset.windows is None and (asset.min_interval_days or 1) == 1:
         return allowed_days(problem, asset)
-    reach = _reach(problem, asset, next_marked(problem.open_days), waits=False)
+    reach = _reach(problem, asset, next_marked(problem.open_days), waits=False, early=False)
     soonest = np.minimum(np.arange(horizon) + min(asset.min_interval_days or 1, horizon), horizon)
     alive: Bools = reach != FORBIDDEN
     while True:
@@ -133,13 +142,15 @@ def _leads_on(problem: Problem, asset: Asset) -> Bools:
         alive = kept
 
 
-def _reach(problem: Problem, asset: Asset, next_open: Ints, waits: bool) -> Ints:
+def _reach(problem: Problem, asset: Asset, next_open: Ints, waits: bool, early: bool) -> Ints:
     horizon = problem.horizon_days
     reach = np.full(horizon, horizon)
     if asset.max_interval_days is not None:
         due = np.minimum(np.arange(horizon) + min(asset.max_interval_days, horizon), horizon)
         after_closure = np.maximum(next_open, horizon - 1) if waits else next_open
         reach = np.where(next_open > due, after_closure, due)
+        for eve, reopening in long_closures(problem, asset) if early else ():
+            reach[(eve < due) & (due < reopening)] = after_closure[eve]
     if asset.pinned_days:
         pinned = np.zeros(horizon, dtype=bool)
         pinned[list(asset.pinned_days)] = True
@@ -166,18 +177,23 @@ def build_network(problem: Problem, costs: IntervalCosts, queue: Queue) -> Netwo
     reaches: list[NDArray[np.int32]] = []
     columns = []
     for index, asset in enumerate(assets):
-        waits = index in queue.waiting
+        waits, early = index in queue.waiting, index in queue.early
         oversized = is_oversized(problem, asset)
-        key = (asset.windows, asset.pinned_days, asset.max_interval_days, oversized, waits)
+        key = (asset.windows, asset.pinned_days, asset.max_interval_days, oversized, waits, early)
         if key not in calendars:
             calendars[key] = len(reaches)
-            reaches.append(_reach(problem, asset, next_open, waits).astype(np.int32))
+            reaches.append(_reach(problem, asset, next_open, waits, early).astype(np.int32))
         earliest, latest = first_range(problem, asset)
         late = late_days(problem, asset)
         if index in queue.first_days:
             earliest = latest = queue.first_days[index]
         elif late is not None and len(late):
             earliest, latest = late[0], late[-1 if waits else 0]
+        elif early and late is None:
+            for eve, reopening in long_closures(problem, asset):
+                if eve < latest < reopening:
+                    latest = max(reopening, horizon - 1)
+                    break
         spacing = min(max(asset.min_interval_days or 1, 1), horizon)
         columns.append((calendars[key], spacing, earliest, min((latest, *asset.pinned_days))))
     calendar, spacings, first_from, first_until = np.array(columns, dtype=np.int64).T.copy()

@@ -6,7 +6,8 @@ unserved. Those assets are planned first, with the count of services as the only
 Late first services queue up, most overdue first, and if need be around on-time work that is done
 when it is due. If all other necessary work then fits, that is the queue. If not, the search looks
 for the plan with the fewest days of lateness. The jobs that late work waits for are pinned, so
-that the wait stays forced. The queue is fixed before money is looked at.
+that the wait stays forced. Around a closure that outlasts the interval, the fewest days of lateness
+make a queue on both sides. The queue is fixed before money is looked at.
 """
 
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from numpy.random import Generator
 
 from app.engine.errors import Infeasible, NoPlanFound
 from app.engine.schedule.problem import IntervalCosts, Plan, Problem
+from app.engine.schedule.search.alone import plan_alone, require_plans
 from app.engine.schedule.search.campaign import Campaign
 from app.engine.schedule.search.late_work import (
     has_late_work,
@@ -26,7 +28,7 @@ from app.engine.schedule.search.late_work import (
     simple_queues,
 )
 from app.engine.schedule.search.links import capacity_rows
-from app.engine.schedule.search.network import Queue
+from app.engine.schedule.search.network import Queue, build_network
 from app.engine.schedule.search.pace import Pace
 
 GENERATIONS_OF_QUEUEING = 2
@@ -70,6 +72,9 @@ def _settle(work: Problem, rng: Generator, pace: Pace) -> tuple[Queue, Plan]:
             refusal = error
 
     everyone = Queue(waiting=frozenset(range(len(work.assets))))
+    # Only capacity, and none of an asset's own rules, may keep it from the eve of a closure.
+    require_plans(work, plan_alone(build_network(work, costs, everyone), pace)[1])
+    everyone = replace(everyone, early=everyone.waiting)
     campaign = Campaign(work, lateness_costs(work), everyone, rng, pace)
     for plan in _generations(campaign, pace):
         ripe = campaign.generation >= GENERATIONS_OF_QUEUEING or not campaign.unfinished
