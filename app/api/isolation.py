@@ -11,6 +11,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import threading
 import time
 import traceback
@@ -27,6 +28,7 @@ from app.schemas.limits import LimitExceeded, Limits
 Value = TypeVar("Value")
 
 MAX_CHILDREN = 16
+_LONGEST_SOCKET_FOLDER = 70  # the fork server's socket lies in it, and its path has 107 bytes
 _OUT_OF_MEMORY = 71  # an exit code
 _IDLE_SECONDS = 300  # after this, all but one waiting child give their memory back
 
@@ -109,7 +111,7 @@ class ProcessPool:
         # Else the fork server would import any `app` that lies in the working directory.
         os.environ.setdefault("PYTHONSAFEPATH", "1")
         self._context: Any = multiprocessing.get_context("spawn")
-        if sys.platform == "linux":
+        if sys.platform == "linux" and len(tempfile.gettempdirb()) <= _LONGEST_SOCKET_FOLDER:
             # Forked from a process that has done the imports, a child is ready at once.
             self._context = multiprocessing.get_context("forkserver")
             self._context.set_forkserver_preload(list(preload))

@@ -45,6 +45,14 @@ def test_deep_json_is_refused(client, path):
     assert "MILLWRIGHT_MAX_JSON_DEPTH" in reply.json()["detail"]
 
 
+def test_a_temporary_folder_too_deep_for_a_socket_does_no_harm(tmp_path, monkeypatch):
+    deep = tmp_path / ("d" * 100)
+    deep.mkdir()
+    monkeypatch.setenv("TMPDIR", str(deep))
+    with serving(tmp_path, "--no-worker") as client:
+        assert "/parts" in pointers(client.post(ROUTES[0], json={}))
+
+
 def test_brackets_in_text_are_no_depth():
     body = json.dumps({"a": ['[[["[[\\', "{{{{"], "b": []}).encode()
     check_depth(body, Limits(max_json_depth=2))
