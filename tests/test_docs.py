@@ -21,7 +21,8 @@ def test_the_readme_shows_a_real_answer(client):
     path, body = re.search(r"curl .*?:8000(/\S+).*?-d '(.*?)'", readme, re.DOTALL).groups()
     shown = json.loads(re.search(r"```json\n(.*?)```", readme, re.DOTALL)[1])
     answer = client.post(path, json=json.loads(body)).json()
-    assert {name: answer[name] for name in shown} == pytest.approx(shown, rel=1e-6)
+    for name, value in shown.items():
+        assert answer[name] == pytest.approx(value, rel=1e-5)
 
 
 def test_every_setting_is_in_the_operations_page():

@@ -36,7 +36,7 @@ def test_each_error_of_the_solver_becomes_a_reason(monkeypatch, error, stop, cod
         raise error
 
     monkeypatch.setattr(schedule, "run_schedule", run_schedule)
-    failure, trace = solve(json.dumps(fleet()).encode(), Limits(), Board(stop=stop))
+    failure, trace = solve(json.dumps(fleet()).encode(), [], Limits(), Board(stop=stop))
     shown = JobError.of(failure)
     assert (failure.code, shown.status) == (code, status)
     assert shown.pointer == ("/assets/2" if code == "invalid-request" else None)

@@ -23,7 +23,7 @@ _UNSHOWN_TAIL = 1e-12
 
 
 # Not a model: a million of those take three times the memory.
-@with_config(allow_inf_nan=False)
+@with_config(allow_inf_nan=False, json_schema_serialization_defaults_required=False)
 class PartNeed(TypedDict):
     id: Annotated[str, Field(description="The part's name, as in the request.")]
     probability: Annotated[float, Field(description="The chance that it needs at least one spare.")]

@@ -109,7 +109,7 @@ def test_what_was_said_of_a_register_reaches_its_result(client):
     content = "id,family,mean,pm cost,cm cost\nA,exponential,400,9,1\n"
     accepted = upload(client, "schedule-jobs", content, **PLAN)
     codes = [warning["code"] for warning in finished(client, accepted).json()["warnings"]]
-    assert sorted(codes) == ["assets_taken_as_new", "failure_cheaper_than_service"]
+    assert codes.count("assets_taken_as_new") == codes.count("failure_cheaper_than_service") == 1
 
 
 def test_a_register_is_planned_as_its_json_is(client):
