@@ -22,7 +22,7 @@ def test_the_readme_shows_a_real_answer(client):
     shown = json.loads(re.search(r"```json\n(.*?)```", readme, re.DOTALL)[1])
     answer = client.post(path, json=json.loads(body)).json()
     for name, value in shown.items():
-        assert answer[name] == pytest.approx(value, rel=1e-5)
+        assert answer[name] == (pytest.approx(value, rel=1e-5) if type(value) is float else value)
 
 
 def test_every_setting_is_in_the_operations_page():
