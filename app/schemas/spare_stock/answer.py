@@ -14,7 +14,7 @@ from app.engine.notice import Notice
 from app.engine.stock.ages import age_demand
 from app.engine.stock.demand import Demand, count_of_events
 from app.engine.stock.wear import ReplacementRule, wear_needs
-from app.schemas.base import Answer, Model, warnings_of
+from app.schemas.base import Answer, Model, extra, warnings_of
 from app.schemas.batch import BatchAnswer, BatchItem, answer_batch, each, while_time_remains
 from app.schemas.limits import Limits
 from app.schemas.spare_stock.request import SpareStockBatch, SpareStockRequest
@@ -23,17 +23,12 @@ _UNSHOWN_TAIL = 1e-12
 
 
 # Not a model: a million of those take three times the memory.
-@with_config(allow_inf_nan=False, json_schema_serialization_defaults_required=False)
+@with_config(allow_inf_nan=False)
 class PartNeed(TypedDict):
     id: Annotated[str, Field(description="The part's name, as in the request.")]
     probability: Annotated[float, Field(description="The chance that it needs at least one spare.")]
     expected_failures: NotRequired[
-        Annotated[
-            float,
-            Field(
-                description="With ages: this position's mean number of failures in the lead time."
-            ),
-        ]
+        Annotated[float | None, extra("With ages: this position's mean failures in the lead time.")]
     ]
 
 
