@@ -34,12 +34,12 @@ def short_job(number):
 
 
 def crowded_job():
-    """Keeps the search busy until it is stopped."""
+    """Two crews, which keep two cores busy until the job is stopped."""
     request = fleet(500, horizon_days=730, time_limit_seconds=600)
     request["groups"] = [{"id": f"L{line}", "setup_cost": 5} for line in range(10)]
-    request["max_jobs_per_day"] = 4
+    request["crews"] = [{"id": f"C{crew}", "hours_per_day": 8} for crew in range(2)]
     for number, asset in enumerate(request["assets"]):
-        asset["group"] = f"L{number % 10}"
+        asset.update(group=f"L{number % 10}", crew=f"C{number % 2}", work_hours=4)
     return request
 
 
