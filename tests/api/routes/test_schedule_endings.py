@@ -1,4 +1,4 @@
-from tests.api.test_schedule_evaluations import asset, request
+from tests.api.routes.test_schedule_evaluations import asset, request
 from tests.server import finished
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.api.test_schedule_evaluations import asset, request
+from tests.api.routes.test_schedule_evaluations import asset, request
 from tests.server import pointers
 
 CREW = [{"id": "c", "hours_per_day": 8}]
