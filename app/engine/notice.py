@@ -1,5 +1,6 @@
 """A caveat that travels with an answer."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -9,3 +10,14 @@ class Notice:
 
     code: str
     message: str
+
+
+def listing(names: Sequence[str], total: int | None = None, most: int = 10) -> str:
+    """The first few names, so that a message stays short however much is wrong."""
+    rest = (len(names) if total is None else total) - min(len(names), most)
+    return ", ".join(names[:most]) + (f" and {rest:,} more" if rest else "")
+
+
+def notice_about(code: str, text: str, names: Sequence[str]) -> list[Notice]:
+    """One warning for all the `names`, or none if there are none."""
+    return [Notice(code, f"{text}: {listing(names)}.")] if names else []

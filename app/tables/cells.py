@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from app.engine.notice import listing
+
 
 class BrokenCell(str):
     """A workbook cell that holds an error, or a formula that was never calculated."""
@@ -84,5 +86,4 @@ def quoted(cell: Cell) -> str:
 
 def listed(cells: Iterable[Cell]) -> str:
     every = list(cells)
-    more = f" and {len(every) - _LISTED} more" if len(every) > _LISTED else ""
-    return ", ".join(quoted(cell) for cell in every[:_LISTED]) + more
+    return listing([quoted(cell) for cell in every[:_LISTED]], len(every), _LISTED)

@@ -14,7 +14,6 @@ LARGEST = 1e100  # The decisions refuse a mean or a spread beyond it.
 LARGEST_LOG = 690.0
 FEW_FAILURES = 10
 _IMPLAUSIBLE_SHAPE = 20
-_LISTED = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,12 +82,6 @@ def rank(names: Sequence[Name], fit: Callable[[Name], Fit]) -> Ranking[Name, Fit
         {name: fits[name] for name in order},
         {name: error.message for name, error in errors.items()},
     )
-
-
-def listing(names: Sequence[str], total: int | None = None) -> str:
-    """The first few names, so that a message stays short however much is wrong."""
-    rest = (len(names) if total is None else total) - min(len(names), _LISTED)
-    return ", ".join(names[:_LISTED]) + (f" and {rest:,} more" if rest else "")
 
 
 def counted(count: float, noun: str) -> str:

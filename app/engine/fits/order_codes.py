@@ -9,9 +9,9 @@ import numpy as np
 
 from app.engine.arrays import Bools, Ints
 from app.engine.errors import InvalidInput
-from app.engine.fits.estimates import counted, listing
+from app.engine.fits.estimates import counted
 from app.engine.fits.rows import numbered
-from app.engine.notice import Notice
+from app.engine.notice import Notice, listing
 
 CodeKind: TypeAlias = Literal["failure", "preventive", "other"]
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from app.engine.arrays import Bools, Floats, Ints
 from app.engine.errors import InvalidInput
-from app.engine.fits.estimates import counted, listing
+from app.engine.fits.estimates import counted
 from app.engine.fits.order_codes import SortedOrders
 from app.engine.fits.rows import numbered, run_ends, run_starts
-from app.engine.notice import Notice
+from app.engine.notice import Notice, listing
 
 ONLY_CLASS = "all"
 NO_CLASS = "unclassified"

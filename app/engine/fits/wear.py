@@ -8,9 +8,9 @@ from scipy import special
 
 from app.engine.arrays import Floats, Ints
 from app.engine.errors import NoEstimate
-from app.engine.fits.estimates import counted, listing
+from app.engine.fits.estimates import counted
 from app.engine.fits.rows import numbered, refuse_first, run_ends, run_starts
-from app.engine.notice import Notice
+from app.engine.notice import Notice, listing
 
 FIELD = "readings"
 _FEW_STEPS = 10

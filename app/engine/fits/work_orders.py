@@ -14,14 +14,14 @@ import numpy as np
 
 from app.engine.arrays import Floats, Ints
 from app.engine.errors import NoEstimate
-from app.engine.fits.estimates import counted, listing
+from app.engine.fits.estimates import counted
 from app.engine.fits.families import FamilyName
 from app.engine.fits.lifetime import LifetimeFit, fit_lifetime
 from app.engine.fits.lives import Lives
 from app.engine.fits.order_events import Events
 from app.engine.fits.rows import run_ends, run_starts
 from app.engine.fits.survival_curve import MAX_POINTS, SurvivalCurve, survival_curve
-from app.engine.notice import Notice
+from app.engine.notice import Notice, listing
 
 _SILENT_DAYS = 730
 _SILENT_INTERVALS = 3

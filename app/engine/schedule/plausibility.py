@@ -1,22 +1,15 @@
 """Lifetimes and ages that cannot be scheduled, and those that deserve a second look."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from app.engine.errors import InvalidInput
-from app.engine.notice import Notice
+from app.engine.notice import Notice, notice_about
 from app.engine.schedule.problem import Problem
 
 # A plan by days means nothing for shorter lives, and their failures are too many to simulate.
 SHORTEST_LIFE_DAYS = 1 / 24
 _UNLIKELY_SURVIVAL = 1e-6
-_MOST_NAMED = 10
-
-
-def notice_about(code: str, text: str, names: Sequence[str]) -> list[Notice]:
-    """One warning for all the `names`, or none if there are none."""
-    rest = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return [Notice(code, f"{text}: {', '.join(names[:_MOST_NAMED])}{rest}.")] if names else []
 
 
 def check_lives(problem: Problem) -> None:

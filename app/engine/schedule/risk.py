@@ -13,10 +13,9 @@ import numpy as np
 from numpy.random import Generator
 
 from app.engine.arrays import Bools, Floats
-from app.engine.notice import Notice
+from app.engine.notice import Notice, notice_about
 from app.engine.schedule.costs import PlanCost
 from app.engine.schedule.options import Options
-from app.engine.schedule.plausibility import notice_about
 from app.engine.schedule.problem import Plan, Problem
 from app.engine.schedule.simulation import simulate_failure_costs
 

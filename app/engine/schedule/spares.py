@@ -20,10 +20,9 @@ import numpy as np
 from scipy import fft, special
 
 from app.engine.arrays import Floats, Ints
-from app.engine.notice import Notice
+from app.engine.notice import Notice, notice_about
 from app.engine.schedule.lattice import Spectrum, Transform, rounded_cdfs
 from app.engine.schedule.lives import Life, failure_chances
-from app.engine.schedule.plausibility import notice_about
 from app.engine.schedule.problem import Plan, Problem
 from app.engine.schedule.renewal_moments import power_of_two, resolving_step
 from app.engine.schedule.tables import FailureTables

@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import Field
 
 from app.engine.errors import InvalidInput
-from app.engine.fits.estimates import counted, listing
+from app.engine.fits.estimates import counted
 from app.engine.fits.order_codes import sort_orders
 from app.engine.fits.order_events import Events, Orders, clean_events
 from app.engine.fits.work_orders import ClassFit, fit_work_orders
-from app.engine.notice import Notice
+from app.engine.notice import Notice, listing
 from app.schemas.base import LARGEST, SMALLEST, Answer, Model, extra, warnings_of
 from app.schemas.distribution import LifetimeSpec
 from app.schemas.fits.common import Intervals, intervals_of, numbers, texts

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
+from app.engine.notice import notice_about
 from app.engine.schedule import search
 from app.engine.schedule.appraisal import Appraisal, CostedPlan, evaluate, share
 from app.engine.schedule.load import crew_days
 from app.engine.schedule.options import DEFAULT_PATIENCE, Options, default_seconds
-from app.engine.schedule.plausibility import notice_about
 from app.engine.schedule.problem import Monitor, Problem
 from app.engine.schedule.solve import solve
 from app.schemas.base import warnings_of

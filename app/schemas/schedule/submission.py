@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from app.engine.errors import InvalidInput
-from app.engine.notice import Notice
+from app.engine.notice import Notice, notice_about
 from app.engine.schedule import classic_ga
 from app.engine.schedule.checker import check_plan
-from app.engine.schedule.plausibility import check_lives, doubts, notice_about
+from app.engine.schedule.plausibility import check_lives, doubts
 from app.engine.schedule.problem import Problem
 from app.schemas.limits import Limits
 from app.schemas.schedule.mapping import problem_of

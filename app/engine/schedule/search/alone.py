@@ -7,8 +7,8 @@ import numpy as np
 
 from app.engine.arrays import Floats
 from app.engine.errors import Infeasible, NoPlanFound
+from app.engine.notice import listing
 from app.engine.schedule.problem import IntervalCosts, Plan, Problem
-from app.engine.schedule.search.messages import name_some
 from app.engine.schedule.search.network import Network, Queue, build_network, is_oversized
 from app.engine.schedule.search.pace import Pace
 from app.engine.schedule.search.paths import Scratch, plan_each_alone
@@ -93,7 +93,7 @@ def require_plans(problem: Problem, costs: Floats) -> None:
     rules = tuple(dict.fromkeys(found))
     ids = tuple(problem.assets[index].id for index in stuck)
     raise Infeasible(
-        f"No service dates for {name_some(ids)} keep these rules together: {', '.join(rules)}.",
+        f"No service dates for {listing(ids)} keep these rules together: {', '.join(rules)}.",
         ids,
         rules,
     )

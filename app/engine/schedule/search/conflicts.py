@@ -6,10 +6,10 @@ import numpy as np
 
 from app.engine.arrays import Bools, Ints
 from app.engine.errors import Infeasible
+from app.engine.notice import listing
 from app.engine.schedule.problem import Problem
 from app.engine.schedule.search.alone import calendar_rules
 from app.engine.schedule.search.links import Cluster
-from app.engine.schedule.search.messages import name_some
 from app.engine.schedule.search.network import read_only
 from app.engine.schedule.search.relaxation import NO_REGRET, Guide, lagrangian
 
@@ -35,12 +35,12 @@ class Conflict:
         demands = [*(rule for rule, is_used in used.items() if is_used), *calendar_rules(problem)]
         crews = dict.fromkeys(problem.crews[a.crew].id for a in assets if a.crew is not None)
         limits = [
-            f"the hours of crew {name_some(list(crews))}" if rule == "crews" else rule
+            f"the hours of crew {listing(list(crews))}" if rule == "crews" else rule
             for rule in self.rules
         ]
         ids = tuple(asset.id for asset in assets)
         return Infeasible(
-            f"The services that {name_some(ids)} must have under {', '.join(demands)} "
+            f"The services that {listing(ids)} must have under {', '.join(demands)} "
             f"do not fit into {' and '.join(limits)}.",
             ids,
             (*self.rules, *demands),

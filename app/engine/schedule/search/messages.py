@@ -1,19 +1,11 @@
 """What the search tells a planner about late work."""
 
-from collections.abc import Sequence
 from datetime import timedelta
 from itertools import pairwise
 
-from app.engine.notice import Notice
+from app.engine.notice import Notice, listing
 from app.engine.schedule.problem import Plan, Problem
 from app.engine.schedule.search.network import Queue, late_days
-
-MAX_NAMED = 10
-
-
-def name_some(names: Sequence[str]) -> str:
-    listed = ", ".join(names[:MAX_NAMED])
-    return listed if len(names) <= MAX_NAMED else f"{listed} and {len(names) - MAX_NAMED} more"
 
 
 def late_notices(problem: Problem, plan: Plan, queue: Queue) -> tuple[Notice, ...]:
@@ -49,6 +41,4 @@ def late_notices(problem: Problem, plan: Plan, queue: Queue) -> tuple[Notice, ..
             "Late work waits for capacity, and lower_bound holds for plans that keep this queue",
         ),
     )
-    return tuple(
-        Notice(code, f"{text}: {name_some(names)}.") for code, names, text in kinds if names
-    )
+    return tuple(Notice(code, f"{text}: {listing(names)}.") for code, names, text in kinds if names)
