@@ -16,22 +16,17 @@ underflowed. Gauss-Legendre on the panels of `age_knots` gives about 12 digits.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
 from app.engine.arrays import Floats
 from app.engine.distributions import Continuous
 from app.engine.distributions.base import quietly
+from app.engine.sums.quadrature import gauss_rule
 
 _NEGLIGIBLE = 36.0  # an exponent past which the weight is below rounding
 _HUGE_LEVEL = 1e5  # from here a small rise of H is lost in a difference
-
-
-@cache
-def _gauss_rule(order: int) -> tuple[Floats, Floats]:
-    nodes, weights = np.polynomial.legendre.leggauss(order)
-    return (nodes + 1) / 2, weights / 2
 
 
 @dataclass(frozen=True)
@@ -72,7 +67,7 @@ class DecayIntegrals:
     @quietly
     def span(self, start: Floats, end: Floats, order: int = 24) -> tuple[Floats, Floats]:
         """The rows over ranges that each lie within one panel, and w(start, end)."""
-        nodes, weights = _gauss_rule(order)
+        nodes, weights = gauss_rule(order)
         width = end - start
         decay = self.rate * width
         if self.share:

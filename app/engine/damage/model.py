@@ -9,10 +9,10 @@ import numpy as np
 
 from app.engine.arrays import Floats
 from app.engine.distributions import Continuous, Discrete, Distribution
+from app.engine.distributions.discrete import SUM_TOLERANCE
 from app.engine.errors import InvalidInput
 from app.engine.sums.atoms import common_step, merged
 
-_SUM_TOLERANCE = 1e-6
 _MOST_SHOCKS = 1e11  # beyond this, one shock is lost in the rounding of the total
 
 
@@ -33,7 +33,7 @@ class DamageModel:
 
     def __post_init__(self) -> None:
         total = math.fsum(mode.probability for mode in self.shock_modes)
-        if abs(total - 1) > _SUM_TOLERANCE:
+        if abs(total - 1) > SUM_TOLERANCE:
             message = f"The modes' probabilities sum to {total:.9g}, not 1."
             raise InvalidInput(message, "shock_modes")
         if self.mean_damage == 0:

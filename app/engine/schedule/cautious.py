@@ -15,7 +15,7 @@ from app.engine.errors import NoPlanFound
 from app.engine.schedule.appraisal import Appraiser
 from app.engine.schedule.clock import Clock
 from app.engine.schedule.options import Stream
-from app.engine.schedule.problem import Budget, Outcome, Problem
+from app.engine.schedule.problem import Budget, Outcome
 from app.engine.schedule.search import memetic_search
 
 # A small fleet's total moves in jumps, which a wide choice of plans can step around.
@@ -24,10 +24,6 @@ _MANY_FACTORS = (*_FEW_FACTORS, 4.0, 1.4, 0.7, 0.25, 2.8, 8.0, 5.6, 16.0, 32.0, 
 _SMALL_FLEET = 100
 # A weight only stands in for the quantile, so trying them all beats polishing one.
 _PATIENCE = 2
-
-
-def shares_resources(problem: Problem) -> bool:
-    return bool(problem.crews or problem.groups or problem.max_jobs_per_day)
 
 
 def most_cautious(
@@ -52,7 +48,7 @@ def most_cautious(
         seconds = clock.left - reserve - judging
         if clock.cancelled or seconds <= 0:
             return best, False
-        if shares_resources(problem):
+        if problem.shares_resources:
             # The likeliest weights come first, and get most of the time.
             seconds /= min(len(factors) - index, 3)
         budget = Budget(seconds, options.generations, options.population, _PATIENCE)

@@ -31,7 +31,7 @@ Rule: TypeAlias = Literal[
     "crews",
 ]
 
-_HOURS_TOLERANCE = 1e-9
+HOURS_TOLERANCE = 1e-9
 
 
 class Violation(NamedTuple):
@@ -80,7 +80,7 @@ class _Bookings:
         if asset.crew is not None:
             crew = self._problem.crews[asset.crew]
             hours = self._hours[asset.crew, day] + asset.work_hours
-            if hours > crew.hours_per_day + _HOURS_TOLERANCE and asset.work_hours:
+            if hours > crew.hours_per_day + HOURS_TOLERANCE and asset.work_hours:
                 message = (
                     f"This takes crew '{crew.id}' to {hours:g} of {crew.hours_per_day:g} hours."
                 )

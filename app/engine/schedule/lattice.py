@@ -20,6 +20,7 @@ from scipy import fft
 
 from app.engine.arrays import Floats
 from app.engine.schedule.lives import Life, failure_chances
+from app.engine.sums.quadrature import gauss_rule
 
 Spectrum = NDArray[np.complex128]
 
@@ -30,22 +31,16 @@ _HALVINGS = 24
 
 
 @cache
-def _gauss(points: int) -> tuple[Floats, Floats]:
-    nodes, weights = np.polynomial.legendre.leggauss(points)
-    return (nodes + 1) / 2, weights / 2
-
-
-@cache
 def _first_cell() -> tuple[Floats, Floats]:
     """A rule graded towards zero, where a density may be unbounded and a worn unit fails."""
-    nodes, weights = _gauss(4)
+    nodes, weights = gauss_rule(4)
     starts = 0.5 ** np.arange(1, _HALVINGS + 1)
     return np.outer(starts, 1 + nodes).ravel(), np.outer(starts, weights).ravel()
 
 
 def rounded_cdfs(lives: Sequence[Life], step: float, cells: int) -> Floats:
     """Each rounded life's distribution function at the nodes 0 to `cells - 1`."""
-    nodes, weights = _gauss(3)
+    nodes, weights = gauss_rule(3)
     first_nodes, first_weights = _first_cell()
     later_nodes = (np.arange(1, cells)[:, None] + nodes).ravel()
     chances = failure_chances(lives, step * np.concatenate((first_nodes, later_nodes)))

@@ -71,6 +71,10 @@ class Problem:
     groups: tuple[Group, ...] = ()
     closure_days: Bools | None = None
 
+    @property
+    def shares_resources(self) -> bool:
+        return bool(self.crews or self.groups or self.max_jobs_per_day)
+
 
 @dataclass(frozen=True, eq=False)
 class IntervalCosts:

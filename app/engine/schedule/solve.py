@@ -9,7 +9,7 @@ import numpy as np
 from app.engine.errors import NoPlanFound
 from app.engine.notice import Notice
 from app.engine.schedule.appraisal import Appraisal, Appraiser, CostedPlan, endless, share
-from app.engine.schedule.cautious import most_cautious, shares_resources
+from app.engine.schedule.cautious import most_cautious
 from app.engine.schedule.checker import check_plan
 from app.engine.schedule.classic_ga import classic_search
 from app.engine.schedule.clock import GRACE_SECONDS, Clock
@@ -129,7 +129,7 @@ def _cheapest(appraiser: Appraiser, clock: Clock, reserve: float) -> tuple[Outco
         unruled_cost = _optimum_without_rules(appraiser, costs, clock)
 
     seconds = max(clock.left - reserve, 0.25 * options.seconds)
-    if not (options.classic or shares_resources(problem)):
+    if not (options.classic or problem.shares_resources):
         seconds = _for_one_pass(clock)
     elif options.cautious:
         seconds /= 2
@@ -151,7 +151,7 @@ def _without_rules(asset: Asset) -> Asset:
 
 def _has_rules(problem: Problem) -> bool:
     return (
-        shares_resources(problem)
+        problem.shares_resources
         or not problem.open_days.all()
         or any(
             a.min_interval_days or a.max_interval_days or a.windows is not None or a.pinned_days

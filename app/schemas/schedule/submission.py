@@ -6,7 +6,7 @@ from datetime import timedelta
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice, notice_about
 from app.engine.schedule import classic_ga
-from app.engine.schedule.checker import check_plan
+from app.engine.schedule.checker import HOURS_TOLERANCE, check_plan
 from app.engine.schedule.plausibility import check_lives, doubts
 from app.engine.schedule.problem import Problem
 from app.schemas.limits import Limits
@@ -49,7 +49,7 @@ def request_notices(request: ScheduleRequest, problem: Problem) -> list[Notice]:
 def _check_job_lengths(problem: Problem) -> None:
     for index, asset in enumerate(problem.assets):
         crew = None if asset.crew is None else problem.crews[asset.crew]
-        if crew and asset.work_hours > crew.hours_per_day + 1e-9:
+        if crew and asset.work_hours > crew.hours_per_day + HOURS_TOLERANCE:
             raise InvalidInput(
                 f"The job takes {asset.work_hours:g} hours, and crew '{crew.id}' has only "
                 f"{crew.hours_per_day:g} in a day. A job cannot be split over days.",

@@ -42,7 +42,7 @@ def solve(
     monitor: Monitor,
     starts: Sequence[Plan],
 ) -> Outcome:
-    coupled = bool(problem.crews or problem.groups or problem.max_jobs_per_day)
+    coupled = problem.shares_resources
     if coupled not in _loaded:
         # Compiling must not use up the budget, or a machine's first job would find no plan.
         with Pace(Budget(math.inf), monitor) as pace:
