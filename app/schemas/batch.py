@@ -53,16 +53,17 @@ class BatchAnswer(Answer, Generic[Item]):
     results: list[Item] = Field(description="One for each item, in the request's order.")
 
 
-def each(solve: Callable[[Question], Result]) -> SolveAll[Question, Result]:
-    def attempt(request: Question) -> Result | Exception:
-        try:
-            return solve(request)
-        except MemoryError:
-            raise
-        except Exception as error:
-            return error
+def outcome_of(solve: Callable[[Question], Result], request: Question) -> Result | Exception:
+    try:
+        return solve(request)
+    except MemoryError:
+        raise
+    except Exception as error:
+        return error
 
-    return lambda requests: [attempt(request) for request in requests]
+
+def each(solve: Callable[[Question], Result]) -> SolveAll[Question, Result]:
+    return lambda requests: [outcome_of(solve, request) for request in requests]
 
 
 def while_time_remains(

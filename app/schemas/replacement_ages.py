@@ -25,7 +25,14 @@ from app.schemas.base import (
     extra,
     warnings_of,
 )
-from app.schemas.batch import Batch, BatchAnswer, BatchItem, answer_batch, each, while_time_remains
+from app.schemas.batch import (
+    Batch,
+    BatchAnswer,
+    BatchItem,
+    answer_batch,
+    outcome_of,
+    while_time_remains,
+)
 from app.schemas.distribution import LifetimeSpec
 from app.schemas.limits import Limits
 from app.schemas.policy_parts import ZeroOrMore, curve_points, finite_or_none
@@ -184,7 +191,7 @@ def answer_replacement_age_batch(
         known = solve_plain_weibulls(list(problems.values()))
         for place, (index, problem) in enumerate(problems.items()):
             solve = partial(answer, problem=problem, long_run=known.get(place), with_curve=False)
-            outcomes[index] = each(solve)([requests[index]])[0]
+            outcomes[index] = outcome_of(solve, requests[index])
         return [outcomes[index] for index in range(len(requests))]
 
     return ReplacementAgeBatchAnswer.model_validate(
