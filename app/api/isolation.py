@@ -18,11 +18,12 @@ import traceback
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import Connection
 from typing import Any, TypeVar, cast
 
 from app.api.logs import configure_logging, request_id
 from app.api.problems import Problem, busy
+from app.jobs.parent import end_with_parent
 from app.schemas.limits import LimitExceeded, Limits
 
 Value = TypeVar("Value")
@@ -31,13 +32,6 @@ MAX_CHILDREN = 16
 _LONGEST_SOCKET_FOLDER = 70  # the fork server's socket lies in it, and its path has 107 bytes
 _OUT_OF_MEMORY = 71  # an exit code
 _IDLE_SECONDS = 300  # after this, all but one waiting child give their memory back
-
-
-def _end_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    if parent is not None:
-        wait([parent.sentinel])
-        os._exit(1)
 
 
 def _cap_memory(size: int) -> None:
@@ -51,7 +45,7 @@ def _cap_memory(size: int) -> None:
 
 def _work(connection: Connection, memory: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole process group
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    end_with_parent()
     configure_logging()
     _cap_memory(memory)
     # A large body is millions of live objects, and looking for cycles among them at the default

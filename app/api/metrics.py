@@ -1,11 +1,11 @@
 """Prometheus metrics. Request figures are this process's; job figures are the database's."""
 
-import math
 from collections.abc import Iterator
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
 from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
+from prometheus_client.utils import floatToGoString
 
 from app.jobs.service import JobService
 from app.store.errors import StoreUnavailable
@@ -13,10 +13,6 @@ from app.store.errors import StoreUnavailable
 _SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120)
 _METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
 _PHASES = {"wait": "Time from submission to start.", "run": "Time from start to end."}
-
-
-def _label(bound: float) -> str:
-    return "+Inf" if math.isinf(bound) else str(float(bound))
 
 
 class _JobCollector(Collector):
@@ -47,7 +43,10 @@ class _JobCollector(Collector):
             yield HistogramMetricFamily(
                 f"millwright_job_{phase}_seconds",
                 _PHASES[phase],
-                buckets=[(_label(bound), count) for bound, count in times.buckets],
+                buckets=[
+                    (floatToGoString(bound), count)  # type: ignore[no-untyped-call]
+                    for bound, count in times.buckets
+                ],
                 sum_value=times.seconds,
             )
 

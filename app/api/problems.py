@@ -9,7 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import ValidationError
 from starlette.exceptions import HTTPException
 
-from app.engine.errors import Infeasible, InvalidInput, NoPlanFound
+from app.engine.errors import InvalidInput
 from app.schemas.problem import (
     MEDIA_TYPE,
     FieldError,
@@ -21,6 +21,7 @@ from app.schemas.problem import (
 )
 from app.store.errors import StoreUnavailable
 
+SEND_JSON = "Send JSON, with the header Content-Type: application/json."
 _RETRY_SOON = {"Retry-After": "5"}
 _SOURCES = ("body", "query", "path", "header")
 
@@ -77,7 +78,7 @@ def _request_faults(error: RequestValidationError) -> list[InvalidInput]:
         reason = f"{first['ctx']['error']}, at character {first['loc'][-1]}"
         return [InvalidInput(f"The body is not valid JSON: {reason}.")]
     if isinstance(error.body, bytes):
-        return [InvalidInput("Send JSON, with the header Content-Type: application/json.")]
+        return [InvalidInput(SEND_JSON)]
     if first["type"] == "missing" and tuple(first["loc"]) == ("body",):
         return [InvalidInput("The request needs a body.")]
     faults = faults_in(error.errors())
@@ -109,12 +110,6 @@ def response_for(error: Exception) -> Response | None:
             raise cause
         case HTTPException():
             return _from_http(error)
-        case Infeasible():
-            title = "The rules cannot all hold"
-            at_fault: dict[str, Any] = {"asset_ids": error.asset_ids, "rules": error.rules}
-            return Problem(422, "infeasible", title, str(error), **at_fault).response()
-        case NoPlanFound():
-            return Problem(422, "no-plan-found", "No plan was found", str(error)).response()
     body = refusal_for(error)
     return problem_response(body) if body else None
 
@@ -131,8 +126,6 @@ def install_problem_handlers(app: FastAPI) -> None:
         RequestValidationError,
         HTTPException,
         InvalidInput,
-        Infeasible,
-        NoPlanFound,
         ValidationError,
         ArithmeticError,
     ):

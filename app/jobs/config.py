@@ -9,8 +9,6 @@ from app.store.database import DEFAULT_URL
 @dataclass(frozen=True, slots=True)
 class JobsConfig:
     database_url: str = field(default=DEFAULT_URL, repr=False)
-    max_queued_jobs: int = 1000
-    """Unfinished jobs that one caller may have."""
     retention_days: float | None = None
     """How long finished jobs are kept; None keeps them until they are deleted."""
     worker_timeout_seconds: float = 15.0
@@ -20,6 +18,6 @@ class JobsConfig:
     max_run_seconds: float = 7200.0
     """A solver that is still at work after this long is killed, and its job fails."""
     limits: Limits = field(default_factory=Limits)
-    """They cap the solver's defaults, as they cap what a request may ask for."""
+    """They cap a caller's unfinished jobs, and the solver's defaults."""
     public_url: str = ""
     """Where callers reach the service. With it, a job's `Location` is a whole URL, not a path."""

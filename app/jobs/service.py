@@ -130,7 +130,7 @@ def open_jobs(config: JobsConfig, *, run_worker: bool) -> Iterator[JobService]:
                 own_pool = stack.enter_context(closing(Database(config.database_url)))
                 worker = Worker(config, own_pool)
                 stack.enter_context(worker.running())
-        store = JobStore(database, queue.enqueue, config.max_queued_jobs)
+        store = JobStore(database, queue.enqueue, config.limits.max_queued_jobs)
         if config.retention_days is not None:
             stack.enter_context(_retention(store, config.retention_days * _SECONDS_PER_DAY))
         wake = worker.wake if worker else lambda: None

@@ -6,15 +6,15 @@ the stop flag lie in shared memory, so the search never waits for its parent.
 
 import ctypes
 import math
-import multiprocessing
 import os
 import signal
 import sys
-import threading
 import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
+
+from app.jobs.parent import end_with_parent
 
 if TYPE_CHECKING:
     from app.schemas.limits import Limits
@@ -116,12 +116,6 @@ def _lower_priority() -> None:
 
 def _die_with_parent() -> None:
     if sys.platform == "linux":
-        # Unlike the thread below, this works while compiled code holds the interpreter lock.
+        # Unlike the watching thread, this works while compiled code holds the interpreter lock.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-
-    def watch() -> None:
-        if (parent := multiprocessing.parent_process()) is not None:
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+    end_with_parent()

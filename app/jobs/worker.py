@@ -37,7 +37,7 @@ class Worker:
         self._heartbeat = Heartbeat(self._roll, self.id, config.worker_timeout_seconds)
         self._runs = RunStore(database, config.max_job_crashes)
         self._queue = JobQueue(database)
-        self._jobs = JobStore(database, self._queue.enqueue, config.max_queued_jobs)
+        self._jobs = JobStore(database, self._queue.enqueue, config.limits.max_queued_jobs)
 
     @contextmanager
     def running(self) -> Iterator[None]:

@@ -13,7 +13,7 @@ from pydantic import WrapValidator
 
 from app.api.bodies import LARGE_BODY_BYTES, is_json, parse_json
 from app.api.dependencies import CallerDep, LimitsDep, PoolDep
-from app.api.problems import Problem, documented
+from app.api.problems import SEND_JSON, Problem, documented
 from app.engine.errors import InvalidInput
 from app.jobs.service import JobService
 from app.schemas.jobs import Job, JobError, JobPage, prepare
@@ -112,7 +112,7 @@ async def submit_schedule_job(
 ) -> Response:
     """Plan when to serve each asset of a fleet. Follow `Location` to the result."""
     if not is_json(request.headers):
-        raise InvalidInput("Send JSON, with the header Content-Type: application/json.")
+        raise InvalidInput(SEND_JSON)
     body = await request.body()
     submission = await pool.run(_parse, body, limits, large=len(body) > LARGE_BODY_BYTES)
     return accepted(await submit(jobs, caller, submission, key), request)
