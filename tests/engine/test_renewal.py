@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from app.engine.distributions import Gamma, Weibull
-from app.engine.renewal import lattice_masses, renewal_function, renewal_sequence
+from app.engine.renewal.sequences import lattice_masses, renewal_function, renewal_sequence
 
 
 @pytest.mark.parametrize("count", [1, 2, 37, 1500])

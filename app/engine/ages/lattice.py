@@ -19,7 +19,7 @@ from app.engine.ageing.integrals import DecayIntegrals
 from app.engine.ages.asymptote import planned_on_timetable
 from app.engine.ages.cycle import Cycle
 from app.engine.arrays import Floats
-from app.engine.renewal import convolve, renewal_sequence
+from app.engine.renewal.sequences import convolve, renewal_sequence
 
 _COARSEST = 4  # the longest stride through the grid
 

@@ -15,7 +15,7 @@ from app.engine.damage.profile import cost_per_shock, marginal_cost
 from app.engine.damage.ripples import ripples
 from app.engine.damage.visits import visits_of
 from app.engine.distributions import Continuous, Discrete
-from app.engine.renewal import convolve
+from app.engine.renewal.sequences import convolve
 from app.engine.sums.atoms import common_step
 from app.engine.sums.lattice import cumulative, movement, read_back
 

@@ -10,7 +10,7 @@ from app.engine.damage.model import DamageModel
 from app.engine.damage.profile import cost_per_shock, first_least
 from app.engine.damage.visits import visits_on_steps
 from app.engine.distributions import Continuous, Discrete
-from app.engine.renewal import convolve
+from app.engine.renewal.sequences import convolve
 from app.engine.sums.atoms import TIE, steps_within
 
 _DIRECT_PRODUCTS = 2e8

@@ -18,7 +18,7 @@ import numpy as np
 from app.engine.arrays import Floats
 from app.engine.damage.model import DamageModel
 from app.engine.distributions import Discrete
-from app.engine.renewal import convolve, renewal_sequence
+from app.engine.renewal.sequences import convolve, renewal_sequence
 from app.engine.sums.atoms import TIE, merged, steps_within
 from app.engine.sums.lattice import Zoom, cumulative, movement, read_back
 

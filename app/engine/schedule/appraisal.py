@@ -8,10 +8,10 @@ import numpy as np
 
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice, notice_about
+from app.engine.renewal.lives import MAX_HAZARD
 from app.engine.schedule.baseline import b10_plan
 from app.engine.schedule.checker import Verdict, check_plan, count_violations
 from app.engine.schedule.costs import PlanCost, interval_costs, plan_cost
-from app.engine.schedule.lives import MAX_HAZARD
 from app.engine.schedule.options import Options, Stream
 from app.engine.schedule.problem import IntervalCosts, Plan, Problem
 from app.engine.schedule.risk import Risk, assess_risk

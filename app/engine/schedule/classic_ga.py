@@ -23,8 +23,8 @@ from numpy.random import Generator
 
 from app.engine.arrays import Bools, Floats, Ints
 from app.engine.errors import InvalidInput
+from app.engine.renewal.lives import Life, hazards
 from app.engine.schedule.costs import plan_cost
-from app.engine.schedule.lives import Life, hazards
 from app.engine.schedule.problem import (
     Asset,
     Budget,

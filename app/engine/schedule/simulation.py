@@ -13,8 +13,8 @@ from numpy.random import Generator
 
 from app.engine.arrays import Bools, Floats
 from app.engine.distributions import Continuous
+from app.engine.renewal.lives import Life, failure_chances
 from app.engine.schedule.costs import PlanCost
-from app.engine.schedule.lives import Life, failure_chances
 from app.engine.schedule.problem import Asset, Plan, Problem
 from app.engine.schedule.tables import interval_lengths
 

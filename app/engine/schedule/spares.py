@@ -21,10 +21,10 @@ from scipy import fft, special
 
 from app.engine.arrays import Floats, Ints
 from app.engine.notice import Notice, notice_about
-from app.engine.schedule.lattice import Spectrum, Transform, rounded_cdfs
-from app.engine.schedule.lives import Life, failure_chances
+from app.engine.renewal.lives import Life, failure_chances
+from app.engine.renewal.moments import power_of_two, resolving_step
+from app.engine.renewal.transform import Spectrum, Transform, rounded_cdfs
 from app.engine.schedule.problem import Plan, Problem
-from app.engine.schedule.renewal_moments import power_of_two, resolving_step
 from app.engine.schedule.tables import FailureTables
 
 _MOST_RENEWALS = 50  # of one asset

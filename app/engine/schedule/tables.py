@@ -16,9 +16,9 @@ import numpy as np
 
 from app.engine.arrays import Floats, Ints
 from app.engine.distributions import Continuous
-from app.engine.schedule.lives import Life, hazards
+from app.engine.renewal.lives import Life, hazards
+from app.engine.renewal.moments import Moments, renewal_moments
 from app.engine.schedule.problem import Plan, Problem
-from app.engine.schedule.renewal_moments import Moments, renewal_moments
 
 _BATCH_ROWS = 128
 

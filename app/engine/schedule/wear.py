@@ -22,9 +22,9 @@ from dataclasses import replace
 import numpy as np
 
 from app.engine.arrays import Bools, Floats
-from app.engine.schedule.lives import Life, failure_chances, hazards
+from app.engine.renewal.lives import Life, failure_chances, hazards
+from app.engine.renewal.moments import power_of_two, renewal_moments
 from app.engine.schedule.problem import Asset, Problem
-from app.engine.schedule.renewal_moments import power_of_two, renewal_moments
 from app.engine.schedule.tables import FailureTables, distinct_lives, failure_tables
 
 # The mean number of failures by given times beyond the horizon.

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from app.engine.arrays import Floats
-from app.engine.renewal import convolve
+from app.engine.renewal.sequences import convolve
 from app.engine.stock.large_fleet import LEAST_VARIANCE, masses_of_many
 
 NEGLIGIBLE = 1e-21  # the service level nearest to 1 leaves 1e-16

@@ -24,7 +24,7 @@ from app.engine.distributions import (
     Geometric,
     Poisson,
 )
-from app.engine.renewal import convolve
+from app.engine.renewal.sequences import convolve
 from app.engine.stock.demand import NEGLIGIBLE, Demand
 from app.engine.stock.growth import ContinuousGrowth, CountedGrowth, Growth, ListedGrowth
 from app.engine.sums.atoms import common_step, merged

@@ -14,8 +14,8 @@ from app.engine.distributions import (
     Uniform,
     Weibull,
 )
-from app.engine.schedule.lives import Life
-from app.engine.schedule.renewal_moments import renewal_moments
+from app.engine.renewal.lives import Life
+from app.engine.renewal.moments import renewal_moments
 
 
 def gamma_raw_moments(shape, scale, time):

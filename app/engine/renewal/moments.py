@@ -22,8 +22,8 @@ from functools import lru_cache
 import numpy as np
 
 from app.engine.arrays import Bools, Floats, Ints
-from app.engine.schedule.lattice import Transform, rounded_cdfs
-from app.engine.schedule.lives import Life, failure_chances
+from app.engine.renewal.lives import Life, failure_chances
+from app.engine.renewal.transform import Transform, rounded_cdfs
 
 _TOLERANCE = 1e-6
 _NEGLIGIBLE_COUNT = 1e-10

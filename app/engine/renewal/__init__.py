@@ -1,0 +1,1 @@
+"""Renewal equations: what a run of lives, one after another, adds up to."""
