@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-from app.engine.ageing.curve import Curve
+from app.engine.policy import Curve
 from app.schemas.base import SMALLEST, CurvePoint, NonNegative
 
 

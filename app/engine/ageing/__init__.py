@@ -1,1 +1,1 @@
-"""Tools for policies that act on a unit's age: knots, integrals over age, and global minima."""
+"""Only the old place of a released name."""

@@ -30,14 +30,14 @@ from functools import cached_property
 
 import numpy as np
 
-from app.engine.ageing.integrals import DecayIntegrals
-from app.engine.ageing.knots import CEILING, age_knots
-from app.engine.ageing.traits import final_hazard
 from app.engine.ages.problem import AgeProblem
-from app.engine.ages.renewal_curve import RenewalCurve
 from app.engine.arrays import Floats
 from app.engine.distributions.base import quietly
+from app.engine.distributions.traits import final_hazard
 from app.engine.errors import InvalidInput
+from app.engine.numerics.age_integrals import DecayIntegrals
+from app.engine.numerics.knots import CEILING, age_knots
+from app.engine.renewal.function import RenewalCurve
 
 
 @dataclass(frozen=True, slots=True)

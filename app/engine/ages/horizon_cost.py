@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.ageing.traits import grid_order, median_and_spread
 from app.engine.ages.asymptote import geometric_sum, long_horizon_cost, whole_cycles
 from app.engine.ages.cycle import Cycle
-from app.engine.ages.lattice import Due, Lattice
+from app.engine.ages.horizon_grid import Due, Lattice
 from app.engine.distributions.base import quietly
+from app.engine.distributions.traits import grid_order, median_and_spread
 
 _FORGOTTEN = 40.0  # discount rate times horizon, past which the horizon's end has no weight
 _MANY_CYCLES, _TOO_MANY_CYCLES = 200, 8000  # the asymptote is tried; it has to do

@@ -11,14 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engine.ageing.curve import Curve, finite_points
-from app.engine.ageing.minimum import Optimum, lowest_dips, minimum_by_value
 from app.engine.ages.asymptote import christer_costs, christer_failure_cost, discounted_time
 from app.engine.ages.cycle import Cycle
 from app.engine.ages.horizon_cost import HorizonCost
 from app.engine.arrays import Floats
 from app.engine.distributions.base import quietly
-from app.engine.policy import LEAST_SAVING, break_even
+from app.engine.numerics.minima import Optimum, lowest_dips, minimum_by_value
+from app.engine.policy import LEAST_SAVING, Curve, break_even, finite_points
 
 _PAST_TOOTH = 1 + 1e-9
 _NEARBY = np.r_[-np.geomspace(0.3, 0.003, 5), 0.0, np.geomspace(0.003, 0.3, 5)]

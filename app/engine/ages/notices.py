@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from app.engine.ageing.minimum import Optimum
-from app.engine.ageing.traits import hazard_trend
 from app.engine.ages.horizon_search import HorizonResult
 from app.engine.ages.problem import AgeProblem
+from app.engine.distributions.traits import hazard_trend
 from app.engine.notice import Notice
+from app.engine.numerics.minima import Optimum
 
 _PROMISED_ERROR = 1e-5
 _POOR_APPROXIMATION = 0.05

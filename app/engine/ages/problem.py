@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from app.engine.ageing.traits import hazard_trend, require_comparable, require_workable
 from app.engine.distributions import Continuous
+from app.engine.distributions.traits import hazard_trend, require_workable
+from app.engine.policy import require_comparable
 
 Policy = Literal["age", "block", "minimal_repair"]
 

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.ageing.curve import Curve, curve_ages, finite_points
-from app.engine.ageing.minimum import Optimum, best_local_minimum
 from app.engine.ages.cycle import Cycle
 from app.engine.ages.horizon_search import HorizonResult, solve_horizon
 from app.engine.ages.notices import horizon_notices, infinite_comparison, long_run_notices
@@ -17,7 +15,8 @@ from app.engine.ages.weibull import best_weibull_ages
 from app.engine.distributions import Weibull
 from app.engine.distributions.base import quietly
 from app.engine.notice import Notice
-from app.engine.policy import break_even
+from app.engine.numerics.minima import Optimum, best_local_minimum
+from app.engine.policy import Curve, break_even, curve_ages, finite_points
 
 _CURVE_POINTS = 60
 

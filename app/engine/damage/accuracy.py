@@ -16,7 +16,7 @@ from app.engine.damage.staircase import Staircase
 from app.engine.damage.visits import Jumps, SmoothVisits, list_jumps
 from app.engine.distributions import Continuous
 from app.engine.errors import InvalidInput
-from app.engine.sums.lattice import ZOOM
+from app.engine.renewal.cubic_lattice import ZOOM
 
 _TARGET = 3e-7
 _RARE_FAILURE = 1e-9

@@ -1,8 +1,8 @@
 """The three integrals on one even grid: the quick way for smooth models, which most are.
 
-The damage is moved onto the grid as in `sums.lattice`. U is then its renewal sequence, and the
-exposure one correlation with the failure level's survival. The error is O(step^4) where the
-integrands are smooth. Elsewhere two grids disagree, and the model is left to `panels`.
+The damage is moved onto the grid as in `renewal.cubic_lattice`. U is then its renewal sequence,
+and the exposure one correlation with the failure level's survival. The error is O(step^4) where
+the integrands are smooth. Elsewhere two grids disagree, and the model is left to `panels`.
 """
 
 import math
@@ -15,9 +15,9 @@ from app.engine.damage.profile import cost_per_shock, marginal_cost
 from app.engine.damage.ripples import ripples
 from app.engine.damage.visits import visits_of
 from app.engine.distributions import Continuous, Discrete
+from app.engine.numerics.atoms import common_step
+from app.engine.renewal.cubic_lattice import cumulative, movement, read_back
 from app.engine.renewal.sequences import convolve
-from app.engine.sums.atoms import common_step
-from app.engine.sums.lattice import cumulative, movement, read_back
 
 _CELLS_PER_SD = 20
 _FEWEST_CELLS = 256

@@ -11,8 +11,8 @@ import numpy as np
 from app.engine.arrays import Bools, Floats, Ints
 from app.engine.damage.model import DamageModel
 from app.engine.distributions import Continuous, Discrete, Distribution
-from app.engine.sums.atoms import TIE
-from app.engine.sums.quadrature import breakpoints, gauss_rule
+from app.engine.numerics.atoms import TIE
+from app.engine.numerics.quadrature import breakpoints, gauss_rule
 
 _ORDER = 7
 _TERMS_AT_ONCE = 1_000_000

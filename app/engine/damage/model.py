@@ -11,7 +11,7 @@ from app.engine.arrays import Floats
 from app.engine.distributions import Continuous, Discrete, Distribution
 from app.engine.distributions.discrete import SUM_TOLERANCE
 from app.engine.errors import InvalidInput
-from app.engine.sums.atoms import common_step, merged
+from app.engine.numerics.atoms import common_step, merged
 
 _MOST_SHOCKS = 1e11  # beyond this, one shock is lost in the rounding of the total
 

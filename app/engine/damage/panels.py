@@ -10,8 +10,8 @@ from app.engine.arrays import Floats
 from app.engine.damage.exposure import Exposure
 from app.engine.damage.profile import cost_per_shock, cycle_cost, first_least, marginal_cost
 from app.engine.damage.visits import Jumps, SmoothVisits
-from app.engine.sums import quadrature
-from app.engine.sums.atoms import TIE
+from app.engine.numerics import quadrature
+from app.engine.numerics.atoms import TIE
 
 _TOLERANCE = 2e-7  # of the five-node rule; the nine-node rule that is used does far better
 _LEAST_GAIN = 1e-10

@@ -11,8 +11,8 @@ from app.engine.damage.model import DamageModel
 from app.engine.damage.profile import cost_per_shock
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
+from app.engine.numerics.atoms import steps_within
 from app.engine.policy import break_even
-from app.engine.sums.atoms import steps_within
 
 _PROMISED_ERROR = 1e-6
 _CURVE_POINTS = 60

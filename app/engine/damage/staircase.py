@@ -10,8 +10,8 @@ from app.engine.damage.model import DamageModel
 from app.engine.damage.profile import cost_per_shock, first_least
 from app.engine.damage.visits import visits_on_steps
 from app.engine.distributions import Continuous, Discrete
+from app.engine.numerics.atoms import TIE, steps_within
 from app.engine.renewal.sequences import convolve
-from app.engine.sums.atoms import TIE, steps_within
 
 _DIRECT_PRODUCTS = 2e8
 

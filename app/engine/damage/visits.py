@@ -18,9 +18,9 @@ import numpy as np
 from app.engine.arrays import Floats
 from app.engine.damage.model import DamageModel
 from app.engine.distributions import Discrete
+from app.engine.numerics.atoms import TIE, merged, steps_within
+from app.engine.renewal.cubic_lattice import Zoom, cumulative, movement, read_back
 from app.engine.renewal.sequences import convolve, renewal_sequence
-from app.engine.sums.atoms import TIE, merged, steps_within
-from app.engine.sums.lattice import Zoom, cumulative, movement, read_back
 
 _RARE = 1e-16
 _MOST_STEPS = 2**20

@@ -19,10 +19,10 @@ from scipy import special
 
 from app.engine.arrays import Floats
 from app.engine.errors import NoEstimate
-from app.engine.fits.climb import Runaway, Stalled, climb
 from app.engine.fits.estimates import LARGEST, Interval, Ranking, aic, normal_margin, rank
 from app.engine.fits.wear import FIELD, Wear, wear_caveats
 from app.engine.notice import Notice
+from app.engine.numerics.newton import Runaway, Stalled, newton_maximum
 
 Process: TypeAlias = Literal["wiener", "gamma"]
 
@@ -153,7 +153,7 @@ def _fit_gamma(wear: Wear, confidence: float) -> ProcessFit:
         return first - loss, curvature
 
     try:
-        step = climb(derivatives, math.log(len(share) / (2 * scatter)), -300, 300)
+        step = newton_maximum(derivatives, math.log(len(share) / (2 * scatter)), -300, 300)
     except (Runaway, Stalled, ZeroDivisionError):
         message = "The gamma process has no finite estimate: the steps show no scatter."
         raise NoEstimate(message, FIELD) from None

@@ -1,4 +1,4 @@
-"""The lifetime families, in the terms in which their likelihoods are climbed.
+"""The lifetime families, in the terms in which their likelihoods are maximised.
 
 Age enters as x = log(t / unit), where the unit is the longest age in the records, so no fit depends
 on the caller's unit of time. Each family has a level a, which raises the hazard, and a log shape s.

@@ -17,9 +17,9 @@ import numpy as np
 from scipy import special
 
 from app.engine.errors import NoEstimate
-from app.engine.fits.climb import Peak
 from app.engine.fits.histories import FIELD, Histories, Repair
 from app.engine.fits.power_law import fit_power_law
+from app.engine.fits.profile_likelihood import Peak
 
 _REFINED_MAXIMA = 3
 _LEAST_FAILURES = 4

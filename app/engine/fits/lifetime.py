@@ -12,7 +12,6 @@ from typing import Literal
 
 from app.engine.distributions import Continuous
 from app.engine.errors import NoEstimate
-from app.engine.fits.climb import Peak, Runaway, Stalled
 from app.engine.fits.estimates import (
     LARGEST,
     LARGEST_LOG,
@@ -28,7 +27,9 @@ from app.engine.fits.estimates import (
 from app.engine.fits.families import FAMILIES, Family, FamilyName
 from app.engine.fits.likelihood import Likelihood
 from app.engine.fits.lives import FIELD, Lives, require_estimate
+from app.engine.fits.profile_likelihood import Peak
 from app.engine.notice import Notice
+from app.engine.numerics.newton import Runaway, Stalled
 
 _FLAT = 1e-7
 _STEP = 1e-5

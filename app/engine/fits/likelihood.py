@@ -18,10 +18,11 @@ from functools import cached_property
 import numpy as np
 
 from app.engine.arrays import Floats
-from app.engine.fits.climb import Peak, Runaway, Stalled, climb, climb_ridge
 from app.engine.fits.families import FAMILIES, Family, FamilyName
 from app.engine.fits.lives import Lives
 from app.engine.fits.power_law import fit_power_law
+from app.engine.fits.profile_likelihood import Peak, maximise_profile
+from app.engine.numerics.newton import Runaway, Stalled, newton_maximum
 
 # In an interval narrower than this share of its age, H(u) - H(l) loses more to rounding than the
 # density at its middle is off.
@@ -148,7 +149,7 @@ class Likelihood:
                     ),
                 )
             else:
-                peak = self._climb(family)
+                peak = self._maximise(family)
             if peak.level > 20 and _is_too_high(family, peak.level, peak.log_shape):
                 raise Stalled
         return replace(peak, value=peak.value + self._constant)
@@ -174,7 +175,7 @@ class Likelihood:
             raise Stalled
         return Peak(peak.level, 0.0, peak.value, peak.level_curvature)
 
-    def _climb(self, family: Family) -> Peak:
+    def _maximise(self, family: Family) -> Peak:
         low, high = (math.log(shape) for shape in family.shapes)
 
         def top(terms: _Terms, level: float, log_shape: float) -> Peak:
@@ -182,11 +183,11 @@ class Likelihood:
                 guess = level if last is None else last.level + last.tilt * (s - last.log_shape)
                 return _best_level(terms, family, guess, s)
 
-            return climb_ridge(peak_at, log_shape, low, high)
+            return maximise_profile(peak_at, log_shape, low, high)
 
         start = self._rough_level, 0.0
         if sum(len(rows.x) for rows in self._merged.groups) > 5 * _SKETCH_ROWS:
-            # Most of the way is climbed on a sketch; only the full records decide.
+            # Most of the way is covered on a sketch; only the full records decide.
             try:
                 rough = top(_Terms(*(rows.sketch() for rows in self._merged.groups)), *start)
                 start = rough.level, rough.log_shape
@@ -211,7 +212,7 @@ def _best_level(terms: _Terms, family: Family, start: float, s: float) -> Peak |
         return (float(jet[1]), float(jet[3])) if np.isfinite(jet).all() else (1.0, 0.0)
 
     try:
-        step = climb(derivatives, start, -1e7, 1e7)
+        step = newton_maximum(derivatives, start, -1e7, 1e7)
     except (Runaway, Stalled):
         return None
     value, by_a, by_s, by_aa, by_as, by_ss = jet.tolist()

@@ -14,8 +14,8 @@ import math
 import numpy as np
 
 from app.engine.arrays import Floats
-from app.engine.fits.climb import Peak, climb_ridge
 from app.engine.fits.families import FAMILIES
+from app.engine.fits.profile_likelihood import Peak, maximise_profile
 
 
 def fit_power_law(
@@ -45,4 +45,4 @@ def fit_power_law(
         )
 
     low, high = FAMILIES["weibull"].shapes
-    return climb_ridge(peak_at, start, math.log(low), math.log(high))
+    return maximise_profile(peak_at, start, math.log(low), math.log(high))

@@ -7,7 +7,7 @@ unit, and * convolution. The n-th failure has come by t with probability G * F^(
     E[N (N - 1)] / 2 = Q,      Q = G * F / (1 - F)^2
     Var[N]           = 2 Q + E[N] - E[N]^2
 
-G is exact. L and Q come from lattices of steps h, 2h and 4h (see `lattice`), which give two
+G is exact. L and Q come from lattices of steps h, 2h and 4h (see `transform`), which give two
 extrapolations; their difference bounds the error. What happens up to t depends on nothing later,
 so only the span in which that bound is above one part in a million is done again with a smaller
 step. That gives an unbounded density or a very old unit a fine grid at the start alone.

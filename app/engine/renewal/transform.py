@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from app.engine.arrays import Floats
+from app.engine.numerics.quadrature import gauss_rule
 from app.engine.renewal.lives import Life, failure_chances
-from app.engine.sums.quadrature import gauss_rule
 
 Spectrum = NDArray[np.complex128]
 

@@ -20,10 +20,10 @@ from app.engine.arrays import Floats
 from app.engine.distributions import Continuous, Exponential, Poisson, Uniform
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
+from app.engine.numerics import quadrature
+from app.engine.renewal.cubic_lattice import cumulative, read_back, spread, zoom_levels
 from app.engine.stock.accuracy import TARGET, accuracy_notices
 from app.engine.stock.demand import Demand, sum_of_counts, total
-from app.engine.sums import quadrature
-from app.engine.sums.lattice import cumulative, read_back, spread, zoom_levels
 
 _MOST_LIVES = 1000
 _MOST_FAILURES = 5000

@@ -24,12 +24,12 @@ from app.engine.distributions import (
     Geometric,
     Poisson,
 )
+from app.engine.numerics.atoms import common_step, merged
+from app.engine.numerics.quadrature import landmarks
+from app.engine.renewal.cubic_lattice import ZOOM, coarsened, cumulative, read_back, spread
 from app.engine.renewal.sequences import convolve
 from app.engine.stock.demand import NEGLIGIBLE, Demand
 from app.engine.stock.growth import ContinuousGrowth, CountedGrowth, Growth, ListedGrowth
-from app.engine.sums.atoms import common_step, merged
-from app.engine.sums.lattice import ZOOM, coarsened, cumulative, read_back, spread
-from app.engine.sums.quadrature import landmarks
 
 _MOST_VALUES = 2_000_000
 _PAD = np.zeros(8)

@@ -21,10 +21,10 @@ from app.engine.arrays import Floats
 from app.engine.distributions import Distribution, Gamma
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
+from app.engine.numerics.atoms import TIE, steps_within
 from app.engine.stock.accuracy import TARGET, accuracy_notices
 from app.engine.stock.growth import ContinuousGrowth, Growth, NormalGrowth, certain_growth
 from app.engine.stock.steps import LatticeSum, exact_sum
-from app.engine.sums.atoms import TIE, steps_within
 
 _MOST_STEPS = 10**9
 _CELLS = (2**8, 2**9, 2**10, 2**12, 2**14, 2**16, 2**18)

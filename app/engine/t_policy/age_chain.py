@@ -17,8 +17,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from app.engine.ageing.knots import age_knots
 from app.engine.arrays import Floats, Ints
+from app.engine.numerics.knots import age_knots
 from app.engine.t_policy.problem import RepairProblem, Rule
 
 _UNREACHED = 30.0  # minus the logarithm of the share of time spent beyond the last node

@@ -17,10 +17,10 @@ from functools import cached_property
 
 import numpy as np
 
-from app.engine.ageing.minimum import Optimum, rising_brackets
-from app.engine.ageing.traits import final_hazard, hazard_trend
 from app.engine.arrays import Floats
 from app.engine.distributions.base import quietly
+from app.engine.distributions.traits import final_hazard, hazard_trend
+from app.engine.numerics.minima import Optimum, rising_brackets
 from app.engine.policy import LEAST_SAVING
 from app.engine.t_policy.age_chain import AgeChain, Solution
 from app.engine.t_policy.problem import Repair, RepairProblem, Rule, choose

@@ -13,12 +13,12 @@ from functools import cached_property
 
 import numpy as np
 
-from app.engine.ageing.minimum import Optimum
-from app.engine.ageing.traits import hazard_trend
 from app.engine.arrays import Floats
 from app.engine.distributions import Gompertz
 from app.engine.distributions.base import quietly
+from app.engine.distributions.traits import hazard_trend
 from app.engine.errors import InvalidInput
+from app.engine.numerics.minima import Optimum
 from app.engine.t_policy.hidden_process import HiddenProcess, Simulated
 from app.engine.t_policy.problem import RepairProblem, choose
 from app.engine.t_policy.renewal_chance import RenewalChance

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.ageing.knots import CEILING
 from app.engine.arrays import Bools, Floats
+from app.engine.numerics.knots import CEILING
 from app.engine.t_policy.problem import RepairProblem
 
 # Ages are tabulated against log H, which is far quicker than inverting H, and good to 2e-6.

@@ -6,12 +6,12 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from app.engine.ageing.minimum import Optimum
-from app.engine.ageing.traits import require_comparable, require_workable
 from app.engine.arrays import Bools, Floats
 from app.engine.distributions import Continuous
+from app.engine.distributions.traits import require_workable
 from app.engine.errors import InvalidInput
-from app.engine.policy import break_even
+from app.engine.numerics.minima import Optimum
+from app.engine.policy import break_even, require_comparable
 
 RepairModel = Literal["renewal_chance", "age_reduction", "hidden_age"]
 

@@ -20,12 +20,12 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from app.engine.ageing.integrals import DecayIntegrals
-from app.engine.ageing.knots import age_knots
-from app.engine.ageing.minimum import Optimum, best_local_minimum
-from app.engine.ageing.traits import final_hazard, hazard_trend
 from app.engine.arrays import Floats
 from app.engine.distributions.base import quietly
+from app.engine.distributions.traits import final_hazard, hazard_trend
+from app.engine.numerics.age_integrals import DecayIntegrals
+from app.engine.numerics.knots import age_knots
+from app.engine.numerics.minima import Optimum, best_local_minimum
 from app.engine.t_policy.problem import RepairProblem, choose
 
 

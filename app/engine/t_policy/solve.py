@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.engine.ageing.curve import Curve, curve_ages, finite_points
-from app.engine.ageing.minimum import Optimum
-from app.engine.ageing.traits import hazard_trend
 from app.engine.arrays import Floats
+from app.engine.distributions.traits import hazard_trend
 from app.engine.notice import Notice
+from app.engine.numerics.minima import Optimum
+from app.engine.policy import Curve, curve_ages, finite_points
 from app.engine.t_policy.age_reduction import AgeReduction
 from app.engine.t_policy.hidden_age import HiddenAge
 from app.engine.t_policy.problem import RepairModel, RepairProblem, Rule

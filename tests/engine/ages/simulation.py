@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.engine.ageing.lifetimes import next_failure, twin
+from tests.engine.lifetimes import next_failure, twin
 
 
 def simulate_cost(problem, due_age, horizon, count=40_000, seed=0):

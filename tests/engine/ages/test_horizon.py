@@ -10,8 +10,8 @@ from app.engine.ages.asymptote import christer_costs, long_horizon_cost
 from app.engine.ages.cycle import Cycle
 from app.engine.ages.horizon_cost import HorizonCost
 from app.engine.distributions import Exponential, Gamma, Lognormal, Normal, Uniform, Weibull
-from tests.engine.ageing.lifetimes import FAMILIES
 from tests.engine.ages.simulation import simulate_cost
+from tests.engine.lifetimes import FAMILIES
 
 POLICIES = ["age", "block", "minimal_repair"]
 PUMP = AgeProblem(Weibull(2.5, 1), 1, 5)

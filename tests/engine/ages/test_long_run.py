@@ -10,8 +10,8 @@ from app.engine.ages import AgeProblem, solve_ages, solve_plain_weibulls
 from app.engine.ages.cycle import Cycle
 from app.engine.distributions import Exponential, Gamma, Gompertz, Lognormal, Uniform, Weibull
 from app.engine.errors import InvalidInput
-from tests.engine.ageing.lifetimes import FAMILIES, WEARING, twin
 from tests.engine.ages.simulation import simulate_cost
+from tests.engine.lifetimes import FAMILIES, WEARING, twin
 
 POLICIES = ["age", "block", "minimal_repair"]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.engine.ageing.lifetimes import next_failure, twin
+from tests.engine.lifetimes import next_failure, twin
 
 
 def simulate_rate(problem, model, is_light, units=500, failures=500, seed=0):

@@ -7,7 +7,7 @@ from app.engine.distributions import Gompertz, Uniform, Weibull
 from app.engine.errors import InvalidInput
 from app.engine.t_policy import Repair, RepairProblem, solve_threshold
 from app.engine.t_policy.hidden_process import HiddenProcess
-from tests.engine.ageing.lifetimes import FAMILIES
+from tests.engine.lifetimes import FAMILIES
 from tests.engine.t_policy.simulation import simulate_rate
 
 SEGAWA = RepairProblem(Weibull(2, 100), Repair(1, 0.1), Repair(3, 0.7))

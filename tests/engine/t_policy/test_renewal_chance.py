@@ -7,7 +7,7 @@ import pytest
 from app.engine.distributions import Exponential, Gamma, Lognormal, Uniform, Weibull
 from app.engine.t_policy import Repair, RepairProblem, solve_threshold
 from app.engine.t_policy.renewal_chance import RenewalChance
-from tests.engine.ageing.lifetimes import FAMILIES, WEARING
+from tests.engine.lifetimes import FAMILIES, WEARING
 from tests.engine.t_policy.simulation import simulate_rate
 
 

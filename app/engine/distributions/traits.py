@@ -1,4 +1,4 @@
-"""What the policies need to know about a lifetime and its costs before they compute."""
+"""What the policies need to know about a lifetime before they compute."""
 
 import math
 from typing import Literal
@@ -8,7 +8,6 @@ from app.engine.errors import InvalidInput
 
 Trend = Literal["rising", "flat", "falling", "humped"]
 
-_MAX_COST_RATIO = 1e12
 _LEAST_SPREAD = 1e-7  # of the median
 _MAX_MEAN = 1e12  # medians
 
@@ -50,11 +49,4 @@ def require_workable(lifetime: Continuous) -> None:
             f"This lifetime varies by less than {_LEAST_SPREAD:g} of its median: every unit fails "
             f"at age {median:.7g}, which leaves no risk to weigh. Check its parameters.",
             "lifetime",
-        )
-
-
-def require_comparable(cost: float, other: float, *path: str | int) -> None:
-    if max(cost, other) > _MAX_COST_RATIO * min(cost, other):
-        raise InvalidInput(
-            f"One cost is over {_MAX_COST_RATIO:g} times the other. Check their units.", *path
         )

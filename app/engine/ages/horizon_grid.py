@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.ageing.integrals import DecayIntegrals
 from app.engine.ages.asymptote import planned_on_timetable
 from app.engine.ages.cycle import Cycle
 from app.engine.arrays import Floats
+from app.engine.numerics.age_integrals import DecayIntegrals
 from app.engine.renewal.sequences import convolve, renewal_sequence
 
 _COARSEST = 4  # the longest stride through the grid

@@ -23,7 +23,7 @@ import numpy as np
 from app.engine.arrays import Floats
 from app.engine.distributions import Continuous
 from app.engine.distributions.base import quietly
-from app.engine.sums.quadrature import gauss_rule
+from app.engine.numerics.quadrature import gauss_rule
 
 _NEGLIGIBLE = 36.0  # an exponent past which the weight is below rounding
 _HUGE_LEVEL = 1e5  # from here a small rise of H is lost in a difference

@@ -11,11 +11,11 @@ import math
 import numpy as np
 from scipy import fft
 
-from app.engine.ageing.knots import age_knots
-from app.engine.ageing.traits import grid_order, hazard_trend, median_and_spread
 from app.engine.arrays import Floats
 from app.engine.distributions import Continuous
 from app.engine.distributions.base import floats, quietly
+from app.engine.distributions.traits import grid_order, hazard_trend, median_and_spread
+from app.engine.numerics.knots import age_knots
 
 _NEAR_LIVES = 16  # no block interval longer than this many mean lives is ever the best
 _MAX_GRIDS = 10  # in each direction

@@ -4,12 +4,12 @@ import mpmath
 import numpy as np
 import pytest
 
-from app.engine.ageing.integrals import DecayIntegrals
-from app.engine.ageing.knots import age_knots
-from app.engine.ageing.minimum import best_local_minimum, minimum_by_value
-from app.engine.ageing.traits import hazard_trend
 from app.engine.distributions import Gamma, Gompertz, Weibull
-from tests.engine.ageing.lifetimes import FAMILIES
+from app.engine.distributions.traits import hazard_trend
+from app.engine.numerics.age_integrals import DecayIntegrals
+from app.engine.numerics.knots import age_knots
+from app.engine.numerics.minima import best_local_minimum, minimum_by_value
+from tests.engine.lifetimes import FAMILIES
 
 
 def integrals(life, share, rate=0.0, top=1e3):

@@ -15,7 +15,7 @@ import numpy as np
 
 from app.engine.arrays import Bools, Floats
 from app.engine.distributions import Continuous, Discrete, Distribution
-from app.engine.sums.quadrature import breakpoints, gauss_rule, subdivided
+from app.engine.numerics.quadrature import breakpoints, gauss_rule, subdivided
 
 # Row k holds the coefficients of t^(k + 1) in the weights of points -1, 0, 1, 2, for t in [0, 1].
 _CUBIC = np.array([[-2, -3, 6, -1], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6

@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from app.engine.sums.atoms import common_step, merged, steps_within
+from app.engine.numerics.atoms import common_step, merged, steps_within
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from app.engine.distributions import Gamma, Lognormal, Table, Uniform, Weibull
-from app.engine.sums.lattice import cumulative, read_back, spread
+from app.engine.renewal.cubic_lattice import cumulative, read_back, spread
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Numerical tools that know no decision: quadrature, roots, minima and exact ties."""

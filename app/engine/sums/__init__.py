@@ -1,1 +1,0 @@
-"""Tools for sums of independent amounts: of damage, of wear, and of lives."""
