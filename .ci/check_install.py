@@ -71,7 +71,7 @@ def main():
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             flags, settings = way(folder)
-            command = [folder / "env/bin/millwright"]
+            command = [folder / "env/bin/millwright", "serve"]
             with serving(folder, *flags, command=command, **settings) as client:
                 use(client)
         print(f"{way.__name__}: served and finished a job")

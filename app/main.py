@@ -6,7 +6,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Request
 from fastapi_offline import FastAPIOffline
 
 from app.api import openapi, stateless
@@ -15,6 +15,7 @@ from app.api.bodies import LimitBodies
 from app.api.isolation import ProcessPool
 from app.api.metrics import Metrics
 from app.api.observe import Observe
+from app.api.paths import root_path
 from app.api.problems import install_problem_handlers
 from app.api.routes import home, operations, schedule_jobs, uploads
 from app.jobs.service import JobService, open_jobs
@@ -82,8 +83,11 @@ def _describe(app: FastAPI) -> None:
         return openapi.finish(generate())
 
     @app.get("/openapi-3.0.json", include_in_schema=False)
-    def older_document() -> dict[str, Any]:
-        return openapi.as_version_3_0(document())
+    def older_document(request: Request) -> dict[str, Any]:
+        older = openapi.as_version_3_0(document())
+        if root := root_path(request.scope):  # as FastAPI does in /openapi.json
+            older["servers"].insert(0, {"url": root})
+        return older
 
     app.openapi = document  # type: ignore[method-assign]
 

@@ -38,12 +38,12 @@ def wait_until_ready(client, process, log):
 
 
 @contextmanager
-def serving(folder, *flags, command=(sys.executable, "-m", "app"), **settings):
+def serving(folder, *flags, command=(sys.executable, "-m", "app", "serve"), **settings):
     """Yield a client, with the server's `process`. Its log is `folder / "server.log"`."""
     port, log = free_port(), folder / "server.log"
     with log.open("a") as output:
         process = subprocess.Popen(
-            [*command, "serve", "--port", str(port), *flags],
+            [*command, "--port", str(port), *flags],
             cwd=folder,
             env=environment(folder, **settings),
             stdout=output,

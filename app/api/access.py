@@ -11,14 +11,17 @@ from urllib.parse import urlsplit
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from app.api.paths import route_path
 from app.api.problems import Problem
 
-_PROTECTED = ("/v1", "/metrics")
+# The pages, the API's description and the health checks hold no data. All else needs a key.
+_OPEN_PATHS = ("/", "/docs", "/openapi.json", "/openapi-3.0.json", "/healthz", "/readyz")
+_OPEN_FOLDERS = ("/home/", "/examples/", "/static-offline-docs/")
 
 
 def needs_key(path: str) -> bool:
-    """The pages, the API's description and the health checks hold no data, and stay open."""
-    return path.startswith(_PROTECTED)
+    """`path` is a route's, without the root path. The router redirects a trailing slash."""
+    return not ((path.rstrip("/") or "/") in _OPEN_PATHS or path.startswith(_OPEN_FOLDERS))
 
 
 def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
@@ -62,7 +65,7 @@ class RequireKey:
         self.callers = [(_digest(key.encode()), name) for key, name in callers.items()]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and needs_key(scope["path"]):
+        if scope["type"] != "lifespan" and needs_key(route_path(scope)):
             scope.setdefault("state", {})["caller"] = self._caller(scope)
         await self.app(scope, receive, send)
 
@@ -71,7 +74,7 @@ class RequireKey:
         # A browser repeats a Basic password by itself, also for a form on another site.
         ambient = headers.get("authorization", "").lower().startswith("basic")
         other_site = headers.get("sec-fetch-site") in ("cross-site", "same-site")
-        if ambient and other_site and scope["method"] != "GET":
+        if ambient and other_site and scope.get("method") != "GET":
             raise _foreign("Origin", "Pages of other sites may not use a browser's password.")
         for offered in map(_digest, _offered_keys(headers)):
             names = [name for key, name in self.callers if hmac.compare_digest(key, offered)]

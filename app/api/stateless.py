@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.bodies import LARGE_BODY_BYTES, check_depth, check_list_sizes, is_json
 from app.api.dependencies import LimitsDep
+from app.api.paths import route_path
 from app.api.problems import install_problem_handlers
 from app.api.routes import (
     fits,
@@ -92,13 +93,13 @@ class ForwardStateless:
         self.app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http" or scope["method"] != "POST" or scope["path"] not in PATHS:
+        if scope["type"] != "http" or scope["method"] != "POST" or route_path(scope) not in PATHS:
             return await self.app(scope, receive, send)
         state = scope["app"].state
-        scope["route_name"] = scope["path"]
+        path = scope["route_name"] = route_path(scope)
         body = await Request(scope, receive).body()
         portable = {key: scope[key] for key in _FORWARDED}
-        large = len(body) > LARGE_BODY_BYTES or scope["path"].endswith("/batch")
+        large = len(body) > LARGE_BODY_BYTES or path.endswith("/batch")
         for message in await state.pool.run(
             answer_in_child, portable, body, state.limits, large=large
         ):

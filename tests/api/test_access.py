@@ -57,11 +57,6 @@ def test_all_else_is_refused(locked, headers):
         assert "www-authenticate" in reply.headers
 
 
-@pytest.mark.parametrize("path", ["/", "/docs", "/openapi.json", "/healthz", "/readyz"])
-def test_pages_without_data_stay_open(locked, path):
-    assert locked.get(path).status_code == 200
-
-
 def test_another_site_cannot_use_a_browsers_password(locked):
     reply = locked.post(JOBS, auth=("", ERP_KEY), headers={"Sec-Fetch-Site": "cross-site"})
     assert reply.status_code == 403

@@ -13,6 +13,7 @@ from pydantic import WrapValidator
 
 from app.api.bodies import LARGE_BODY_BYTES, is_json, parse_json
 from app.api.dependencies import CallerDep, LimitsDep, PoolDep
+from app.api.paths import root_path
 from app.api.problems import SEND_JSON, Problem, documented
 from app.engine.errors import InvalidInput
 from app.jobs.service import JobService
@@ -207,7 +208,7 @@ async def submit(jobs: JobService, caller: str, submission: Submission, key: str
 
 def accepted(job: Job, request: Request, query: str = "") -> Response:
     """202, and where to ask next."""
-    base = request.app.state.jobs.config.public_url.rstrip("/")
+    base = request.app.state.jobs.config.public_url.rstrip("/") or root_path(request.scope)
     location = f"{base}{_PATH}/{job.id}/result" + (f"?{quote(query, '=&%+')}" if query else "")
     return Response(job.model_dump_json(), 202, {"Location": location, "Retry-After": "1"}, _JSON)
 
