@@ -5,7 +5,7 @@ from pathlib import Path
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import FileResponse
 
-from app.reports.home import MEDIA_TYPES, example_files, page_files
+from app.web.files import MEDIA_TYPES, example_files, page_files
 
 router = APIRouter(include_in_schema=False)
 

@@ -1,0 +1,1 @@
+"""The planner's page: a client of the public API."""

@@ -1,0 +1,29 @@
+"""The files of the home page and of the example plant, by name. No other name is served."""
+
+from functools import cache
+from pathlib import Path
+
+# Not from mimetypes, which on Windows may call a script plain text.
+MEDIA_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".csv": "text/csv",
+}
+
+_PACKAGE = Path(__file__).parent
+
+
+def _files_in(folder: Path) -> dict[str, Path]:
+    return {file.name: file for file in folder.glob("*") if file.suffix in MEDIA_TYPES}
+
+
+@cache
+def page_files() -> dict[str, Path]:
+    return _files_in(_PACKAGE / "static")
+
+
+@cache
+def example_files() -> dict[str, Path]:
+    """The wheel carries them inside the package. A checkout has them at its top."""
+    return _files_in(_PACKAGE / "examples") or _files_in(_PACKAGE.parents[1] / "examples")
