@@ -60,7 +60,7 @@ class Runner:
 
     def close(self) -> None:
         self.interrupt()
-        # If the database hangs, other workers free the job when this one has left the roll.
+        # If the database hangs, other workers free the job once this one's heartbeat is stale.
         if self._busy.acquire(timeout=5):
             self._busy.release()
         self._solver.close()

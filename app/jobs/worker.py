@@ -14,8 +14,8 @@ from app.jobs.queue import Consumer, JobQueue
 from app.jobs.runner import Runner
 from app.store.database import Database
 from app.store.errors import StoreUnavailable
+from app.store.heartbeats import HeartbeatStore
 from app.store.jobs import JobStore
-from app.store.roll import Roll
 from app.store.runs import RunStore
 
 log = logging.getLogger(__name__)
@@ -33,8 +33,8 @@ class Worker:
         self.id = str(uuid.uuid4())
         self._config = config
         self._database = database
-        self._roll = Roll(database)
-        self._heartbeat = Heartbeat(self._roll, self.id, config.worker_timeout_seconds)
+        self._heartbeats = HeartbeatStore(database)
+        self._heartbeat = Heartbeat(self._heartbeats, self.id, config.worker_timeout_seconds)
         self._runs = RunStore(database, config.max_job_crashes)
         self._queue = JobQueue(database)
         self._jobs = JobStore(database, self._queue.enqueue, config.limits.max_queued_jobs)
@@ -44,7 +44,7 @@ class Worker:
         with ExitStack() as stack:
             stack.callback(self._queue.close)
             stack.enter_context(present(self.id))
-            self._heartbeat.beat()  # On the roll before it takes a job.
+            self._heartbeat.beat()  # Registered before it takes a job.
             stack.callback(self._sign_off)
             stack.enter_context(every(self._heartbeat.interval_seconds, self._heartbeat.beat))
             self._runner = Runner(self._runs, self.id, self._config)
@@ -70,9 +70,9 @@ class Worker:
         threading.Timer(0.02, self.wake).start()
 
     def _rescue(self) -> None:
-        # Read before the roll, or a worker that has only just started would look dead.
+        # Read before the heartbeats, or a worker that has only just started would look dead.
         holders = self._queue.holders()
-        dead = holders - self._heartbeat.strike_the_dead()
+        dead = holders - self._heartbeat.remove_dead()
         for job_id in self._runs.interrupt_orphans():
             log.warning("Job %s: its worker died", job_id, extra={"job_id": job_id})
         if dead:
@@ -91,5 +91,5 @@ class Worker:
 
     def _sign_off(self) -> None:
         with suppress(StoreUnavailable):
-            self._roll.strike(self.id)
+            self._heartbeats.strike(self.id)
         log.info("Worker %s has stopped", self.id)

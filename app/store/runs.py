@@ -74,7 +74,7 @@ class RunStore:
                 self._interrupt(connection, job, crashed=crashed)
 
     def interrupt_orphans(self) -> list[str]:
-        """Give back the running jobs whose worker is no longer on the roll."""
+        """Give back the running jobs whose worker no longer has a heartbeat."""
         orphans = jobs.select().where(
             jobs.c.status == "running", jobs.c.worker_id.not_in(sa.select(workers.c.id))
         )

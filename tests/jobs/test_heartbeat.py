@@ -9,8 +9,8 @@ from app.store.errors import StoreUnavailable
 TIMEOUT = 12
 
 
-class RollOnAClock:
-    """A roll whose time the test sets."""
+class StoreOnAClock:
+    """A store of heartbeats whose time the test sets."""
 
     def __init__(self):
         self.now, self.down, self.seen = 0, False, {"peer": 0}
@@ -30,18 +30,18 @@ class RollOnAClock:
 
 def struck_at(beats, outage=()):
     """When a peer that has been silent since time 0 is given up."""
-    roll = RollOnAClock()
-    heartbeat = Heartbeat(roll, "me", TIMEOUT)
-    for roll.now in beats:
-        roll.down = roll.now in outage
-        if roll.down:
+    store = StoreOnAClock()
+    heartbeat = Heartbeat(store, "me", TIMEOUT)
+    for store.now in beats:
+        store.down = store.now in outage
+        if store.down:
             with pytest.raises(StoreUnavailable):
                 heartbeat.beat()
         else:
             heartbeat.beat()
-        if "peer" not in heartbeat.strike_the_dead():
-            assert "peer" not in roll.seen
-            return roll.now
+        if "peer" not in heartbeat.remove_dead():
+            assert "peer" not in store.seen
+            return store.now
     return None
 
 

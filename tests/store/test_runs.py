@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from app.store.figures import read_figures
+from app.store.heartbeats import HeartbeatStore
 from app.store.records import Failure, Solved
-from app.store.roll import Roll
 from tests.store.conftest import SUBMISSION
 
 PLAN = Solved(b'{"expected_cost": 12.5}', 12.5, stopped=False)
@@ -58,12 +58,12 @@ def test_a_worker_that_lost_its_job_can_write_nothing(store, runs, job_id):
     assert store.document("erp", job_id, "result") == PLAN.result
 
 
-def test_the_job_of_a_worker_on_the_roll_is_no_orphan(database, runs, job_id):
-    roll = Roll(database)
-    roll.beat("w1")
+def test_the_job_of_a_worker_with_a_heartbeat_is_no_orphan(database, runs, job_id):
+    heartbeats = HeartbeatStore(database)
+    heartbeats.beat("w1")
     runs.claim(job_id, "w1")
     assert runs.interrupt_orphans() == []
-    roll.strike("w1")
+    heartbeats.strike("w1")
     assert runs.interrupt_orphans() == [job_id]
 
 
@@ -107,7 +107,7 @@ def test_a_failure_is_kept_whole(store, runs, job_id):
 
 
 def test_job_times_count_each_end_once_and_outlast_the_jobs(database, store, runs, job_id):
-    Roll(database).beat("w1")
+    HeartbeatStore(database).beat("w1")
     lease, _ = runs.claim(job_id, "w1")
     runs.finish(lease, PLAN)
     runs.finish(lease, PLAN)
