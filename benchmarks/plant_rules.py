@@ -16,10 +16,10 @@ from multiprocessing import get_context
 import numpy as np
 
 from app.engine.schedule.checker import check_plan
-from app.engine.schedule.costs import interval_costs, plan_cost
+from app.engine.schedule.costs.expected import interval_costs, plan_cost
+from app.engine.schedule.costs.failure_tables import failure_tables
 from app.engine.schedule.problem import Budget
 from app.engine.schedule.search import memetic_search, warm_up
-from app.engine.schedule.tables import failure_tables
 from benchmarks import fleets
 from benchmarks.timing import print_table
 

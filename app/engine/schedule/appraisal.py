@@ -9,15 +9,15 @@ import numpy as np
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice, notice_about
 from app.engine.renewal.lives import MAX_HAZARD
-from app.engine.schedule.baseline import b10_plan
 from app.engine.schedule.checker import Verdict, check_plan, count_violations
-from app.engine.schedule.costs import PlanCost, interval_costs, plan_cost
+from app.engine.schedule.costs.baselines import b10_plan
+from app.engine.schedule.costs.expected import PlanCost, interval_costs, plan_cost
+from app.engine.schedule.costs.failure_tables import failure_tables
+from app.engine.schedule.costs.risk import Risk, assess_risk
+from app.engine.schedule.costs.spares import PartMonth, monthly_spares
+from app.engine.schedule.costs.wear import wear_charges
 from app.engine.schedule.options import Options, Stream
 from app.engine.schedule.problem import IntervalCosts, Plan, Problem
-from app.engine.schedule.risk import Risk, assess_risk
-from app.engine.schedule.spares import PartMonth, monthly_spares
-from app.engine.schedule.tables import failure_tables
-from app.engine.schedule.wear import wear_charges
 
 
 @dataclass(frozen=True)

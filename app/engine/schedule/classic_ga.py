@@ -24,7 +24,9 @@ from numpy.random import Generator
 from app.engine.arrays import Bools, Floats, Ints
 from app.engine.errors import InvalidInput
 from app.engine.renewal.lives import Life, hazards
-from app.engine.schedule.costs import plan_cost
+from app.engine.schedule.costs.expected import plan_cost
+from app.engine.schedule.costs.failure_tables import FailureTables
+from app.engine.schedule.costs.simulation import count_renewals, time_left
 from app.engine.schedule.problem import (
     Asset,
     Budget,
@@ -35,8 +37,6 @@ from app.engine.schedule.problem import (
     Step,
     StopReason,
 )
-from app.engine.schedule.simulation import count_renewals, time_left
-from app.engine.schedule.tables import FailureTables
 
 POPULATION = 50
 GENERATIONS = 50

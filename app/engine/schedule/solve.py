@@ -9,11 +9,11 @@ import numpy as np
 from app.engine.errors import NoPlanFound
 from app.engine.notice import Notice
 from app.engine.schedule.appraisal import Appraisal, Appraiser, CostedPlan, endless, share
-from app.engine.schedule.cautious import most_cautious
 from app.engine.schedule.checker import check_plan
 from app.engine.schedule.classic_ga import classic_search
 from app.engine.schedule.clock import GRACE_SECONDS, Clock
-from app.engine.schedule.costs import interval_costs
+from app.engine.schedule.costs.expected import interval_costs
+from app.engine.schedule.costs.wear import wear_charges
 from app.engine.schedule.options import Options, Stream
 from app.engine.schedule.problem import (
     Asset,
@@ -25,8 +25,9 @@ from app.engine.schedule.problem import (
     Step,
     StopReason,
 )
+from app.engine.schedule.rules import RULES
 from app.engine.schedule.search import memetic_search
-from app.engine.schedule.wear import wear_charges
+from app.engine.schedule.upper_limit import least_upper_limit
 
 Ending: TypeAlias = Literal[StopReason, "candidates_tried"]
 
@@ -63,7 +64,7 @@ def solve(problem: Problem, options: Options, report: Monitor) -> Solution:
     chosen = cheapest
     ending: Ending = cheapest.stop_reason
     if options.cautious:
-        chosen, complete = most_cautious(appraiser, cheapest, clock, reserve)
+        chosen, complete = least_upper_limit(appraiser, cheapest, clock, reserve)
         timed_out = not complete or ending == "time_limit"
         ending = (
             "cancelled" if clock.cancelled else "time_limit" if timed_out else "candidates_tried"
@@ -150,13 +151,8 @@ def _without_rules(asset: Asset) -> Asset:
 
 
 def _has_rules(problem: Problem) -> bool:
-    return (
-        problem.shares_resources
-        or not problem.open_days.all()
-        or any(
-            a.min_interval_days or a.max_interval_days or a.windows is not None or a.pinned_days
-            for a in problem.assets
-        )
+    return problem.shares_resources or any(
+        rule.binds(problem, asset) for asset in problem.assets for rule in RULES
     )
 
 

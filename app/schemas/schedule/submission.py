@@ -9,14 +9,13 @@ from app.engine.schedule import classic_ga
 from app.engine.schedule.checker import HOURS_TOLERANCE, check_plan
 from app.engine.schedule.plausibility import check_lives, doubts
 from app.engine.schedule.problem import Problem
+from app.engine.schedule.rules import RULES
 from app.schemas.limits import Limits
 from app.schemas.schedule.mapping import problem_of
 from app.schemas.schedule.request import DEFAULT_SERVICE_LEVEL, ScheduleRequest
 
 # More services may mend a statutory interval. They can mend no other fault of the pins.
 _MENDABLE = "max_interval_days"
-_CLASSIC_PLANT_RULES = ("closures", "max_jobs_per_day", "crews", "groups")
-_CLASSIC_ASSET_RULES = ("min_interval_days", "max_interval_days", "windows", "pinned_dates")
 
 
 def check_schedule(request: ScheduleRequest, limits: Limits) -> list[Notice]:
@@ -78,15 +77,16 @@ def _check_pins(request: ScheduleRequest, problem: Problem) -> None:
 
 
 def _rules_beyond_classic(request: ScheduleRequest) -> Iterator[tuple[str | int, ...]]:
-    if request.working_weekdays and len(set(request.working_weekdays)) < 7:
-        yield ("working_weekdays",)
-    yield from ((rule,) for rule in _CLASSIC_PLANT_RULES if getattr(request, rule))
+    names = {"groups", *(rule.name for rule in RULES)}
+    if len(set(request.working_weekdays or ())) == 7:
+        names.remove("working_weekdays")
+    yield from ((name,) for name, value in request if name in names and value)
     if request.objective != "expected_cost":
         yield ("objective",)
     if request.after_horizon != "ignore":
         yield ("after_horizon",)
     for index, asset in enumerate(request.assets):
-        yield from (("assets", index, r) for r in _CLASSIC_ASSET_RULES if getattr(asset, r))
+        yield from (("assets", index, name) for name, value in asset if name in names and value)
 
 
 def _check_classic(request: ScheduleRequest, problem: Problem) -> None:

@@ -3,8 +3,8 @@ import pytest
 
 from app.engine.distributions import Uniform
 from app.engine.schedule import classic_ga
-from app.engine.schedule.costs import plan_cost
-from app.engine.schedule.tables import failure_tables
+from app.engine.schedule.costs.expected import plan_cost
+from app.engine.schedule.costs.failure_tables import failure_tables
 from tests.engine.schedule.plants import MODELS, asset, fleet
 
 

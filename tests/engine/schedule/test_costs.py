@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 
 from app.engine.distributions import Exponential, Uniform, Weibull
-from app.engine.schedule.baseline import b10_plan
-from app.engine.schedule.costs import interval_costs, plan_cost
+from app.engine.schedule.costs.baselines import b10_plan
+from app.engine.schedule.costs.expected import interval_costs, plan_cost
+from app.engine.schedule.costs.failure_tables import failure_tables
+from app.engine.schedule.costs.risk import assess_risk
 from app.engine.schedule.options import Options
 from app.engine.schedule.problem import Group
-from app.engine.schedule.risk import assess_risk
-from app.engine.schedule.tables import failure_tables
 from tests.engine.schedule.plants import MODELS, asset, fleet, total_costs
 
 PLAN = ((0, 30, 60, 100), (), (45,))

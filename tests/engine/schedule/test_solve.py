@@ -8,10 +8,10 @@ from app.engine.distributions import Weibull
 from app.engine.errors import Infeasible, NoPlanFound
 from app.engine.schedule import solve as solving
 from app.engine.schedule.checker import check_plan
-from app.engine.schedule.costs import plan_cost
+from app.engine.schedule.costs.expected import plan_cost
+from app.engine.schedule.costs.failure_tables import failure_tables
 from app.engine.schedule.options import Options
 from app.engine.schedule.problem import Crew, Group, Outcome
-from app.engine.schedule.tables import failure_tables
 from benchmarks.fleets import crew_fleet, plain_fleet
 from tests.engine.schedule.plants import MODELS, asset, fleet
 

@@ -3,8 +3,8 @@ import pytest
 from scipy import special, stats
 
 from app.engine.distributions import Exponential, Gamma, Weibull
-from app.engine.schedule.spares import monthly_spares
-from app.engine.schedule.tables import failure_tables
+from app.engine.schedule.costs.failure_tables import failure_tables
+from app.engine.schedule.costs.spares import monthly_spares
 from tests.engine.schedule.plants import MODELS, asset, failures_by_day, fleet
 
 MONTH_ENDS = [25, 53, 84, 100]  # of 100 days from 7 January

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from app.engine.distributions import Exponential, Gamma, Weibull
-from app.engine.schedule.costs import interval_costs
+from app.engine.schedule.costs.expected import interval_costs
+from app.engine.schedule.costs.failure_tables import failure_tables
+from app.engine.schedule.costs.wear import wear_charges
 from app.engine.schedule.options import Options
 from app.engine.schedule.solve import solve
-from app.engine.schedule.tables import failure_tables
-from app.engine.schedule.wear import wear_charges
 from tests.engine.schedule.plants import MODELS, asset, fleet
 
 

@@ -22,14 +22,14 @@ from app.engine.schedule.problem import (
     Step,
     StopReason,
 )
-from app.engine.schedule.search.alone import plan_alone
-from app.engine.schedule.search.campaign import Campaign
-from app.engine.schedule.search.evolution import Evolution
-from app.engine.schedule.search.links import split
-from app.engine.schedule.search.messages import late_notices
-from app.engine.schedule.search.network import Queue, build_network
-from app.engine.schedule.search.obligations import settle_obligations
-from app.engine.schedule.search.pace import Pace
+from app.engine.schedule.search.breeding.evolution import Evolution
+from app.engine.schedule.search.clusters import split
+from app.engine.schedule.search.feasibility.late_notices import late_notices
+from app.engine.schedule.search.feasibility.obligations import settle_obligations
+from app.engine.schedule.search.fleet_search import FleetSearch
+from app.engine.schedule.search.paths.network import Queue, build_network
+from app.engine.schedule.search.paths.own_optima import own_optima
+from app.engine.schedule.search.threads import Threads
 
 LEAST_GAIN = 1e-5  # of the cost; a smaller gain does not renew the budget's patience
 
@@ -45,39 +45,39 @@ def solve(
     coupled = problem.shares_resources
     if coupled not in _loaded:
         # Compiling must not use up the budget, or a machine's first job would find no plan.
-        with Pace(Budget(math.inf), monitor) as pace:
-            pace.run([partial(load_kernels, coupled)])
+        with Threads(Budget(math.inf), monitor) as threads:
+            threads.run([partial(load_kernels, coupled)])
 
-    with Pace(budget, monitor) as pace:
-        queue, necessary = settle_obligations(problem, rng, pace)
+    with Threads(budget, monitor) as threads:
+        queue, necessary = settle_obligations(problem, rng, threads)
         starts = (*starts, necessary) if necessary else starts
-        campaign = Campaign(
-            problem, costs, queue, rng, pace, starts=starts, population=budget.population
+        search = FleetSearch(
+            problem, costs, queue, rng, threads, starts=starts, population=budget.population
         )
-        pace.best = campaign.cost
-        campaign.start()
-        steps, reason = _evolve(campaign, budget, pace)
+        threads.best = search.cost
+        search.start()
+        steps, reason = _evolve(search, budget, threads)
 
-    plan, last = campaign.plan(), steps[-1]
+    plan, last = search.plan(), steps[-1]
     assert plan is not None
     monitor(1.0, last.best)
     notices = late_notices(problem, plan, queue)
     return Outcome(plan, last.best, last.lower_bound, tuple(steps), reason, notices)
 
 
-def _evolve(campaign: Campaign, budget: Budget, pace: Pace) -> tuple[list[Step], StopReason]:
-    steps = [_step(campaign, pace)]
+def _evolve(search: FleetSearch, budget: Budget, threads: Threads) -> tuple[list[Step], StopReason]:
+    steps = [_step(search, threads)]
     last_gain = steps[0]
-    while campaign.unfinished:
-        if pace.reason:
-            return steps, pace.reason
-        if campaign.generation == budget.generations:
+    while search.unfinished:
+        if threads.reason:
+            return steps, threads.reason
+        if search.generation == budget.generations:
             return steps, "generations"
-        if campaign.generation - last_gain.generation == budget.patience:
+        if search.generation - last_gain.generation == budget.patience:
             return steps, "stalled"
-        campaign.advance()
-        pace.generation = campaign.generation
-        step = _step(campaign, pace)
+        search.advance()
+        threads.generation = search.generation
+        step = _step(search, threads)
         if last_gain.best - step.best > LEAST_GAIN * abs(last_gain.best):
             last_gain = step
         if len(steps) > 1 and _level(steps[-2]) == _level(steps[-1]) == _level(step):
@@ -87,11 +87,11 @@ def _evolve(campaign: Campaign, budget: Budget, pace: Pace) -> tuple[list[Step],
     return steps, "gap_closed"
 
 
-def _step(campaign: Campaign, pace: Pace) -> Step:
-    cost = campaign.cost()
+def _step(search: FleetSearch, threads: Threads) -> Step:
+    cost = search.cost()
     if cost is None:
         raise NoPlanFound("The search was stopped before every asset had a plan.")
-    return Step(campaign.generation, pace.seconds, cost, min(campaign.bound(), cost))
+    return Step(search.generation, threads.seconds, cost, min(search.bound(), cost))
 
 
 def _level(step: Step) -> tuple[float, float | None]:
@@ -109,12 +109,12 @@ def load_kernels(coupled: bool) -> None:
     )
     free = np.zeros((2, 4))
     network = build_network(problem, IntervalCosts(free, free, free, np.zeros(2)), Queue())
-    with Pace(Budget(math.inf), lambda *_: False) as pace:
-        alone, _ = plan_alone(network, pace)
+    with Threads(Budget(math.inf), lambda *_: False) as threads:
+        alone, _ = own_optima(network, threads)
         if coupled:
             evolution = Evolution(
                 split(problem, network)[0], alone, (), 2, np.random.default_rng(0)
             )
-            evolution.absorb(evolution.first_plan(pace.halt))
-            evolution.start(1, 1, pace.halt)
+            evolution.absorb(evolution.first_plan(threads.halt))
+            evolution.start(1, 1, threads.halt)
     _loaded.update({False, coupled})

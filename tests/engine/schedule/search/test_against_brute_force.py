@@ -5,7 +5,7 @@ import pytest
 
 from app.engine.errors import Infeasible
 from app.engine.schedule.checker import check_plan
-from app.engine.schedule.search import campaign
+from app.engine.schedule.search import fleet_search
 from tests.engine.schedule.search.tiny import (
     RULES,
     optimum,
@@ -61,7 +61,7 @@ def test_random_mixes_of_rules():
 
 
 def test_the_prices_bound_holds_without_branch_and_bound(monkeypatch):
-    monkeypatch.setattr(campaign.Evolution, "close", lambda *_: campaign.Finding())
+    monkeypatch.setattr(fleet_search.Evolution, "close", lambda *_: fleet_search.Finding())
     for seed in range(10):
         problem = random_fleet(seed, ["calendar", "min", "jobs", "crews", "groups"], 4, 4)
         assert compare(problem, seed, exact=False) == "planned"
@@ -71,8 +71,8 @@ def test_branch_and_bound_finds_the_optimum_without_annealing(monkeypatch):
     def only_prices(self, rounds, stages, halt):
         return self._relax(rounds, halt)
 
-    monkeypatch.setattr(campaign.Evolution, "start", only_prices)
-    monkeypatch.setattr(campaign.Evolution, "generation", lambda *_: [])
+    monkeypatch.setattr(fleet_search.Evolution, "start", only_prices)
+    monkeypatch.setattr(fleet_search.Evolution, "generation", lambda *_: [])
     for seed in range(40):
         problem = random_fleet(seed, ["windows", "min", "jobs", "crews", "groups"], 3, 5)
         assert compare(problem, seed) == "planned"

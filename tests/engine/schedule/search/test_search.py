@@ -7,15 +7,15 @@ from scipy.optimize import linear_sum_assignment
 
 from app.engine.errors import Infeasible
 from app.engine.schedule.checker import check_plan
-from app.engine.schedule.costs import interval_costs
+from app.engine.schedule.costs.expected import interval_costs
 from app.engine.schedule.problem import Budget, Crew, Group, IntervalCosts
-from app.engine.schedule.search import campaign, pace
-from app.engine.schedule.search.annealing import Annealer
-from app.engine.schedule.search.crossover import best_of_both, by_asset, by_date
-from app.engine.schedule.search.individual import Genes
-from app.engine.schedule.search.links import split
-from app.engine.schedule.search.network import Queue, build_network
-from app.engine.schedule.search.packing import packing_rows
+from app.engine.schedule.search import fleet_search, threads
+from app.engine.schedule.search.bound.packing import packing_rows
+from app.engine.schedule.search.breeding.annealing import Annealer
+from app.engine.schedule.search.breeding.crossover import best_of_both, by_asset, by_date
+from app.engine.schedule.search.breeding.individual import Genes
+from app.engine.schedule.search.clusters import split
+from app.engine.schedule.search.paths.network import Queue, build_network
 from benchmarks.fleets import busy_crew_fleet, calendar_fleet, with_crews, with_groups
 from tests.engine.schedule.plants import asset, fleet
 from tests.engine.schedule.search.tiny import RULES, plan_cost, random_fleet, search, wear_costs
@@ -35,7 +35,9 @@ def plant():
 @pytest.fixture
 def without_proofs(monkeypatch):
     """Branch and bound would take most of the time, and it has tests of its own."""
-    monkeypatch.setattr(campaign, "START_STEPS", [(*step[:2], 0) for step in campaign.START_STEPS])
+    monkeypatch.setattr(
+        fleet_search, "START_STEPS", [(*step[:2], 0) for step in fleet_search.START_STEPS]
+    )
 
 
 def test_no_plan_breaks_a_rule(without_proofs):
@@ -78,7 +80,7 @@ def test_a_busy_crew_comes_close_to_its_bound():
 
 def test_the_plan_depends_on_the_seed_but_not_on_the_threads(plant, monkeypatch):
     first = search(*plant, seed=3, budget=generations(3))
-    monkeypatch.setattr(pace, "MAX_THREADS", 1)
+    monkeypatch.setattr(threads, "MAX_THREADS", 1)
     again = search(*plant, seed=3, budget=generations(3))
     assert (again.plan, again.lower_bound) == (first.plan, first.lower_bound)
     assert search(*plant, seed=4, budget=generations(3)).lower_bound != first.lower_bound
@@ -115,7 +117,7 @@ def test_a_stop_keeps_the_best_plan(plant):
 
 
 def test_no_time_at_all_still_gives_a_plan_and_a_bound(plant, monkeypatch):
-    monkeypatch.setattr(pace, "GRACE_SECONDS", 60)
+    monkeypatch.setattr(threads, "GRACE_SECONDS", 60)
     outcome = search(*plant, budget=Budget(1e-9))
     assert outcome.stop_reason == "time_limit"
     assert check_plan(plant[0], outcome.plan).violations == []
@@ -123,7 +125,7 @@ def test_no_time_at_all_still_gives_a_plan_and_a_bound(plant, monkeypatch):
 
 
 def test_a_good_start_is_kept_and_a_broken_one_is_not(plant, monkeypatch):
-    monkeypatch.setattr(pace, "GRACE_SECONDS", 60)
+    monkeypatch.setattr(threads, "GRACE_SECONDS", 60)
     good = search(*plant, budget=generations(1))
     neglect = ((),) * len(good.plan)
     outcome = search(*plant, budget=Budget(1e-9), starts=[neglect, good.plan])

@@ -1,0 +1,215 @@
+"""Kernels of the relaxation, in which each asset follows a weighted mix of plans.
+
+A row-day has a multiplier m and a stiffness k. Its `pressure` is m + k * (load - limit), and its
+price is the positive part of that: the gradient of the augmented Lagrangian. Weight moves from an
+asset's dearest plan to its cheapest by exact line search (pairwise Frank-Wolfe, block by block).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.engine.arrays import Bools, Floats, Ints
+from app.engine.schedule.search.clusters import Coupling
+from app.engine.schedule.search.compiled import inner, kernel
+from app.engine.schedule.search.paths.network import Network
+from app.engine.schedule.search.paths.shortest import (
+    Scratch,
+    label_before,
+    list_allowed,
+    path_cost,
+    shortest_path,
+)
+
+
+class Mix(NamedTuple):
+    days: NDArray[np.int32]  # (assets, plans, services)
+    length: Ints  # (assets, plans)
+    cost: Floats
+    share: Floats
+    plans: Ints  # how many each asset has
+    pressure: Floats  # (rows, days)
+    load: Floats
+    stiffness: Floats
+    stopped: Floats  # y, (groups, days)
+
+
+@inner
+def _price_days(coupling: Coupling, prices: Floats, asset: int, scratch: Scratch) -> None:
+    price = scratch.price
+    for day in range(len(price)):
+        price[day] = 0.0
+    for entry in range(coupling.entries_from[asset], coupling.entries_from[asset + 1]):
+        weight, row = coupling.weight[entry], prices[coupling.row[entry]]
+        for day in range(len(price)):
+            price[day] += weight * (row[day] if row[day] > 0 else 0.0)
+
+
+@inner
+def _add_share(coupling: Coupling, mix: Mix, asset: int, plan: int, share: float) -> None:
+    mix.share[asset, plan] += share
+    for entry in range(coupling.entries_from[asset], coupling.entries_from[asset + 1]):
+        row, load = coupling.row[entry], share * coupling.weight[entry]
+        for day in mix.days[asset, plan, : mix.length[asset, plan]]:
+            mix.load[row, day] += load
+            mix.pressure[row, day] += load * mix.stiffness[row, day]
+
+
+@inner
+def _priced_cost(coupling: Coupling, mix: Mix, asset: int, plan: int) -> float:
+    cost: float = mix.cost[asset, plan]
+    for entry in range(coupling.entries_from[asset], coupling.entries_from[asset + 1]):
+        for day in mix.days[asset, plan, : mix.length[asset, plan]]:
+            pressure = mix.pressure[coupling.row[entry], day]
+            cost += coupling.weight[entry] * (pressure if pressure > 0 else 0.0)
+    return cost
+
+
+@inner
+def _curvature(coupling: Coupling, mix: Mix, asset: int, plan: int, other: int) -> float:
+    """How fast prices answer to a share, over the days that only the first plan uses."""
+    others = mix.days[asset, other, : mix.length[asset, other]]
+    total, position = 0.0, 0
+    for day in mix.days[asset, plan, : mix.length[asset, plan]]:
+        while position < len(others) and others[position] < day:
+            position += 1
+        if position == len(others) or others[position] != day:
+            for entry in range(coupling.entries_from[asset], coupling.entries_from[asset + 1]):
+                weight = coupling.weight[entry]
+                total += mix.stiffness[coupling.row[entry], day] * weight * weight
+    return total
+
+
+@inner
+def _shift_share(coupling: Coupling, mix: Mix, asset: int) -> None:
+    cheapest, dearest, low, high = 0, 0, np.inf, -np.inf
+    for plan in range(mix.plans[asset]):
+        cost = _priced_cost(coupling, mix, asset, plan)
+        if cost < low:
+            cheapest, low = plan, cost
+        if cost > high and mix.share[asset, plan] > 0:
+            dearest, high = plan, cost
+    if high <= low:
+        return
+    curvature = _curvature(coupling, mix, asset, cheapest, dearest)
+    curvature += _curvature(coupling, mix, asset, dearest, cheapest)
+    step = mix.share[asset, dearest]
+    if step * curvature > high - low:
+        step = (high - low) / curvature
+    _add_share(coupling, mix, asset, dearest, -step)
+    _add_share(coupling, mix, asset, cheapest, step)
+
+
+@inner
+def _admit(
+    network: Network, coupling: Coupling, mix: Mix, asset: int, path: NDArray[np.int32]
+) -> None:
+    """Add a plan to the mix, in place of the one with the least share if there is no room."""
+    if len(path) > mix.days.shape[2]:
+        return
+    slot = 0
+    for plan in range(mix.plans[asset]):
+        same = mix.length[asset, plan] == len(path)
+        for index in range(len(path)):
+            same &= mix.days[asset, plan, index] == path[index]
+        if same:
+            return
+        if mix.share[asset, plan] < mix.share[asset, slot]:
+            slot = plan
+    share = 0.0 if mix.plans[asset] else 1.0
+    if mix.plans[asset] < mix.days.shape[1]:
+        slot = mix.plans[asset]
+        mix.plans[asset] += 1
+    else:
+        share = mix.share[asset, slot]
+        _add_share(coupling, mix, asset, slot, -share)
+    for index in range(len(path)):
+        mix.days[asset, slot, index] = path[index]
+    mix.length[asset, slot] = len(path)
+    mix.cost[asset, slot] = path_cost(network, asset, path)
+    _add_share(coupling, mix, asset, slot, share)
+
+
+@inner
+def _settle_stops(coupling: Coupling, mix: Mix) -> None:
+    """Set each y so that the prices of the group's rows add up to its set-up cost."""
+    for group in range(len(coupling.setup)):
+        rows = range(coupling.group_rows_from[group], coupling.group_rows_from[group + 1])
+        for day in range(mix.pressure.shape[1]):
+            for _ in range(4):  # Newton steps on a convex, piecewise linear function
+                excess, slope = -coupling.setup[group], 0.0
+                for row in rows:
+                    pressure = mix.pressure[row, day]
+                    excess += pressure if pressure > 0 else 0.0
+                    slope += mix.stiffness[row, day] if pressure > 0 else 0.0
+                if abs(excess) <= 1e-12 * coupling.setup[group]:
+                    break
+                step = excess / (slope if slope > 0 else mix.stiffness[rows.start, day])
+                mix.stopped[group, day] += step
+                for row in rows:
+                    mix.pressure[row, day] -= step * mix.stiffness[row, day]
+
+
+@inner
+def _set_pressure(coupling: Coupling, mix: Mix, multipliers: Floats) -> None:
+    group = -1
+    for row in range(len(multipliers)):
+        if row == coupling.group_rows_from[group + 1]:
+            group += 1
+        for day in range(multipliers.shape[1]):
+            excess = mix.load[row, day] - (1.0 if group < 0 else mix.stopped[group, day])
+            mix.pressure[row, day] = multipliers[row, day] + mix.stiffness[row, day] * excess
+
+
+@kernel
+def improve_mix(
+    network: Network,
+    coupling: Coupling,
+    mix: Mix,
+    multipliers: Floats,
+    scratch: Scratch,
+    order: Ints,
+    passes: int,
+    halt: Bools,
+) -> None:
+    """Offer the assets their cheapest plans, balance all mixes, and update the multipliers."""
+    _set_pressure(coupling, mix, multipliers)
+    for asset in order:
+        if halt[0]:
+            return
+        _price_days(coupling, mix.pressure, asset, scratch)
+        _, length = shortest_path(network, asset, scratch, list_allowed(network, asset, scratch))
+        _admit(network, coupling, mix, asset, scratch.path[:length])
+        _shift_share(coupling, mix, asset)
+    for _ in range(passes):
+        for asset in range(len(mix.plans)):
+            if mix.plans[asset] > 1:
+                _shift_share(coupling, mix, asset)
+    _settle_stops(coupling, mix)
+    for row in range(len(multipliers)):
+        for day in range(multipliers.shape[1]):
+            multipliers[row, day] = max(mix.pressure[row, day], 0.0)
+
+
+@kernel
+def price_assets(
+    network: Network,
+    coupling: Coupling,
+    prices: Floats,
+    scratch: Scratch,
+    costs: Floats,
+    regret: NDArray[np.float32],
+    halt: Bools,
+) -> None:
+    """Each asset's least priced cost. If `regret` has rows, what a service on each day adds."""
+    for asset in range(len(costs)):
+        if halt[0]:
+            return
+        _price_days(coupling, prices, asset, scratch)
+        count = list_allowed(network, asset, scratch)
+        costs[asset], _ = shortest_path(network, asset, scratch, count)
+        if len(regret):
+            label_before(network, asset, scratch, count)
+            for day in scratch.candidates[:count]:
+                regret[asset, day] = scratch.before[day] + scratch.onward[day] - costs[asset]

@@ -1,0 +1,176 @@
+"""Prices for the shared rows, and the lower bound that they prove.
+
+For any prices p >= 0 on the rows of `clusters`, every plan that keeps the rules costs at least
+
+    sum over assets of their priced shortest paths
+    - sum over capacity rows and days of p * ceiling
+    + sum over groups and days of min(0, set-up cost - the prices of the group's rows).
+
+So the bound is valid whether or not the prices have converged. They come from the method of
+multipliers on the linear programme over whole plans (see `frank_wolfe`), whose optimum it
+approaches.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from app.engine.arrays import Bools, Floats, Ints
+from app.engine.schedule.search.bound.frank_wolfe import Mix, improve_mix, price_assets
+from app.engine.schedule.search.breeding.individual import Genes
+from app.engine.schedule.search.clusters import Cluster
+from app.engine.schedule.search.paths.shortest import Scratch
+
+MAX_PLANS_IN_MIX = 16
+MAX_MIX_ENTRIES = 2**26
+BALANCING_PASSES = 3
+CAPACITY_STIFFNESS = 1.5  # times what a job pays, at first
+DEAR_DAY_SHARE = 0.7
+MAX_BOOST = 32.0
+STOP_STIFFNESS = 0.7  # times the set-up cost, over the root of the group's size
+SMOOTHING_SHARE = 0.3  # of the mean time between services, at first
+SMOOTHING_HALF_LIFE = 40  # rounds
+SMOOTHING_GAIN = 0.6
+
+NO_REGRET = np.zeros((0, 0), dtype=np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """What the relaxation knows at one moment. Searches read it while the relaxation goes on."""
+
+    bound: float
+    mixed_cost: float  # tends to the bound's limit as the prices converge
+    job_price: float  # what a usual job pays for capacity
+    prices: Floats  # (rows, days)
+    regret: NDArray[np.float32]  # the least that serving an asset on a day adds to the bound
+    stopped: Floats  # the share of a stop that each group makes on each day
+    days: NDArray[np.int32]  # the mix of plans
+    length: Ints
+    share: Floats
+
+
+def lagrangian(
+    cluster: Cluster, prices: Floats, regret: NDArray[np.float32], halt: Bools
+) -> tuple[float, Floats]:
+    """The bound at these prices, and each asset's priced cost. A halt gives minus infinity."""
+    network, coupling = cluster.network, cluster.coupling
+    costs = np.full(network.size, -np.inf)
+    price_assets(network, coupling, prices, Scratch.of(network.horizon), costs, regret, halt)
+    bound = costs.sum() - (prices[: cluster.capacity_rows].sum(axis=1) * coupling.ceiling).sum()
+    return float(bound + np.minimum(stop_margins(cluster, prices), 0).sum()), costs
+
+
+def stop_margins(cluster: Cluster, prices: Floats) -> Floats:
+    """What is left of each group's set-up cost on each day, after its members have paid."""
+    coupling = cluster.coupling
+    if not len(coupling.setup):
+        return np.zeros((0, prices.shape[1]))
+    margins: Floats = coupling.setup[:, None] - np.add.reduceat(
+        prices, coupling.group_rows_from[:-1]
+    )
+    return margins
+
+
+class Relaxation:
+    def __init__(self, cluster: Cluster, alone: Genes, excess: float, rng: Generator) -> None:
+        """`excess` is what some plan costs more than `alone`, the assets' own optima."""
+        network, coupling = cluster.network, cluster.coupling
+        self._cluster, self._rng = cluster, rng
+        self._rounds = 0
+        self._boost = 1.0
+        loss = max(excess, 0) / max(alone.length.sum(), 1)
+        self._job_cost = float(network.service.mean() or 0.01 * loss or 1.0)
+        self._job_price = 0.2 * self._job_cost
+        self._least_price = 0.01 * self._job_cost
+        self._interval = network.horizon / (1 + alone.length.mean())
+        self._prices = np.zeros((len(cluster.rows), network.horizon))
+        sizes = np.diff(coupling.members_from)
+        for start, size, setup in zip(
+            coupling.group_rows_from, sizes, coupling.setup, strict=False
+        ):
+            self._prices[start : start + size] = setup / size
+        self._average = self._prices.copy()
+
+        shape = network.size, min(max(MAX_MIX_ENTRIES // alone.days.size, 3), MAX_PLANS_IN_MIX)
+        self._mix = Mix(
+            days=np.zeros((*shape, alone.days.shape[1]), dtype=np.int32),
+            length=np.zeros(shape, dtype=np.int64),
+            cost=np.zeros(shape),
+            share=np.zeros(shape),
+            plans=np.zeros(network.size, dtype=np.int64),
+            pressure=np.zeros_like(self._prices),
+            load=np.zeros_like(self._prices),
+            stiffness=np.zeros_like(self._prices),
+            stopped=np.zeros((len(coupling.setup), network.horizon)),
+        )
+        stiffness, rows = STOP_STIFFNESS * coupling.setup / np.sqrt(sizes), cluster.capacity_rows
+        self._mix.stiffness[rows:].T[:] = self._by_row(stiffness) / cluster.job_weight[rows:] ** 2
+        # Until an asset has a mix, a draw from it gives the asset's own optimum.
+        self._mix.days[:, 0], self._mix.length[:, 0] = alone
+
+    def improve(self, rounds: int, halt: Bools) -> Guide:
+        cluster, mix, prices = self._cluster, self._mix, self._prices
+        network, coupling, rows = cluster.network, cluster.coupling, cluster.capacity_rows
+        scratch = Scratch.of(network.horizon)
+        for _ in range(rounds):
+            if halt[0]:
+                break
+            self._rounds += 1
+            if rows:
+                self._set_stiffness()
+            order, before = self._rng.permutation(network.size), prices[rows:].copy()
+            improve_mix(network, coupling, mix, prices, scratch, order, BALANCING_PASSES, halt)
+            if len(before):
+                self._smooth_step(before)
+            # The prices jitter around their limit, so a mean of recent ones proves more.
+            self._average += (prices - self._average) * min(1, 8 / self._rounds)
+        regret = np.full((network.size, network.horizon), np.inf, dtype=np.float32)
+        average = np.maximum(self._average, 0)
+        bound, _ = lagrangian(cluster, average, regret, halt)
+        mixed_cost = (mix.cost * mix.share).sum() + (coupling.setup * mix.stopped.sum(axis=1)).sum()
+        # A mix that undercuts the bound is still overloaded: the prices are rising too slowly.
+        self._boost = min(2 * self._boost, MAX_BOOST) if mixed_cost < bound else 1.0
+        copies = (mix.stopped.copy(), mix.days.copy(), mix.length.copy(), mix.share.copy())
+        return Guide(bound, float(mixed_cost), self._job_price, average, regret, *copies)
+
+    def put_capacity_first(self) -> None:
+        """Let prices dwarf the costs. If no plan exists, they then soon point to the reason."""
+        self._least_price = 10 * self._job_cost
+
+    def _by_row(self, by_group: Floats) -> Floats:
+        return np.repeat(by_group, np.diff(self._cluster.coupling.group_rows_from), axis=0)
+
+    def _set_stiffness(self) -> None:
+        """One job too many moves a price by a falling part of what a job pays at present."""
+        rows, mix = self._cluster.capacity_rows, self._mix
+        if self._rounds > 2:
+            paid = self._prices[:rows].sum() / max((mix.share * mix.length).sum(), 1.0)
+            paid = min(max(paid, self._least_price), 1e12 * self._job_cost)
+            self._job_price += 0.2 * float(paid - self._job_price)
+        # A few days, such as the first for an old fleet, may be worth far more than the others.
+        weight = self._cluster.job_weight[:rows, None]
+        price = np.clip(DEAR_DAY_SHARE * self._prices[:rows] * weight, self._job_price, 1e100)
+        part = CAPACITY_STIFFNESS * self._boost * max(10 / (10 + self._rounds), 0.02)
+        mix.stiffness[:rows] = (
+            np.maximum(part * self._job_price, min(part, 1.0) * price) / weight**2
+        )
+
+    def _smooth_step(self, before: Floats) -> None:
+        """Spread the stop prices' last step over nearby days, ever less widely.
+
+        A round teaches only the days that it used, and a member would just move to the next day.
+        """
+        coupling, rows = self._cluster.coupling, self._cluster.capacity_rows
+        width = int(SMOOTHING_SHARE * self._interval * 0.5 ** (self._rounds / SMOOTHING_HALF_LIFE))
+        if width < 2:
+            return
+        step = self._prices[rows:] - before
+        step = uniform_filter1d(uniform_filter1d(step, width | 1), width | 1)
+        self._prices[rows:] = np.maximum(before + SMOOTHING_GAIN * width * step, 0)
+        paid = np.add.reduceat(self._prices, coupling.group_rows_from[:-1])
+        setup = coupling.setup[:, None]
+        self._prices[rows:] *= self._by_row(setup / np.maximum(paid, 1e-3 * setup))

@@ -1,0 +1,1 @@
+"""Better plans for one cluster: a genetic search whose children are annealed."""

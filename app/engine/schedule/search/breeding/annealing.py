@@ -1,0 +1,162 @@
+"""The local search that every plan of the genetic search goes through.
+
+Each stage plans some assets afresh, tries changes of stops, and exchanges jobs between days. The
+temperature falls while the two slopes of the capacity cost part (see `workload`), and the prices
+follow the load. Then the slopes part until no overload is left, and the plan is polished.
+"""
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from app.engine.arrays import Bools, Floats, Ints
+from app.engine.schedule.search.bound.relaxation import NO_REGRET, Guide
+from app.engine.schedule.search.breeding.exchanges import exchange_jobs
+from app.engine.schedule.search.breeding.individual import Genes, Individual
+from app.engine.schedule.search.breeding.replanning import change_stops, lay_out, replan_assets
+from app.engine.schedule.search.breeding.workload import Workload
+from app.engine.schedule.search.clusters import Cluster
+from app.engine.schedule.search.paths.shortest import Scratch
+
+# The work of one stage.
+EXCHANGES_PER_JOB = 20
+STOP_CHANGES_PER_GROUP = 12
+REPLANNED_SHARES = 0.1, 0.2, 0.8
+# In units of the starting temperature.
+FINAL_TEMPERATURE = 0.1
+FIRST_MARGIN, LAST_MARGIN = 3.0, 30.0
+MAX_REGRET = 30.0
+
+PRICE_STEP = 0.3  # of the margin, for each job too many
+HARDENING_GROWTH = np.linspace(1.1, 1.6, 70)  # of the margin, stage by stage
+HARD = 1e200  # a slope that no saving outweighs
+
+
+class Annealer:
+    def __init__(self, cluster: Cluster, genes: Genes, rng: Generator, halt: Bools) -> None:
+        self._network, self._coupling = network, coupling = cluster.network, cluster.coupling
+        self._rng, self._halt = rng, halt
+        self._scratch = Scratch.of(network.horizon)
+        load, over, under = np.zeros((3, cluster.capacity_rows, network.horizon))
+        following, preceding = np.empty((2, genes.days.size + network.horizon), dtype=np.int32)
+        self._workload = Workload(
+            days=genes.days.copy(),
+            length=genes.length.copy(),
+            load=load,
+            over=over,
+            under=under,
+            stops=np.zeros((len(coupling.setup), network.horizon), dtype=np.int32),
+            following=following,
+            preceding=preceding,
+            random=rng.integers(2**63, size=1, dtype=np.uint64),
+        )
+        self._moving = np.empty(2 * network.size + 8, dtype=np.int64)
+        self._saved = np.zeros((network.size, genes.days.shape[1] + 1), dtype=np.int32)
+        self._job_weight = cluster.job_weight[: cluster.capacity_rows, None]
+        self._lay_out()
+
+    def individual(self) -> Individual:
+        """The plan as it stands, costed from scratch."""
+        workload, costs = self._workload, self._lay_out()
+        cost = costs.sum() + (self._coupling.setup * np.count_nonzero(workload.stops, axis=1)).sum()
+        overload = np.maximum(self._excess(), 0).sum()
+        genes = Genes(workload.days.copy(), workload.length.copy())
+        return Individual(genes, costs, float(cost), float(overload))
+
+    def plan_greedily(self, from_scratch: bool) -> None:
+        """Each asset in turn takes its best plan that fits; those with the least choice first."""
+        if from_scratch:
+            self._workload.length[:] = 0
+            self._lay_out()
+        self._set_slopes(0.0, HARD)
+        self._replan(np.argsort(self._network.first_until, kind="stable"))
+
+    def draw_stops(self, guide: Guide) -> None:
+        """Draw each group's stops evenly from the relaxation's, and let the members choose."""
+        workload, coupling = self._workload, self._coupling
+        total = np.cumsum(np.maximum(guide.stopped, 0), axis=1)
+        offered = np.diff(np.floor(total + self._rng.random((len(total), 1))), prepend=0) > 0
+        lengths = workload.length.copy()
+        workload.length[coupling.members] = 0
+        self._lay_out()
+        self._set_slopes(guide.prices[: len(workload.load)], coupling.setup.max())
+        workload.stops[offered] += 1
+        self._replan(self._rng.permutation(coupling.members))
+        # A member whose plan was not written, after a halt or for its length, takes its old one.
+        unplanned = (workload.length == 0) & (self._network.first_until < self._network.horizon)
+        workload.length[unplanned] = lengths[unplanned]
+        self._lay_out()
+
+    def anneal(self, guide: Guide, heat: float, stages: int) -> Individual:
+        """`heat` is the starting temperature, in money."""
+        size, share = self._network.size, self._rng.choice(REPLANNED_SHARES)
+        prices = guide.prices[: len(self._workload.load)]
+        promise = np.cumsum(np.maximum(guide.stopped, 0), axis=1)
+        for done in np.linspace(0, 1, stages):
+            if self._halt[0]:
+                break
+            temperature = heat * FINAL_TEMPERATURE**done
+            margin = heat * FIRST_MARGIN * (LAST_MARGIN / FIRST_MARGIN) ** done
+            self._set_slopes(prices, margin)
+            some = self._rng.permutation(size)[: int(size * share) + 1]
+            self._replan(some, guide.regret, MAX_REGRET * heat)
+            if len(promise):
+                self._change_stops(promise, temperature)
+            self._exchange(EXCHANGES_PER_JOB, temperature)
+            step = PRICE_STEP * margin * np.clip(self._excess(), -2, 2)
+            prices = np.maximum(prices + step / self._job_weight, 0)
+
+        temperature = heat * FINAL_TEMPERATURE
+        self._remove_overload(prices, heat * LAST_MARGIN, temperature)
+        self._set_slopes(0.0, HARD)
+        self._exchange(EXCHANGES_PER_JOB, temperature / 2)
+        self._replan(self._rng.permutation(size))
+        self._exchange(EXCHANGES_PER_JOB, 0.0)
+        return self.individual()
+
+    def _remove_overload(self, prices: Floats, margin: float, temperature: float) -> None:
+        """Overloaded days stiffen fastest, which pushes an overload on until it meets a hole."""
+        margins = np.full_like(prices, margin)
+        for growth in HARDENING_GROWTH:
+            overloaded = self._excess() > 0
+            if self._halt[0] or not overloaded.any():
+                return
+            margins *= growth * np.where(overloaded, 1.25, 1.0)
+            self._set_slopes(prices, margins)
+            genes = Genes(self._workload.days, self._workload.length)
+            involved = (np.take(overloaded.any(axis=0), genes.days) & genes.served).any(axis=1)
+            self._replan(self._rng.permutation(np.flatnonzero(involved)))
+            self._exchange(EXCHANGES_PER_JOB // 2, temperature)
+
+    def _lay_out(self) -> Floats:
+        self._workload.load[:] = 0
+        self._workload.stops[:] = 0
+        costs = np.empty(self._network.size)
+        lay_out(self._network, self._coupling, self._workload, costs)
+        return costs
+
+    def _excess(self) -> Floats:
+        """The load above each ceiling, in jobs."""
+        return (self._workload.load - self._coupling.ceiling[:, None]) / self._job_weight
+
+    def _set_slopes(self, prices: Floats | float, margin: Floats | float) -> None:
+        self._workload.over[:] = prices + margin / self._job_weight
+        self._workload.under[:] = np.maximum(prices - margin / self._job_weight, 0)
+
+    def _replan(
+        self, assets: Ints, regret: NDArray[np.float32] = NO_REGRET, max_regret: float = np.inf
+    ) -> None:
+        shared = self._network, self._coupling, self._workload, self._scratch
+        replan_assets(*shared, assets, regret, max_regret, self._halt)
+
+    def _exchange(self, per_job: int, temperature: float) -> None:
+        tries = per_job * int(self._workload.length.sum())
+        shared = self._network, self._coupling, self._workload
+        exchange_jobs(*shared, self._moving, tries, temperature, self._halt)
+
+    def _change_stops(self, promise: Floats, temperature: float) -> None:
+        tries = STOP_CHANGES_PER_GROUP * len(promise) + np.count_nonzero(self._workload.stops) // 2
+        groups = self._rng.integers(len(promise), size=tries)
+        listed = np.empty(self._network.horizon, dtype=np.int64)
+        shared = self._network, self._coupling, self._workload, self._scratch
+        change_stops(*shared, groups, promise, self._saved, listed, temperature, self._halt)

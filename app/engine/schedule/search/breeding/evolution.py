@@ -1,0 +1,201 @@
+"""The genetic search of one cluster.
+
+Every method that returns tasks only reads the state, apart from the relaxation's own, and gives
+each task its own random stream. Their findings are absorbed in order, so threads cannot race.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from app.engine.arrays import Bools
+from app.engine.schedule.problem import Plan
+from app.engine.schedule.search.bound.branch_and_bound import prove
+from app.engine.schedule.search.bound.relaxation import Guide, Relaxation
+from app.engine.schedule.search.breeding.annealing import Annealer
+from app.engine.schedule.search.breeding.crossover import best_of_both, by_asset, by_date
+from app.engine.schedule.search.breeding.individual import Genes, Individual
+from app.engine.schedule.search.clusters import Cluster
+from app.engine.schedule.search.feasibility.conflicts import Conflict, refute
+
+CLOSED_GAP = 2e-7
+# Annealing gets longer with each generation: quick gains first, then fine ones.
+FIRST_STAGES, STAGES_PER_GENERATION, MAX_STAGES = 30, 8, 1000
+IMMIGRANT_SHARE = 0.2
+BY_DATE_SHARE = 0.6
+HEAT_RANGE = 0.05, 10.0  # times what a job loses against the bound
+
+
+@dataclass(frozen=True)
+class Finding:
+    individual: Individual | None = None
+    guide: Guide | None = None
+    bound: float = -np.inf
+    conflict: Conflict | None = None
+
+
+Task = Callable[[], Finding]
+
+
+class Evolution:
+    def __init__(
+        self, cluster: Cluster, alone: Plan, starts: Sequence[Plan], size: int, rng: Generator
+    ) -> None:
+        """`alone` has each asset's own optimum. The plans cover only the cluster's assets."""
+        self.cluster = cluster
+        self.bound = -np.inf
+        self._alone, self._starts, self._size, self._rng = alone, starts, size, rng
+        longest = max(len(days) for plan in (alone, *starts) for days in plan)
+        self._width = min(2 * longest + 16, cluster.network.horizon)
+        self._population: list[Individual] = []
+        self._relaxation: Relaxation | None = None
+        self._guide: Guide | None = None
+        self._generations = 0
+        self._next_relaxation = 1
+        self._next_proof = 4
+
+    @property
+    def best(self) -> Individual | None:
+        """The cheapest plan that keeps every rule."""
+        kept = self._population and not self._population[0].overload
+        return self._population[0] if kept else None
+
+    @property
+    def gap(self) -> float:
+        return self.best.cost - self.bound if self.best else np.inf
+
+    @property
+    def closed(self) -> bool:
+        return self.best is not None and self.gap <= CLOSED_GAP * abs(self.best.cost)
+
+    def absorb(self, finding: Finding) -> None:
+        self.bound = max(self.bound, finding.bound)
+        if finding.guide is not None and np.isfinite(finding.guide.bound):
+            self._guide = finding.guide
+            self.bound = max(self.bound, finding.guide.bound)
+        if finding.individual is not None:
+            ranked = {each.rank: each for each in (finding.individual, *self._population)}
+            self._population = [ranked[rank] for rank in sorted(ranked)[: self._size]]
+
+    def first_plan(self, halt: Bools) -> Finding:
+        """Something to hand back at once: the best start, improved asset by asset."""
+        network, rng = self.cluster.network, self._spawn()
+        alone = Annealer(self.cluster, Genes.of(self._alone, self._width), rng, halt).individual()
+        found = [alone]
+        for plan in self._starts:
+            genes = Genes.of(plan, self._width)
+            if genes.legal(network).all():
+                found.append(Annealer(self.cluster, genes, rng, halt).individual())
+        best = min(found, key=lambda each: each.rank)
+        annealer = Annealer(self.cluster, best.genes, rng, halt)
+        annealer.plan_greedily(from_scratch=best.overload > 0)
+        greedy = annealer.individual()
+        if greedy.genes.legal(network).all() and greedy.rank < best.rank:
+            best = greedy
+        return Finding(best, bound=float(alone.own_costs.sum()))
+
+    def start(self, rounds: int, stages: int, halt: Bools) -> Finding:
+        """Improve the prices, and make a plan from them."""
+        relaxed = self._relax(rounds, halt)
+        if relaxed.guide is None or relaxed.conflict or halt[0]:
+            return relaxed
+        rng, coupling = self._spawn(), self.cluster.coupling
+        setup = coupling.setup.sum() / max(len(coupling.setup), 1)
+        heat = max(0.1 * setup, 2e-3 * relaxed.guide.job_price)
+        annealer = self._drawn(relaxed.guide, rng, halt)
+        individual = annealer.anneal(relaxed.guide, heat, stages)
+        return Finding(self._merged(individual, rng, halt), relaxed.guide)
+
+    def generation(self, halt: Bools) -> list[Task]:
+        """The longest tasks come first, so that the cores finish together."""
+        self._generations += 1
+        number = self._generations
+        tasks: list[Task] = []
+        if number == self._next_proof:
+            self._next_proof *= 4
+            tasks.append(partial(self.close, min(1000 * number, 40_000), 50 * number, halt))
+        if number >= self._next_relaxation and not self._relaxed_enough():
+            self._next_relaxation = number + 1 + number // 8
+            tasks.append(partial(self._relax, 60 if len(self.cluster.coupling.setup) else 30, halt))
+        stages = min(FIRST_STAGES + STAGES_PER_GENERATION * number, MAX_STAGES)
+        tasks += [partial(self._child, stages, self._spawn(), halt) for _ in range(self._size // 2)]
+        return tasks
+
+    def close(self, max_arcs: int, max_nodes: int, halt: Bools) -> Finding:
+        """Try to prove the best plan optimal, or to find the one that is."""
+        cluster, best = self.cluster, self.best
+        if self._guide is None:
+            return Finding()
+        proof = prove(
+            cluster, self._guide, best.cost if best else np.inf, max_arcs, max_nodes, halt
+        )
+        if proof is None:
+            return Finding()
+        if proof.bound == np.inf:
+            rules = dict.fromkeys(row.rule for row in cluster.rows[: cluster.capacity_rows])
+            return Finding(conflict=Conflict(cluster.assets, tuple(rules)))
+        if proof.plan is None or max(map(len, proof.plan)) > self._width:
+            return Finding(bound=proof.bound)
+        genes = Genes.of(proof.plan, self._width)
+        annealer = Annealer(cluster, genes, np.random.default_rng(0), halt)
+        return Finding(annealer.individual(), bound=proof.bound)
+
+    def _spawn(self) -> Generator:
+        return np.random.default_rng(self._rng.integers(2**63))
+
+    def _relax(self, rounds: int, halt: Bools) -> Finding:
+        if self._relaxation is None:
+            alone = Genes.of(self._alone, self._width)
+            excess = self._population[0].cost - self.bound
+            self._relaxation = Relaxation(self.cluster, alone, excess, self._spawn())
+        elif self.best is None:
+            self._relaxation.put_capacity_first()
+        guide = self._relaxation.improve(rounds, halt)
+        conflict = None if self.best or halt[0] else refute(self.cluster, guide, halt)
+        return Finding(guide=guide, conflict=conflict)
+
+    def _relaxed_enough(self) -> bool:
+        """Whether better prices could close only a small part of the gap."""
+        guide = self._guide
+        if guide is None or self.best is None:
+            return False
+        return bool(abs(guide.mixed_cost - self.bound) < 0.02 * self.gap)
+
+    def _drawn(self, guide: Guide, rng: Generator, halt: Bools) -> Annealer:
+        """Each asset draws one plan of its mix, and each group its stops."""
+        total = np.cumsum(guide.share, axis=1)
+        drawn = np.argmax(total > rng.random((len(total), 1)) * total[:, -1:], axis=1)
+        assets = np.arange(len(drawn))
+        genes = Genes(guide.days[assets, drawn], guide.length[assets, drawn])
+        annealer = Annealer(self.cluster, genes, rng, halt)
+        if len(guide.stopped):
+            annealer.draw_stops(guide)
+        return annealer
+
+    def _child(self, stages: int, rng: Generator, halt: Bools) -> Finding:
+        guide, population = self._guide, self._population
+        if guide is None:
+            return Finding()
+        mother, father = (population[min(rng.integers(len(population), size=2))] for _ in range(2))
+        if rng.random() < IMMIGRANT_SHARE or len(population) < self._size // 2:
+            annealer = self._drawn(guide, rng, halt)
+        else:
+            cross = by_date if rng.random() < BY_DATE_SHARE else by_asset
+            genes = cross(self.cluster, mother.genes, father.genes, rng)
+            annealer = Annealer(self.cluster, genes, rng, halt)
+        loss = self.gap / max(mother.genes.length.sum(), 1)
+        loss = min(loss, guide.job_price + self.cluster.coupling.setup.max(initial=0))
+        heat = loss * float(np.exp(rng.uniform(*np.log(HEAT_RANGE))))
+        return Finding(self._merged(annealer.anneal(guide, heat, stages), rng, halt))
+
+    def _merged(self, child: Individual, rng: Generator, halt: Bools) -> Individual:
+        """The child with the best plan's better parts, if together they beat that plan."""
+        best = self.best
+        if best is None or child.overload or halt[0]:
+            return child
+        genes = best_of_both(self.cluster, best, child)
+        merged = Annealer(self.cluster, genes, rng, halt).individual()
+        return merged if merged.rank < best.rank else child

@@ -1,0 +1,180 @@
+"""Moves that plan assets afresh by the priced shortest path, given what the others do."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.engine.arrays import Bools, Floats, Ints
+from app.engine.schedule.search.breeding.workload import Workload, below, load_cost, toggle, uniform
+from app.engine.schedule.search.clusters import Coupling
+from app.engine.schedule.search.compiled import inner, kernel
+from app.engine.schedule.search.paths.network import Network
+from app.engine.schedule.search.paths.shortest import (
+    Scratch,
+    list_allowed,
+    path_cost,
+    shortest_path,
+)
+
+
+@inner
+def _take_cheapest(
+    network: Network,
+    coupling: Coupling,
+    workload: Workload,
+    scratch: Scratch,
+    asset: int,
+    count: int,
+) -> bool:
+    """Give a lifted asset its cheapest plan on the candidate days, if there is one."""
+    group = coupling.group[asset]
+    for day in scratch.candidates[:count]:
+        price = coupling.setup[group] if group >= 0 and workload.stops[group, day] == 0 else 0.0
+        for entry in range(coupling.entries_from[asset], coupling.stops_from[asset]):
+            price += load_cost(coupling, workload, coupling.row[entry], day, coupling.weight[entry])
+        scratch.price[day] = price
+    cost, length = shortest_path(network, asset, scratch, count)
+    if cost == np.inf or length > workload.days.shape[1]:
+        return False
+    workload.length[asset] = length
+    for index in range(length):
+        workload.days[asset, index] = scratch.path[index]
+    return True
+
+
+@kernel
+def replan_assets(
+    network: Network,
+    coupling: Coupling,
+    workload: Workload,
+    scratch: Scratch,
+    assets: Ints,
+    regret: NDArray[np.float32],
+    max_regret: float,
+    halt: Bools,
+) -> None:
+    """Give each asset its best plan on its own days, its group's stops and days of low regret.
+
+    An asset that is part of an overload may take any day.
+    """
+    for asset in assets:
+        if halt[0]:
+            return
+        days, group = workload.days[asset, : workload.length[asset]], coupling.group[asset]
+        anywhere = max_regret == np.inf
+        for entry in range(coupling.entries_from[asset], coupling.stops_from[asset]):
+            for day in days:
+                anywhere |= (
+                    workload.load[coupling.row[entry], day] > coupling.ceiling[coupling.row[entry]]
+                )
+        allowed = count = list_allowed(network, asset, scratch)
+        if not anywhere:
+            count = own = 0
+            for day in scratch.candidates[:allowed]:
+                is_own = own < len(days) and days[own] == day
+                own += is_own
+                scratch.candidates[count] = day
+                is_stop = group >= 0 and workload.stops[group, day] > 0
+                count += is_own | is_stop | (regret[asset, day] <= max_regret)
+        toggle(coupling, workload, asset, -1)
+        _take_cheapest(network, coupling, workload, scratch, asset, count)
+        toggle(coupling, workload, asset, 1)
+
+
+@inner
+def _swap_plans(workload: Workload, saved: NDArray[np.int32], asset: int) -> None:
+    """Trade an asset's plan for the saved one, whose length is in the last column."""
+    for index in range(max(workload.length[asset], saved[asset, -1])):
+        workload.days[asset, index], saved[asset, index] = (
+            saved[asset, index],
+            workload.days[asset, index],
+        )
+    workload.length[asset], saved[asset, -1] = saved[asset, -1], workload.length[asset]
+
+
+@inner
+def _list_stops(workload: Workload, group: int, listed: Ints) -> int:
+    count = 0
+    for day in range(workload.stops.shape[1]):
+        listed[count] = day
+        count += workload.stops[group, day] > 0
+    return count
+
+
+@kernel
+def change_stops(
+    network: Network,
+    coupling: Coupling,
+    workload: Workload,
+    scratch: Scratch,
+    groups: Ints,
+    promise: Floats,
+    saved: NDArray[np.int32],
+    listed: Ints,
+    temperature: float,
+    halt: Bools,
+) -> None:
+    """For each group, try to drop a stop, add one, or both, letting all members choose again.
+
+    `promise` holds cumulative weights by which the day of a new stop is drawn.
+    """
+    horizon = workload.stops.shape[1]
+    for group in groups:
+        if halt[0]:
+            return
+        members = coupling.members[coupling.members_from[group] : coupling.members_from[group + 1]]
+        stops, draw = _list_stops(workload, group, listed), uniform(workload)
+        dropped = listed[below(workload, stops)] if stops and draw < 0.75 else -1
+        added = -1
+        if dropped >= 0 and draw < 0.35:
+            spread = 2 * uniform(workload) - 1
+            added = dropped + int(spread * abs(spread) * horizon / (stops + 1))
+        elif dropped < 0 or draw < 0.55:
+            wanted, added = uniform(workload) * promise[group, -1], 0
+            while added < horizon - 1 and promise[group, added] <= wanted:
+                added += 1
+        if added >= horizon or (added >= 0 and workload.stops[group, added] > 0):
+            continue
+
+        change = 0.0
+        if added >= 0:
+            workload.stops[group, added] += 1  # paid for in advance, so that members see it as free
+            stops = _list_stops(workload, group, listed)
+            change += coupling.setup[group]
+        start, done = below(workload, len(members)), 0
+        while done < len(members) and change < np.inf:
+            asset = members[(start + done) % len(members)]
+            reach, count = network.reach[network.calendar[asset]], 0
+            for day in listed[:stops]:
+                scratch.candidates[count] = day
+                count += reach[day] >= 0 and day != dropped
+            change += toggle(coupling, workload, asset, -1)
+            change -= path_cost(network, asset, workload.days[asset, : workload.length[asset]])
+            _swap_plans(workload, saved, asset)
+            if _take_cheapest(network, coupling, workload, scratch, asset, count):
+                change += path_cost(network, asset, workload.days[asset, : workload.length[asset]])
+            else:
+                workload.length[asset], change = 0, np.inf
+            change += toggle(coupling, workload, asset, 1)
+            done += 1
+        if added >= 0:
+            workload.stops[group, added] -= 1
+            change -= coupling.setup[group] if workload.stops[group, added] == 0 else 0.0
+
+        if change > -temperature * math.log(1 - uniform(workload)):
+            for position in range(done):
+                asset = members[(start + position) % len(members)]
+                toggle(coupling, workload, asset, -1)
+                _swap_plans(workload, saved, asset)
+                toggle(coupling, workload, asset, 1)
+
+
+@kernel
+def lay_out(network: Network, coupling: Coupling, workload: Workload, costs: Floats) -> None:
+    """Put the plans on an empty workload, and note each asset's own cost."""
+    for head in range(workload.days.size, len(workload.following)):
+        workload.following[head] = workload.preceding[head] = head
+    for asset in range(len(costs)):
+        toggle(coupling, workload, asset, 1)
+        costs[asset] = path_cost(network, asset, workload.days[asset, : workload.length[asset]])
