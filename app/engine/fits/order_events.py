@@ -21,12 +21,13 @@ _NOTABLE_SHARE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Orders:
-    """Columns. A day is an ordinal; a missing cost is NaN, and a missing class is empty."""
+    """Columns. A day is an ordinal; a missing cost is NaN, and a missing class or id is empty."""
 
     asset_ids: Sequence[str]
     days: Ints
     costs: Floats
     classes: Sequence[str]
+    order_ids: Sequence[str] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +77,10 @@ def clean_events(orders: Orders, kinds: SortedOrders, as_of: int | None) -> Even
 
     rows = np.flatnonzero(is_past & (kinds.is_failure | kinds.is_preventive))
     priced = np.nan_to_num(costs, nan=-np.inf)
-    rows = rows[np.lexsort((priced[rows], kinds.code[rows], days[rows], asset[rows]))]
-    is_new = run_starts(asset[rows], days[rows], kinds.code[rows], priced[rows])
+    number = numbered(orders.order_ids or [""] * len(days))[1]
+    keys = (asset, days, kinds.code, priced, number)
+    rows = rows[np.lexsort([key[rows] for key in reversed(keys)])]
+    is_new = run_starts(*(key[rows] for key in keys))
     text = "Counted once {} with the same asset, date, code and cost as another"
     report("duplicate_orders", rows[~is_new], text)
     rows = rows[is_new]

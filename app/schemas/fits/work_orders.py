@@ -96,6 +96,7 @@ def answer_work_orders_fit(request: WorkOrdersFitRequest, limits: Limits) -> Wor
         days=np.array([row.date.toordinal() for row in rows]),
         costs=numbers(rows, "cost"),
         classes=[(row.asset_class or "").strip() for row in rows],
+        order_ids=[(row.order_id or "").strip() for row in rows],
     )
     kinds = sort_orders(texts(rows, "type"), request.failure_codes, request.preventive_codes)
     events = clean_events(orders, kinds, request.as_of.toordinal() if request.as_of else None)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.schemas.base import Id, IsoDate, Positive, Real, Request, example
+from app.schemas.base import Id, IsoDate, Positive, Real, Request, example, extra
 from app.schemas.fits.common import Confidence
 from app.schemas.fits.lifetime import FamilyChoice
 
@@ -32,6 +32,9 @@ class WorkOrder(Request):
     cost: Real | None = Field(None, description="What the order cost, in money.")
     asset_class: Label | None = Field(
         None, description="Assets of one class share a fit. Without classes, all form one."
+    )
+    order_id: Label | None = extra(
+        "Its number. Orders with different numbers are never duplicates."
     )
 
 

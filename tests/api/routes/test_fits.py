@@ -158,3 +158,14 @@ def test_missing_codes_are_answered_with_those_found(client):
 )
 def test_bad_input_is_refused_at_its_field(client, route, body, pointer):
     assert pointers(client.post(f"/v1/fits/{route}", json=body)) == [pointer]
+
+
+@pytest.mark.parametrize(("numbers", "cost"), [(("1", "2"), 1800), (("1", "1"), 900)])
+def test_orders_with_different_numbers_are_never_duplicates(client, numbers, cost):
+    orders = [
+        {"asset_id": "a", "date": day, "type": "CM", "cost": 900, "order_id": number}
+        for day in ("2026-01-05", "2026-03-02", "2026-07-20", "2026-08-31")
+        for number in numbers
+    ]
+    reply = client.post("/v1/fits/work-orders", json={"orders": orders, "failure_codes": ["CM"]})
+    assert reply.json()["classes"][0]["failure_cost"] == cost
