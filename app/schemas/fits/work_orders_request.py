@@ -34,7 +34,7 @@ class WorkOrder(Request):
         None, description="Assets of one class share a fit. Without classes, all form one."
     )
     order_id: Label | None = extra(
-        "Its number. Orders with different numbers are never duplicates."
+        "Its number. Orders whose numbers differ are never duplicates."
     )
 
 

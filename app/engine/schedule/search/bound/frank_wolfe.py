@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.engine.arrays import Bools, Floats, Ints
+from app.engine.numerics.compiled import inner, kernel
 from app.engine.schedule.search.clusters import Coupling
-from app.engine.schedule.search.compiled import inner, kernel
 from app.engine.schedule.search.paths.network import Network
 from app.engine.schedule.search.paths.shortest import (
     Scratch,

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from app.engine.arrays import Bools, Ints
+from app.engine.numerics.compiled import inlined, kernel
 from app.engine.schedule.search.breeding.workload import (
     Workload,
     below,
@@ -14,7 +15,6 @@ from app.engine.schedule.search.breeding.workload import (
     unlink,
 )
 from app.engine.schedule.search.clusters import Coupling
-from app.engine.schedule.search.compiled import inlined, kernel
 from app.engine.schedule.search.paths.network import Network
 
 ANY = -2  # matches every crew

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.engine.arrays import Floats, Ints
+from app.engine.numerics.compiled import inlined, inner
 from app.engine.schedule.search.clusters import Coupling
-from app.engine.schedule.search.compiled import inlined, inner
 
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 _DROPPED_BITS = np.uint64(11)

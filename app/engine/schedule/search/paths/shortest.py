@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.engine.arrays import Floats, Ints
-from app.engine.schedule.search.compiled import inlined, inner, kernel, least
+from app.engine.numerics.compiled import inlined, inner, kernel, least
 from app.engine.schedule.search.paths.network import Network
 
 SPARSE_RATIO = 10  # below one candidate in this many days, scalar loops beat vector ones
