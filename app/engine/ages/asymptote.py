@@ -18,6 +18,7 @@ from scipy import special
 from app.engine.ages.cycle import Cycle, Terms
 from app.engine.arrays import Floats
 from app.engine.distributions.base import quietly
+from app.engine.renewal.function import renewal_line
 
 _MAX_TEETH = 1e7  # past this many cycles the saw is below 1e-7 of the cost
 
@@ -33,9 +34,7 @@ def christer_failure_cost(cycle: Cycle, horizon: float) -> float | None:
     """The line for running to failure. Minimal repair then has no cycles, and so no line."""
     if cycle.problem.policy == "minimal_repair":
         return None
-    mean = cycle.lifetime.mean
-    offset = (cycle.lifetime.variance / mean / mean - 1) / 2
-    return cycle.problem.failure_cost * (horizon / mean + offset)
+    return cycle.problem.failure_cost * float(renewal_line(cycle.lifetime, horizon))
 
 
 def discounted_time(discount_rate: float, horizon: float) -> float:

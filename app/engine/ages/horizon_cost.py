@@ -13,7 +13,7 @@ import numpy as np
 
 from app.engine.ages.asymptote import geometric_sum, long_horizon_cost, whole_cycles
 from app.engine.ages.cycle import Cycle
-from app.engine.ages.horizon_grid import Due, Lattice
+from app.engine.ages.horizon_grid import Due, HorizonGrid
 from app.engine.distributions.base import quietly
 from app.engine.distributions.traits import grid_order, median_and_spread
 
@@ -35,21 +35,18 @@ class HorizonCost:
         self._step = median_and_spread(cycle.lifetime)[1] / (96 if has_jumps else 12)
         self._gain = 1 / (2 ** grid_order(cycle.lifetime) - 1)
 
-    def exact(self, age: float, tolerance: float = 1e-8) -> Estimate:
-        """`tolerance` is relative. The error may stay above it if the finest grid is reached."""
-        return self._cost(age, tolerance)
-
     def rough(self, age: float) -> float:
         """From one pair of grids: good enough to rank ages, at about 1e-6."""
-        return self._cost(age, None).value
+        return self.exact(age, None).value
 
     @quietly
-    def _cost(self, age: float, tolerance: float | None) -> Estimate:
+    def exact(self, age: float, tolerance: float | None = 1e-8) -> Estimate:
+        """`tolerance` is relative. The error may stay above it if the finest grid is reached."""
         cycle, problem, horizon = self.cycle, self.cycle.problem, self.horizon
         if age > horizon * (1 + 1e-14):
             age = math.inf
             if problem.policy == "block":
-                return HorizonCost(cycle.unplanned, horizon)._cost(age, tolerance)
+                return HorizonCost(cycle.unplanned, horizon).exact(age, tolerance)
         elif age == 0 and not problem.mean_wait:
             return Estimate(math.inf, 0.0)
         if not cycle.ends_at_failure and (math.isinf(age) or not problem.mean_wait):
@@ -101,12 +98,12 @@ class HorizonCost:
             if rest < 4 * step + (2 * count + 6) * due.wait:  # the horizon is on a rounded tooth
                 step = max(min(step, due.wait / 2), finest)
         while True:
-            lattice = Lattice(self.cycle, due, self.horizon, step, checked=tolerance is not None)
-            fine, middle = lattice.cost(1), lattice.cost(2)
+            grid = HorizonGrid(self.cycle, due, self.horizon, step, checked=tolerance is not None)
+            fine, middle = grid.cost(1), grid.cost(2)
             value = max(fine + (fine - middle) * self._gain, 0.0)
             if tolerance is None:
                 return Estimate(value, abs(fine - middle))
-            error = abs(value - middle - (middle - lattice.cost(4)) * self._gain)
-            if error <= tolerance * value or lattice.step < 1.5 * finest:
+            error = abs(value - middle - (middle - grid.cost(4)) * self._gain)
+            if error <= tolerance * value or grid.step < 1.5 * finest:
                 return Estimate(value, error)
-            step = max(lattice.step / 4, finest)
+            step = max(grid.step / 4, finest)

@@ -19,7 +19,7 @@ from app.engine.ages.asymptote import planned_on_timetable
 from app.engine.ages.cycle import Cycle
 from app.engine.arrays import Floats
 from app.engine.numerics.age_integrals import DecayIntegrals
-from app.engine.renewal.sequences import convolve, renewal_sequence
+from app.engine.renewal.sequences import convolve, linear_masses, solve_renewal
 
 _COARSEST = 4  # the longest stride through the grid
 
@@ -32,7 +32,7 @@ class Due(NamedTuple):
     wait: float
 
 
-class Lattice:
+class HorizonGrid:
     """Strides of 1 and 2 are always possible, and one of 4 if `checked`."""
 
     def __init__(self, cycle: Cycle, due: Due, horizon: float, step: float, checked: bool) -> None:
@@ -54,11 +54,10 @@ class Lattice:
         step = self.step * stride
         rows = self._before if self._waiting is None else self._before + self._waiting
         length, moment, failures = self._merge(rows, stride)
-        masses = -np.diff(length, prepend=step) / step
+        masses = linear_masses(length, step)
         if problem.discount_rate:
             masses -= problem.discount_rate * _share_out(length, moment / step)
-        count = len(masses)
-        failed = convolve(renewal_sequence(masses), _running_total(failures), count)
+        failed = solve_renewal(masses, _running_total(failures))
         costs = problem.failure_cost * failed
         if self._cycle.ends_at_failure and due.chance:
             costs += problem.preventive_cost * self._planned_beyond_closed_form(failed, stride)
@@ -73,15 +72,13 @@ class Lattice:
             teeth[:] = due.chance ** np.arange(1, len(teeth) + 1)
             return convolve(timetable, failed, count)
         length, moment, _ = self._merge(self._waiting, stride) / self._cycle.problem.mean_wait
-        timetable = renewal_sequence(_share_out(length, moment / step))
-        planned = convolve(timetable, failed + _running_total(length), count) - failed
+        planned = solve_renewal(_share_out(length, moment / step), failed + _running_total(length))
         # Failures cut long waits short, so these are not exponential as the closed form has
         # them. The grid supplies the difference, which vanishes where a wait is within one cell.
         late = np.maximum(self._edges[::stride] - due.age, 0.0)
         done = -due.chance * np.expm1(-late / due.wait)
         mean_done = np.diff(due.chance * late - due.wait * done) / step
-        exponential = renewal_sequence(np.diff(mean_done, prepend=0.0))
-        return planned - convolve(exponential, done, count)
+        return planned - failed - solve_renewal(np.diff(mean_done, prepend=0.0), done)
 
     def _integrate_before_due(self) -> Floats:
         """For each cell: its length, the moment of that about the cell's start, its failures."""

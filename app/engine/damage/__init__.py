@@ -10,7 +10,7 @@ start at 0 included. With all integrals over [0, w], against U:
     failure cost         C = integral of sum_i a_i c_i P(u <= W < u + X_i)
     cost rate              = (c_0 (1 - F) + C) / (N * mean time between damaging shocks)
 
-`exposure` has the integrands, `visits` has U, and `profile` turns the integrals into cost rates.
+`exposure` has the integrands, `renewal.measure` has U, and `profile` makes the cost rates.
 Where damage takes separate values the integrals are exact sums (`staircase`). Smooth models take
 the quick `even_grid`, and all others `panels`. Both refine until the estimated relative error of
 the cost rates is below 1e-6.

@@ -13,10 +13,10 @@ from app.engine.damage.panels import Panels
 from app.engine.damage.profile import Profile, cost_per_shock, cycle_cost
 from app.engine.damage.ripples import ripples
 from app.engine.damage.staircase import Staircase
-from app.engine.damage.visits import Jumps, SmoothVisits, list_jumps
 from app.engine.distributions import Continuous
 from app.engine.errors import InvalidInput
 from app.engine.renewal.cubic_lattice import ZOOM
+from app.engine.renewal.measure import Jumps, SmoothVisits, list_jumps
 
 _TARGET = 3e-7
 _RARE_FAILURE = 1e-9
@@ -82,7 +82,7 @@ def _quick_profile(model: DamageModel, levels: Floats) -> tuple[Profile, float] 
 
 
 def _general_profile(model: DamageModel, levels: Floats) -> tuple[Profile, float]:
-    step = float(model.atom_step or 0)
+    step = model.damage.step
     if not model.continuous_damage and model.top <= _MOST_STEPS * step:
         return Staircase.on_steps(model, step), 0.0
     exposure = Exposure(model)
@@ -92,7 +92,8 @@ def _general_profile(model: DamageModel, levels: Floats) -> tuple[Profile, float
             "continuous family, such as exponential in place of geometric, or normal for poisson.",
             "failure_level",
         )
-    jumps = list_jumps(model, int(np.clip(_MOST_TERMS / exposure.terms, 1, _MOST_JUMPS)))
+    most_jumps = int(np.clip(_MOST_TERMS / exposure.terms, 1, _MOST_JUMPS))
+    jumps = list_jumps(model.damage, model.top, most_jumps)
     if model.top == 0 or (not model.continuous_damage and math.isinf(jumps.listed_to)):
         totals = np.cumsum(exposure(jumps.amounts) * jumps.visits, axis=1)
         return Staircase(jumps.amounts, totals, model.preventive_cost), 0.0
@@ -110,7 +111,8 @@ def _converged(
     too_fine = needed > _MOST_CELLS / 2
     cells = math.ceil(needed[~too_fine].max(initial=_FEWEST_CELLS))
     unseen = float(sizes[too_fine].max(initial=0))
-    rough, fine = SmoothVisits(model, jumps, cells), SmoothVisits(model, jumps, 2 * cells)
+    visits = partial(SmoothVisits, model.damage, model.top, jumps)
+    rough, fine = visits(cells), visits(2 * cells)
     cells *= 2
     panels.use(fine)
     edges = np.concatenate([_first_edges(model, exposure, jumps), levels, [model.top]])
@@ -130,7 +132,7 @@ def _converged(
         if not error > _TARGET or lattice_is_blameless or cells >= _MOST_CELLS:
             return panels, max(error, unseen)
         cells = max(min(4 * cells, _MOST_CELLS), 2 * cells)
-        rough, fine = fine, SmoothVisits(model, jumps, cells)
+        rough, fine = fine, visits(cells)
 
 
 def _first_edges(model: DamageModel, exposure: Exposure, jumps: Jumps) -> Floats:

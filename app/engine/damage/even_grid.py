@@ -13,10 +13,10 @@ from app.engine.arrays import Floats
 from app.engine.damage.model import DamageModel
 from app.engine.damage.profile import cost_per_shock, marginal_cost
 from app.engine.damage.ripples import ripples
-from app.engine.damage.visits import visits_of
 from app.engine.distributions import Continuous, Discrete
 from app.engine.numerics.atoms import common_step
 from app.engine.renewal.cubic_lattice import cumulative, movement, read_back
+from app.engine.renewal.measure import visits_of
 from app.engine.renewal.sequences import convolve
 
 _CELLS_PER_SD = 20

@@ -12,6 +12,7 @@ from app.engine.distributions import Continuous, Discrete, Distribution
 from app.engine.distributions.discrete import SUM_TOLERANCE
 from app.engine.errors import InvalidInput
 from app.engine.numerics.atoms import common_step, merged
+from app.engine.renewal.measure import Mixture
 
 _MOST_SHOCKS = 1e11  # beyond this, one shock is lost in the rounding of the total
 
@@ -64,8 +65,7 @@ class DamageModel:
 
     @cached_property
     def continuous_damage(self) -> list[tuple[float, Continuous]]:
-        pairs = ((share, mode.damage) for share, mode in self.modes)
-        return [(share, damage) for share, damage in pairs if isinstance(damage, Continuous)]
+        return self.damage.continuous
 
     @cached_property
     def damage_atoms(self) -> tuple[Floats, Floats]:
@@ -83,6 +83,11 @@ class DamageModel:
         """The step of which those values are multiples, if there is one."""
         values, _ = self.damage_atoms
         return common_step(values) if values.any() else None
+
+    @cached_property
+    def damage(self) -> Mixture:
+        parts = [(share, mode.damage) for share, mode in self.modes]
+        return Mixture(parts, self.damage_atoms, float(self.atom_step or 0))
 
     @cached_property
     def top(self) -> float:

@@ -9,9 +9,9 @@ import numpy as np
 from app.engine.arrays import Floats
 from app.engine.damage.exposure import Exposure
 from app.engine.damage.profile import cost_per_shock, cycle_cost, first_least, marginal_cost
-from app.engine.damage.visits import Jumps, SmoothVisits
 from app.engine.numerics import quadrature
 from app.engine.numerics.atoms import TIE
+from app.engine.renewal.measure import Jumps, SmoothVisits
 
 _TOLERANCE = 2e-7  # of the five-node rule; the nine-node rule that is used does far better
 _LEAST_GAIN = 1e-10

@@ -33,7 +33,7 @@ def ripples(
     values, masses = model.damage_atoms
     common = values[np.argsort(-masses * (values > 0))[:3]]
     typical = np.array([*common, *(damage.mean for _, damage in model.continuous_damage)])
-    periods = np.append(np.divide.outer(typical, _HARMONICS), float(model.atom_step or 0))
+    periods = np.append(np.divide.outer(typical, _HARMONICS), model.damage.step)
     periods = periods[periods > least * amounts.min()]
 
     turns = 2 * math.pi / periods

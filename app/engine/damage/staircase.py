@@ -8,9 +8,9 @@ import numpy as np
 from app.engine.arrays import Floats
 from app.engine.damage.model import DamageModel
 from app.engine.damage.profile import cost_per_shock, first_least
-from app.engine.damage.visits import visits_on_steps
 from app.engine.distributions import Continuous, Discrete
 from app.engine.numerics.atoms import TIE, steps_within
+from app.engine.renewal.measure import visits_on_steps
 from app.engine.renewal.sequences import convolve
 
 _DIRECT_PRODUCTS = 2e8
@@ -41,7 +41,7 @@ class Staircase:
             fails = _correlate(level_masses, exceeds, direct)
             rows[1] += share * fails
             rows[2] += share * mode.failure_cost * fails
-        totals = np.cumsum(rows * visits_on_steps(model, step, count), axis=1)
+        totals = np.cumsum(rows * visits_on_steps(model.damage, count), axis=1)
         return cls(step * np.arange(count, dtype=np.float64), totals, model.preventive_cost)
 
     @property

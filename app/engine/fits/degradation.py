@@ -22,7 +22,7 @@ from app.engine.errors import NoEstimate
 from app.engine.fits.estimates import LARGEST, Interval, Ranking, aic, normal_margin, rank
 from app.engine.fits.wear import FIELD, Wear, wear_caveats
 from app.engine.notice import Notice
-from app.engine.numerics.newton import Runaway, Stalled, newton_maximum
+from app.engine.numerics.roots import Runaway, Stalled, newton_maximum
 
 Process: TypeAlias = Literal["wiener", "gamma"]
 

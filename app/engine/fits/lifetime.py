@@ -29,7 +29,7 @@ from app.engine.fits.likelihood import Likelihood
 from app.engine.fits.lives import FIELD, Lives, require_estimate
 from app.engine.fits.profile_likelihood import Peak
 from app.engine.notice import Notice
-from app.engine.numerics.newton import Runaway, Stalled
+from app.engine.numerics.roots import Runaway, Stalled
 
 _FLAT = 1e-7
 _STEP = 1e-5

@@ -22,7 +22,7 @@ from app.engine.fits.families import FAMILIES, Family, FamilyName
 from app.engine.fits.lives import Lives
 from app.engine.fits.power_law import fit_power_law
 from app.engine.fits.profile_likelihood import Peak, maximise_profile
-from app.engine.numerics.newton import Runaway, Stalled, newton_maximum
+from app.engine.numerics.roots import Runaway, Stalled, newton_maximum
 
 # In an interval narrower than this share of its age, H(u) - H(l) loses more to rounding than the
 # density at its middle is off.

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from app.engine.numerics.newton import Stalled, newton_maximum
+from app.engine.numerics.roots import Stalled, newton_maximum
 
 
 @dataclass(frozen=True, slots=True)

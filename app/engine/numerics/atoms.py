@@ -11,6 +11,8 @@ from app.engine.arrays import Floats
 TIE = 1e-13
 _FINEST = 10**9
 
+Atoms = tuple[Floats, Floats]  # values and their masses
+
 
 def common_step(values: Floats) -> Fraction | None:
     """The largest step of which all these ascending values are multiples, in any unit.
@@ -46,9 +48,16 @@ def steps_within(amount: float, step: float) -> int:
     return math.floor(amount / step * (1 + TIE))
 
 
-def merged(values: Floats, masses: Floats) -> tuple[Floats, Floats]:
+def merged(values: Floats, masses: Floats) -> Atoms:
     """Ascending values, with the masses of equal ones added up."""
     order = np.argsort(values, kind="stable")
     values = values[order]
     starts = np.flatnonzero(np.diff(values, prepend=-np.inf) > TIE / 4 * values)
     return values[starts], np.add.reduceat(masses[order], starts)
+
+
+def added(first: Atoms, second: Atoms, limit: float = math.inf, least: float = 0.0) -> Atoms:
+    """The sum of two independent amounts, without pairs above `limit` or rarer than `least`."""
+    sums, chances = np.add.outer(first[0], second[0]), np.outer(first[1], second[1])
+    kept = (sums <= limit * (1 + TIE)) & (chances > least)
+    return merged(sums[kept], chances[kept])

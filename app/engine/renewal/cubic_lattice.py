@@ -8,8 +8,7 @@ Mean and variance are exact even when h is far larger than the values.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -132,17 +131,3 @@ def zoom_levels(top: float, x: Floats) -> Iterator[tuple[float, Bools]]:
     depths = np.clip((math.log(top) - np.log(x)) // math.log(ZOOM), 0, _DEEPEST)
     for depth in set(depths.tolist()):
         yield top / ZOOM**depth, depths == depth
-
-
-class Zoom:
-    """A function on (0, top], of which `build(reach)` makes each level when it is first needed."""
-
-    def __init__(self, top: float, build: Callable[[float], Callable[[Floats], Floats]]) -> None:
-        self._top = top
-        self._level = cache(build)
-
-    def __call__(self, x: Floats) -> Floats:
-        values = np.empty_like(x)
-        for reach, served in zoom_levels(self._top, x):
-            values[served] = self._level(reach)(x[served])
-        return values

@@ -9,17 +9,25 @@ M is good to about 1e-7 up to a mean life and 1e-6 beyond, for a smooth rising h
 import math
 
 import numpy as np
-from scipy import fft
+from numpy.typing import ArrayLike
 
 from app.engine.arrays import Floats
 from app.engine.distributions import Continuous
 from app.engine.distributions.base import floats, quietly
 from app.engine.distributions.traits import grid_order, hazard_trend, median_and_spread
 from app.engine.numerics.knots import age_knots
+from app.engine.renewal.sequences import linear_masses
+from app.engine.renewal.transform import Transform
 
 _NEAR_LIVES = 16  # no block interval longer than this many mean lives is ever the best
 _MAX_GRIDS = 10  # in each direction
 _MAX_CELLS = 2**16
+
+
+def renewal_line(lifetime: Continuous, ages: ArrayLike) -> Floats:
+    """The straight line that M approaches."""
+    mean = lifetime.mean
+    return floats(ages) / mean + (lifetime.variance / mean / mean - 1) / 2
 
 
 class RenewalCurve:
@@ -83,9 +91,9 @@ class RenewalCurve:
         areas, first = self._lifetime.restricted_mean(ages), self._lifetime.cdf(ages[:, :-1])
 
         def failures(stride: int) -> Floats:
-            survival = np.diff(areas[:, ::stride]) / ages[:, stride, None]
-            count = survival.shape[1]
-            return _solve_damped(-np.diff(survival, prepend=1.0), first[:, ::stride][:, :count])
+            masses = linear_masses(np.diff(areas[:, ::stride]), ages[:, stride, None])
+            # The density is a slope of these, so it takes more padding to keep the noise down.
+            return Transform(masses.shape[1], padding=4).solve(masses, first[:, ::stride])
 
         fine = failures(1)[:, ::2]
         total = fine + (fine - failures(2)) / (2 ** grid_order(self._lifetime) - 1)
@@ -95,20 +103,7 @@ class RenewalCurve:
 
     def _has_settled(self, ages: Floats, repeats: Floats) -> bool:
         late = ages > 0.75 * ages[-1]
-        offset = (self._lifetime.variance / self._mean**2 - 1) / 2
-        line = ages[late] / self._mean + offset
         total = repeats[late] + self._lifetime.cdf(ages[late])
-        return bool(np.abs(total - line).max() < 1e-6 * total[-1])
-
-
-def _solve_damped(masses: Floats, first: Floats) -> Floats:
-    """z = first + masses * z by one division of transforms, to about 1e-12 of its largest term.
-
-    Damping makes what wraps around negligible. On a stack of short grids this is several times
-    quicker than `renewal_sequence`, which a batch of block policies feels.
-    """
-    count = masses.shape[1]
-    size = fft.next_fast_len(4 * count, real=True)
-    damping = np.exp(-32 / size * np.arange(count))
-    ends, forcing = fft.rfft(np.stack([masses, first]) * damping, size)
-    return floats(fft.irfft(forcing / (1 - ends), size)[:, :count] / damping)
+        return bool(
+            np.abs(total - renewal_line(self._lifetime, ages[late])).max() < 1e-6 * total[-1]
+        )

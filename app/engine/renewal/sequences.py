@@ -4,7 +4,7 @@ Z(t) = g(t) + integral Z(t - x) dF(x) becomes z = g + f * z for sequences, where
 convolution and f holds the masses of F on the grid. Then z = u * g with the renewal sequence
 u = 1 / (1 - f), a power series that Newton's iteration inverts in O(n log n).
 
-`lattice_masses` keeps the mean of F, which equals interpolating Z linearly between grid points.
+`linear_masses` keeps the mean of F, which equals interpolating Z linearly between grid points.
 The error is O(step^2) for a smooth density, and O(step^(1 + k)) where F grows like x^k, k < 1.
 Sequences lie along the last axis; leading axes are independent problems.
 """
@@ -13,7 +13,6 @@ import numpy as np
 from scipy import fft
 
 from app.engine.arrays import Floats
-from app.engine.distributions import Distribution
 
 _DIRECT_PRODUCTS = 100_000  # below this, a plain sum beats three transforms
 
@@ -40,13 +39,11 @@ def renewal_sequence(masses: Floats) -> Floats:
     return sequence
 
 
-def lattice_masses(distribution: Distribution, step: float, count: int) -> Floats:
-    """Masses at 0, step, ..., each value being shared between its two neighbours."""
-    mean_survival = np.diff(distribution.restricted_mean(step * np.arange(count + 1))) / step
-    return -np.diff(mean_survival, prepend=1.0)
+def solve_renewal(masses: Floats, forcing: Floats) -> Floats:
+    """The z of z = forcing + masses * z."""
+    return convolve(renewal_sequence(masses), forcing, masses.shape[-1])
 
 
-def renewal_function(lifetime: Distribution, step: float, count: int) -> Floats:
-    """The expected number of failures by 0, step, ..., (count - 1) * step."""
-    sequence = renewal_sequence(lattice_masses(lifetime, step, count))
-    return convolve(sequence, lifetime.cdf(step * np.arange(count)), count)
+def linear_masses(areas: Floats, step: float | Floats) -> Floats:
+    """Masses at 0, step, ..., from the area under the survival function in each cell."""
+    return -np.diff(areas / step, prepend=1.0)

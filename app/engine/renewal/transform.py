@@ -8,7 +8,6 @@ behaves as t^(k - 1) at zero.
 
 Sequences are damped geometrically before the transform, so that a whole power series such as
 1 / (1 - P) can be summed in one step without wrapping round (Gruebel and Hermesmeier's tilting).
-This serves a whole batch of lives at once, which a series inversion for each of them would not.
 """
 
 from collections.abc import Sequence
@@ -24,9 +23,8 @@ from app.engine.renewal.lives import Life, failure_chances
 
 Spectrum = NDArray[np.complex128]
 
-# Wrapped mass is damped by this factor; rounding errors grow by its cube root at most.
+# Wrapped mass is damped by this factor; rounding errors grow by its `padding`-th root at most.
 _WRAPPED = 1e-13
-_PADDING = 3
 _HALVINGS = 24
 
 
@@ -54,18 +52,26 @@ def rounded_cdfs(lives: Sequence[Life], step: float, cells: int) -> Floats:
 class Transform:
     """The damped Fourier transform for sequences of `cells` terms."""
 
-    def __init__(self, cells: int) -> None:
+    def __init__(self, cells: int, padding: int = 3) -> None:
         self._cells = cells
-        self._size = fft.next_fast_len(_PADDING * cells, real=True)
+        self._size = fft.next_fast_len(padding * cells, real=True)
         self._damping = _WRAPPED ** (np.arange(cells) / self._size)
 
     def spectrum(self, cdfs: Floats) -> Spectrum:
         masses = np.diff(cdfs, prepend=0.0)
         return np.asarray(fft.rfft(masses * self._damping, self._size))
 
+    def solve(self, masses: Floats, forcing: Floats) -> Floats:
+        """The z of z = forcing + masses * z, to about 1e-12 of its largest term."""
+        ends, forced = fft.rfft(np.stack([masses, forcing]) * self._damping, self._size)
+        return self._sequence(forced / (1 - ends))
+
     def cumulated(self, spectrum: Spectrum) -> Floats:
         """The measure of [0, t] at each node t, for a measure without an atom at zero."""
-        masses = fft.irfft(spectrum, self._size)[..., : self._cells] / self._damping
+        masses = self._sequence(spectrum)
         total: Floats = np.cumsum(masses, axis=-1) - masses / 2
         total[..., 0] = 0.0
         return total
+
+    def _sequence(self, spectrum: Spectrum) -> Floats:
+        return np.asarray(fft.irfft(spectrum, self._size)[..., : self._cells] / self._damping)

@@ -5,37 +5,32 @@ the life left at age a, and Q_k that of the sum of k new lives,
 
     P(failures > k) = integral over [0, L] of Q_k(L - t) dF_a(t),    Q_0 = 1.
 
-Q_k comes from a lattice that keeps three moments. The integral uses panels that shrink towards
+Q_k comes from `renewal.powers`, on a lattice. The integral uses panels that shrink towards
 both ends, where F_a and Q_k may be infinitely steep. Both are refined until two grids agree.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 
 from app.engine.arrays import Floats
 from app.engine.distributions import Continuous, Exponential, Poisson, Uniform
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
 from app.engine.numerics import quadrature
-from app.engine.renewal.cubic_lattice import cumulative, read_back, spread, zoom_levels
+from app.engine.renewal import powers
 from app.engine.stock.accuracy import TARGET, accuracy_notices
 from app.engine.stock.demand import Demand, sum_of_counts, total
 
 _MOST_LIVES = 1000
-_MOST_FAILURES = 5000
 _MOST_POISSON = 1e8
 _MOST_CELLS = 2**17
 _MOST_WORK = 5e7  # cells times failures, on one grid
 _MOST_PANELS = 512
-_SPENT = 1e-24
-_SLIGHT = 1e-7  # a share of the integral that is not worth a finer grid
 _FEW_AGES = 64
 _PROBES = 12
-_CHUNK_CELLS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +47,20 @@ def age_demand(lifetime: Continuous, lead_time: float, ages: Floats) -> AgeDeman
     if isinstance(lifetime, Exponential) and each * ages.size <= _MOST_POISSON:
         counts, masses = Poisson(max(each * ages.size, 1e-300)).atoms()
         return AgeDemand(Demand(int(counts[0]), masses), first, np.full(ages.size, each), [])
-    if each > _MOST_LIVES:
-        raise _too_long()
+    try:
+        if each > _MOST_LIVES:
+            raise powers.TooManyLives
+        repeats, error = _settled_repeats(lifetime, lead_time, ages)
+    except powers.TooManyLives:
+        raise InvalidInput(
+            f"The lead time is too long for this lifetime: it may hold at most {_MOST_LIVES:,} "
+            f"mean lives, and {powers.MOST_LIVES:,} failures in one position. Are both in the "
+            "same unit?",
+            "lead_time",
+        ) from None
 
-    repeats, error = _settled_repeats(lifetime, lead_time, ages)
     order, expected, demands = np.argsort(ages), np.empty(ages.size), []
-    size = max(_FEW_AGES, _CHUNK_CELLS // (repeats.depth + 2))
+    size = max(_FEW_AGES, powers.CHUNK_CELLS // (repeats.depth + 2))
     for start in range(0, ages.size, size):
         chunk = order[start : start + size]
         distinct, which = np.unique(ages[chunk], return_inverse=True)
@@ -87,7 +90,8 @@ class _Repeats:
     def __init__(self, lifetime: Continuous, edges: Floats, cells: int) -> None:
         self._lifetime, lead_time = lifetime, float(edges[-1])
         self._times = quadrature.panel_nodes(edges[:-1], edges[1:])
-        self._sums = _sums_of_lives(lifetime, lead_time, lead_time - self._times.ravel(), cells)
+        left = lead_time - self._times.ravel()
+        self._sums = powers.sums_of_lives(lifetime, lead_time, left, cells)
         self.depth = len(self._sums)
 
     def at(self, ages: Floats) -> Floats:
@@ -146,48 +150,9 @@ def _steep_ends(lifetime: Continuous, lead_time: float, ages: Floats) -> Floats:
     shrinking = life * 4.0 ** -np.arange(13)
     near = np.concatenate([shrinking, marks[(marks > shrinking[-1]) & (marks < life)]])
     steep = (4 * near > ages[0]) | (_fails_within(lifetime, ages, near).max(axis=0) > 0.1)
-    matters = lifetime.cdf(near) * near > _SLIGHT / 100 * lifetime.cdf(life) * life
+    matters = lifetime.cdf(near) * near > powers.SLIGHT / 100 * lifetime.cdf(life) * life
     matters |= near == lifetime.support[0]
     return np.concatenate([near[steep], lead_time - near[matters]])
-
-
-def _sums_of_lives(lifetime: Continuous, lead_time: float, times: Floats, cells: int) -> Floats:
-    """Q_k at these times, a row for each k from 1 until nothing is left."""
-    rows = [lifetime.cdf(times)]
-    # Q_2 is below Q_1 squared, and the last moments of the lead time weigh little.
-    wanted = np.flatnonzero(rows[0] ** 2 * times > _SLIGHT * lead_time * rows[0].max() ** 2)
-    if rows[0].max() ** 2 < _SPENT:
-        return np.array(rows)
-    for reach, served in zoom_levels(lead_time, times[wanted]):
-        columns = wanted[served]
-        positions = times[columns] / reach * cells
-        count = 1
-        for powers in _powers(spread(lifetime, reach / cells, cells + 1)):
-            for values in read_back(cumulative(powers), positions):
-                if count == len(rows):
-                    rows.append(np.zeros_like(times))
-                rows[count][columns] = values
-                count += 1
-    return np.array(rows)
-
-
-def _powers(masses: Floats) -> Iterator[Floats]:
-    """The lattice masses of 2, 3, ... lives, some rows at a time."""
-    size = fft.next_fast_len(2 * masses.size, real=True)
-    transform, power, rows = fft.rfft(masses, size), masses, []
-    for _ in range(_MOST_FAILURES):
-        product = fft.irfft(fft.rfft(power, size) * transform, size)
-        power = product[: masses.size]
-        # Left in, the transform's rounding would pass for a chance of further failures.
-        power[np.abs(power) < 1e-15 * np.abs(product).max()] = 0
-        rows.append(power)
-        if np.abs(power).sum() < _SPENT:
-            yield np.array(rows)
-            return
-        if len(rows) * size > _CHUNK_CELLS:
-            yield np.array(rows)
-            rows = []
-    raise _too_long()
 
 
 def _by_interpolation(function: Callable[[Floats], Floats], ages: Floats) -> Floats:
@@ -202,14 +167,6 @@ def _by_interpolation(function: Callable[[Floats], Floats], ages: Floats) -> Flo
     if np.abs(values[checks] - exact).max() <= TARGET / 10 * exact.max():
         return values
     return np.vstack([_by_interpolation(function, half) for half in np.array_split(ages, 2)])
-
-
-def _too_long() -> InvalidInput:
-    return InvalidInput(
-        f"The lead time is too long for this lifetime: it may hold at most {_MOST_LIVES:,} mean "
-        f"lives, and {_MOST_FAILURES:,} failures in one position. Are both in the same unit?",
-        "lead_time",
-    )
 
 
 def _cautions(lifetime: Continuous, ages: Floats) -> list[Notice]:

@@ -24,7 +24,7 @@ from app.engine.distributions import (
     Geometric,
     Poisson,
 )
-from app.engine.numerics.atoms import common_step, merged
+from app.engine.numerics.atoms import added, common_step
 from app.engine.numerics.quadrature import landmarks
 from app.engine.renewal.cubic_lattice import ZOOM, coarsened, cumulative, read_back, spread
 from app.engine.renewal.sequences import convolve
@@ -90,9 +90,7 @@ def _value_by_value(values: Floats, masses: Floats, steps: int) -> ListedGrowth 
 
 
 def _plus(total: ListedGrowth, values: Floats, masses: Floats) -> ListedGrowth:
-    sums, chances = merged(
-        np.add.outer(values, total.values).ravel(), np.outer(masses, total.masses).ravel()
-    )
+    sums, chances = added((values, masses), (total.values, total.masses))
     return ListedGrowth(sums[chances > NEGLIGIBLE], chances[chances > NEGLIGIBLE])
 
 

@@ -2,7 +2,11 @@ import numpy as np
 import pytest
 
 from app.engine.distributions import Gamma, Weibull
-from app.engine.renewal.sequences import lattice_masses, renewal_function, renewal_sequence
+from app.engine.renewal.sequences import linear_masses, renewal_sequence, solve_renewal
+
+
+def lattice_masses(life, step, count):
+    return linear_masses(np.diff(life.restricted_mean(step * np.arange(count + 1))), step)
 
 
 @pytest.mark.parametrize("count", [1, 2, 37, 1500])
@@ -18,7 +22,10 @@ def test_sequence_solves_the_recursion(count):
 def test_erlang_renewal_function_has_its_closed_form():
     t = 0.002 * np.arange(5000)
     wanted = t / 2 - (1 - np.exp(-2 * t)) / 4
-    assert renewal_function(Gamma(2, 1), 0.002, 5000) == pytest.approx(wanted, abs=1e-6)
+    life = Gamma(2, 1)
+    assert solve_renewal(lattice_masses(life, 0.002, 5000), life.cdf(t)) == pytest.approx(
+        wanted, abs=1e-6
+    )
 
 
 def test_lattice_keeps_the_mean():
