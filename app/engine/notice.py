@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+_AIM = 1e-6
+
 
 @dataclass(frozen=True, slots=True)
 class Notice:
@@ -21,3 +23,9 @@ def listing(names: Sequence[str], total: int | None = None, most: int = 10) -> s
 def notice_about(code: str, text: str, names: Sequence[str]) -> list[Notice]:
     """One warning for all the `names`, or none if there are none."""
     return [Notice(code, f"{text}: {listing(names)}.")] if names else []
+
+
+def accuracy_notices(error: float, left: str) -> list[Notice]:
+    """`left` says what the error is in, up to the word "about"."""
+    message = f"The finest grid still left {left} about {error:.1g}, where {_AIM:g} is the aim."
+    return [] if error <= _AIM else [Notice("limited_accuracy", message)]

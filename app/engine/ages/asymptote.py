@@ -16,8 +16,7 @@ import numpy as np
 from scipy import special
 
 from app.engine.ages.cycle import Cycle, Terms
-from app.engine.arrays import Floats
-from app.engine.distributions.base import quietly
+from app.engine.arrays import Floats, quietly
 from app.engine.renewal.function import renewal_line
 
 _MAX_TEETH = 1e7  # past this many cycles the saw is below 1e-7 of the cost

@@ -31,8 +31,7 @@ from functools import cached_property
 import numpy as np
 
 from app.engine.ages.problem import AgeProblem
-from app.engine.arrays import Floats
-from app.engine.distributions.base import quietly
+from app.engine.arrays import Floats, quietly
 from app.engine.distributions.traits import final_hazard
 from app.engine.errors import InvalidInput
 from app.engine.numerics.age_integrals import DecayIntegrals

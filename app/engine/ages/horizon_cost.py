@@ -14,7 +14,7 @@ import numpy as np
 from app.engine.ages.asymptote import geometric_sum, long_horizon_cost, whole_cycles
 from app.engine.ages.cycle import Cycle
 from app.engine.ages.horizon_grid import Due, HorizonGrid
-from app.engine.distributions.base import quietly
+from app.engine.arrays import quietly
 from app.engine.distributions.traits import grid_order, median_and_spread
 
 _FORGOTTEN = 40.0  # discount rate times horizon, past which the horizon's end has no weight

@@ -14,9 +14,9 @@ import numpy as np
 from app.engine.ages.asymptote import christer_costs, christer_failure_cost, discounted_time
 from app.engine.ages.cycle import Cycle
 from app.engine.ages.horizon_cost import HorizonCost
-from app.engine.arrays import Floats
-from app.engine.distributions.base import quietly
-from app.engine.numerics.minima import Optimum, lowest_dips, minimum_by_value
+from app.engine.arrays import Floats, quietly
+from app.engine.numerics.minima import Optimum, lowest_dips, minimum_between, minimum_by_value
+from app.engine.numerics.quadrature import subdivided
 from app.engine.policy import LEAST_SAVING, Curve, break_even, finite_points
 
 _PAST_TOOTH = 1 + 1e-9
@@ -128,20 +128,13 @@ class _Search:
                 self._seen[age] = cost
 
     def _refine(self, ages: Floats, index: int) -> tuple[float, float]:
-        from scipy.optimize import minimize_scalar
-
         age = float(ages[index])
         best = self._seen[age], age
         left = float(ages[index - 1]) if index else age / 2
         right = float(ages[index + 1]) if index + 1 < len(ages) else min(2 * age, self._horizon)
         for gap in (left - age, right - age):
             if gap and self._costs.rough(age + gap / 1000) < self._seen[age]:
-                found = minimize_scalar(
-                    lambda share, gap=gap: self._costs.rough(age + share * gap),
-                    bounds=(0, 1),
-                    options={"xatol": 1e-5, "maxiter": 30},
-                )
-                best = min(best, (float(found.fun), age + float(found.x) * gap))
+                best = min(best, minimum_between(self._costs.rough, age, gap, 1e-5, 30))
         return best
 
 
@@ -165,7 +158,7 @@ def _best_christer_age(cycle: Cycle, horizon: float) -> float:
     knots = cycle.search_knots
     if not cycle.ends_at_failure:  # a cycle longer than the horizon makes the form meaningless
         knots = np.r_[knots[knots < horizon], horizon]
-    ages = np.interp(np.arange(4 * len(knots) - 3) / 4, np.arange(len(knots)), knots)
+    ages = subdivided(knots, 4)
     best = minimum_by_value(lambda ages: christer_costs(cycle, ages, horizon), ages)
     never = christer_failure_cost(cycle, horizon)
     if never is not None and not best.cost < never - LEAST_SAVING * abs(never):

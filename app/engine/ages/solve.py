@@ -12,8 +12,8 @@ from app.engine.ages.horizon_search import HorizonResult, solve_horizon
 from app.engine.ages.notices import horizon_notices, infinite_comparison, long_run_notices
 from app.engine.ages.problem import AgeProblem
 from app.engine.ages.weibull import best_weibull_ages
+from app.engine.arrays import quietly
 from app.engine.distributions import Weibull
-from app.engine.distributions.base import quietly
 from app.engine.notice import Notice
 from app.engine.numerics.minima import Optimum, best_local_minimum
 from app.engine.policy import Curve, break_even, curve_ages, finite_points

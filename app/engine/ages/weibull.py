@@ -13,8 +13,7 @@ The age is good to about 1e-15 / (shape - 1).
 import numpy as np
 from scipy import special
 
-from app.engine.arrays import Floats
-from app.engine.distributions.base import quietly
+from app.engine.arrays import Floats, quietly
 from app.engine.policy import LEAST_SAVING, break_even
 
 # The saving is below the chance exp(-z) of reaching the age at all.

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from app.engine.arrays import Bools, Floats, Ints
+from app.engine.arrays import Bools, Floats, Ints, tail_sums
 from app.engine.damage.model import DamageModel
 from app.engine.distributions import Continuous, Discrete, Distribution
 from app.engine.numerics.atoms import TIE
@@ -58,7 +58,7 @@ class Exposure:
             rows[0] = level.sf(amounts)
         else:
             first[(amounts == 0) & (tie < 0)] = np.searchsorted(self.level_values, 0, "right")
-            rows[0] = np.append(np.cumsum(self._level_masses[::-1])[::-1], 0.0)[first]
+            rows[0] = tail_sums(self._level_masses)[first]
         for (share, mode), marks in zip(self._model.modes, self._marks, strict=True):
             if not isinstance(level, Continuous):
                 fails = self._against_values(mode.damage, marks[-1], amounts, tie, first)

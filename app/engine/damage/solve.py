@@ -10,11 +10,10 @@ from app.engine.damage.accuracy import profile_of
 from app.engine.damage.model import DamageModel
 from app.engine.damage.profile import cost_per_shock
 from app.engine.errors import InvalidInput
-from app.engine.notice import Notice
+from app.engine.notice import Notice, accuracy_notices
 from app.engine.numerics.atoms import steps_within
 from app.engine.policy import break_even
 
-_PROMISED_ERROR = 1e-6
 _CURVE_POINTS = 60
 
 
@@ -101,10 +100,4 @@ def _cautions(model: DamageModel, error: float) -> list[Notice]:
             else "In some shock modes a failure costs no more than a preventive replacement."
         )
         notices.append(Notice("failure_not_costlier", f"{message} Check the costs."))
-    if error > _PROMISED_ERROR:
-        message = (
-            f"The finest grid still left the results with a relative error of about "
-            f"{error:.1g}, where {_PROMISED_ERROR:g} is the aim."
-        )
-        notices.append(Notice("limited_accuracy", message))
-    return notices
+    return notices + accuracy_notices(error, "the results with a relative error of")

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, tail_sums
 from app.engine.damage.model import DamageModel
 from app.engine.damage.profile import cost_per_shock, first_least
 from app.engine.distributions import Continuous, Discrete
@@ -35,7 +35,7 @@ class Staircase:
             assert isinstance(mode.damage, Discrete)
             values, masses = mode.damage.atoms()
             steps = np.minimum(np.rint(values / step), count).astype(np.int64)
-            exceeds = np.append(np.cumsum(np.bincount(steps, masses)[:0:-1])[::-1], 0.0)
+            exceeds = tail_sums(np.bincount(steps, masses)[1:].astype(float))
             # Plain sums keep small chances exact, which matters when failures are very costly.
             direct = np.count_nonzero(level_masses) == 1 or count * steps[-1] <= _DIRECT_PRODUCTS
             fails = _correlate(level_masses, exceeds, direct)

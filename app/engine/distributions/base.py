@@ -3,22 +3,16 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, floats, quietly
 from app.engine.errors import InvalidInput
 
-# 0 and inf are the right answers at the ends of the support, and need no warning.
-quietly = np.errstate(over="ignore", divide="ignore", invalid="ignore")
-
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
-
-
-def floats(x: ArrayLike) -> Floats:
-    return np.asarray(x, dtype=np.float64)
 
 
 def from_zero(x: ArrayLike) -> Floats:
@@ -105,6 +99,15 @@ class Continuous(Distribution):
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
         return self.inverse_cumulative_hazard(rng.standard_exponential(size))
+
+
+@dataclass(frozen=True, slots=True)
+class ShapeAndScale(Continuous):
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        require_positive(shape=self.shape, scale=self.scale)
 
 
 class Discrete(Distribution):

@@ -1,6 +1,7 @@
 """Distributions that put all their mass on separate values."""
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from app.engine.arrays import Floats
-from app.engine.distributions.base import Discrete, floats, from_zero, quietly, require_positive
+from app.engine.arrays import Floats, floats, quietly, tail_sums
+from app.engine.distributions.base import Discrete, from_zero, require_positive
 from app.engine.errors import InvalidInput
 
 SUM_TOLERANCE = 1e-6
@@ -25,64 +26,12 @@ def _whole_numbers(first: float, last: float) -> Floats:
     return np.arange(max(0, math.floor(first)), math.ceil(last) + 1, dtype=np.float64)
 
 
-@dataclass(frozen=True, slots=True)
-class Fixed(Discrete):
-    family = "fixed"
-    value: float
-
-    def __post_init__(self) -> None:
-        if not 0 <= self.value < math.inf:
-            raise InvalidInput("value must be a finite number, 0 or more.", "value")
-
-    @property
-    def mean(self) -> float:
-        return self.value
-
-    @property
-    def variance(self) -> float:
-        return 0.0
-
-    @property
-    def support(self) -> tuple[float, float]:
-        return self.value, self.value
-
-    def atoms(self) -> tuple[Floats, Floats]:
-        return floats([self.value]), np.ones(1)
-
-    def sf(self, x: ArrayLike) -> Floats:
-        return floats(floats(x) < self.value)
-
-    def cdf(self, x: ArrayLike) -> Floats:
-        return floats(floats(x) >= self.value)
-
-    def restricted_mean(self, x: ArrayLike) -> Floats:
-        return np.minimum(from_zero(x), self.value)
-
-
-@dataclass(frozen=True)
-class Table(Discrete):
-    """Values may come in any order and may repeat."""
-
-    family = "table"
-    values: tuple[float, ...]
-    probabilities: tuple[float, ...]
-
-    def __post_init__(self) -> None:
-        if len(self.values) != len(self.probabilities):
-            raise InvalidInput("Give one probability for each value.", "probabilities")
-        for name, numbers in (("values", self.values), ("probabilities", self.probabilities)):
-            for index, number in enumerate(numbers):
-                if not 0 <= number < math.inf:
-                    raise InvalidInput("Must be a finite number, 0 or more.", name, index)
-        total = math.fsum(self.probabilities)
-        if abs(total - 1) > SUM_TOLERANCE:
-            raise InvalidInput(f"The probabilities sum to {total:.9g}, not 1.", "probabilities")
+class _Listed(Discrete):
+    """A distribution whose values can all be listed."""
 
     @cached_property
-    def _merged(self) -> tuple[Floats, Floats]:
-        values, index = np.unique(floats(self.values), return_inverse=True)
-        masses = np.bincount(index, weights=self.probabilities)
-        return values[masses > 0], floats(masses[masses > 0] / masses.sum())
+    @abstractmethod
+    def _merged(self) -> tuple[Floats, Floats]: ...
 
     def atoms(self) -> tuple[Floats, Floats]:
         values, masses = self._merged
@@ -107,7 +56,7 @@ class Table(Discrete):
         return floats(steps[np.searchsorted(self._merged[0], floats(x), side="right")])
 
     def sf(self, x: ArrayLike) -> Floats:
-        return self._at(np.r_[1.0, np.cumsum(self._merged[1][:0:-1])[::-1], 0.0], x)
+        return self._at(np.append(1.0, tail_sums(self._merged[1][1:])), x)
 
     def cdf(self, x: ArrayLike) -> Floats:
         return self._at(np.r_[0.0, np.cumsum(self._merged[1][:-1]), 1.0], x)
@@ -116,6 +65,46 @@ class Table(Discrete):
         values, masses = self._merged
         x = np.minimum(from_zero(x), values[-1])
         return floats(self._at(np.r_[0.0, np.cumsum(values * masses)], x) + x * self.sf(x))
+
+
+@dataclass(frozen=True)
+class Fixed(_Listed):
+    family = "fixed"
+    value: float
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.value < math.inf:
+            raise InvalidInput("value must be a finite number, 0 or more.", "value")
+
+    @cached_property
+    def _merged(self) -> tuple[Floats, Floats]:
+        return floats([self.value]), np.ones(1)
+
+
+@dataclass(frozen=True)
+class Table(_Listed):
+    """Values may come in any order and may repeat."""
+
+    family = "table"
+    values: tuple[float, ...]
+    probabilities: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        if len(self.values) != len(self.probabilities):
+            raise InvalidInput("Give one probability for each value.", "probabilities")
+        for name, numbers in (("values", self.values), ("probabilities", self.probabilities)):
+            for index, number in enumerate(numbers):
+                if not 0 <= number < math.inf:
+                    raise InvalidInput("Must be a finite number, 0 or more.", name, index)
+        total = math.fsum(self.probabilities)
+        if abs(total - 1) > SUM_TOLERANCE:
+            raise InvalidInput(f"The probabilities sum to {total:.9g}, not 1.", "probabilities")
+
+    @cached_property
+    def _merged(self) -> tuple[Floats, Floats]:
+        values, index = np.unique(floats(self.values), return_inverse=True)
+        masses = np.bincount(index, weights=self.probabilities)
+        return values[masses > 0], floats(masses[masses > 0] / masses.sum())
 
 
 @dataclass(frozen=True, slots=True)

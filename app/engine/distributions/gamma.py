@@ -6,14 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from app.engine.arrays import Floats
-from app.engine.distributions.base import (
-    Continuous,
-    floats,
-    from_zero,
-    quietly,
-    require_positive,
-)
+from app.engine.arrays import Floats, floats, quietly
+from app.engine.distributions.base import ShapeAndScale, from_zero
 
 _FAR_TAIL = 200.0  # a cumulative hazard
 _FRACTION_TERMS = 20  # enough for double precision from _FAR_TAIL on
@@ -28,13 +22,8 @@ def _tail_hazard(shape: float, z: Floats) -> Floats:
 
 
 @dataclass(frozen=True, slots=True)
-class Gamma(Continuous):
+class Gamma(ShapeAndScale):
     family = "gamma"
-    shape: float
-    scale: float
-
-    def __post_init__(self) -> None:
-        require_positive(shape=self.shape, scale=self.scale)
 
     @property
     def mean(self) -> float:

@@ -6,13 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, floats, quietly
 from app.engine.distributions.base import (
-    Continuous,
-    floats,
+    ShapeAndScale,
     from_zero,
-    quietly,
-    require_positive,
     short_integral,
 )
 
@@ -32,13 +29,8 @@ def _scaled_exp1(z: ArrayLike) -> Floats:
 
 
 @dataclass(frozen=True, slots=True)
-class Gompertz(Continuous):
+class Gompertz(ShapeAndScale):
     family = "gompertz"
-    shape: float
-    scale: float
-
-    def __post_init__(self) -> None:
-        require_positive(shape=self.shape, scale=self.scale)
 
     @property
     def mean(self) -> float:

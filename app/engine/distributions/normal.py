@@ -7,20 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from app.engine.arrays import Floats
-from app.engine.distributions.base import (
-    Continuous,
-    floats,
-    from_zero,
-    quietly,
-    require_positive,
-    short_integral,
-)
+from app.engine.arrays import Floats, floats, quietly
+from app.engine.distributions.base import Continuous, from_zero, require_positive, short_integral
 from app.engine.errors import InvalidInput
 
 
 @quietly
-def _standard_hazard(z: ArrayLike) -> Floats:
+def standard_hazard(z: ArrayLike) -> Floats:
     return floats(math.sqrt(2 / math.pi) / special.erfcx(floats(z) / math.sqrt(2)))
 
 
@@ -40,7 +33,7 @@ class Normal(Continuous):
     @property
     def _shift(self) -> float:
         """How far the cut moves the mean."""
-        return self.sd * float(_standard_hazard(-self.centre / self.sd))
+        return self.sd * float(standard_hazard(-self.centre / self.sd))
 
     @property
     def _near_zero(self) -> float:
@@ -80,13 +73,13 @@ class Normal(Continuous):
 
     @quietly
     def hazard(self, x: ArrayLike) -> Floats:
-        return _standard_hazard((from_zero(x) - self.centre) / self.sd) / self.sd
+        return standard_hazard((from_zero(x) - self.centre) / self.sd) / self.sd
 
     @quietly
     def restricted_mean(self, x: ArrayLike) -> Floats:
         ages = np.atleast_1d(from_zero(x))
         survival = self.sf(ages)
-        excess = self.sd * _standard_hazard((ages - self.centre) / self.sd)
+        excess = self.sd * standard_hazard((ages - self.centre) / self.sd)
         # Grouped so that nothing cancels while the survival is still 1.
         area = self.centre * self.cdf(ages) + self._shift + survival * (ages - excess)
         area = np.where(survival > 0, area, self.mean)
@@ -129,7 +122,7 @@ class Lognormal(Continuous):
     @quietly
     def hazard(self, x: ArrayLike) -> Floats:
         ages = from_zero(x)
-        rate = _standard_hazard(self._score(ages)) / (self.sigma * ages)
+        rate = standard_hazard(self._score(ages)) / (self.sigma * ages)
         return np.where((ages > 0) & np.isfinite(ages), rate, 0.0)
 
     @quietly

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from app.engine.arrays import Floats
-from app.engine.distributions.base import Continuous, floats, from_zero, quietly
+from app.engine.arrays import Floats, floats, quietly
+from app.engine.distributions.base import Continuous, from_zero
 from app.engine.errors import InvalidInput
 
 

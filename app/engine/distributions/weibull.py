@@ -8,15 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from app.engine.arrays import Floats
-from app.engine.distributions.base import (
-    Continuous,
-    floats,
-    from_zero,
-    quietly,
-    require_positive,
-)
+from app.engine.arrays import Floats, floats, quietly
+from app.engine.distributions.base import Continuous, ShapeAndScale, from_zero, require_positive
 from app.engine.errors import InvalidInput
+from app.engine.numerics.roots import root_between
 
 _SERIES = [(-1) ** k * float(special.zeta(k)) * (2**k - 2) / k for k in range(2, 12)]
 
@@ -29,18 +24,11 @@ def _log_moment_ratio(u: float) -> float:
 
 
 @dataclass(frozen=True, slots=True)
-class Weibull(Continuous):
+class Weibull(ShapeAndScale):
     family = "weibull"
-    shape: float
-    scale: float
-
-    def __post_init__(self) -> None:
-        require_positive(shape=self.shape, scale=self.scale)
 
     @classmethod
     def from_moments(cls, mean: float, variance: float) -> Self:
-        from scipy.optimize import brentq
-
         require_positive(mean=mean, variance=variance)
         target = math.log1p(variance / mean / mean)
         # The ratio lies below its first term, (pi u)^2 / 6, which gives the bracket's low end.
@@ -48,7 +36,9 @@ class Weibull(Continuous):
         if not 0 < target < _log_moment_ratio(high):
             raise InvalidInput("No Weibull distribution has this mean and variance.", "variance")
         high = min(high, 2 * low + target)
-        u = brentq(lambda u: _log_moment_ratio(u) - target, low, high, xtol=1e-300, rtol=1e-14)
+        u = root_between(
+            lambda u: _log_moment_ratio(u) - target, low, high, xtol=1e-300, rtol=1e-14
+        )
         return cls(1 / u, mean / math.gamma(1 + u))
 
     @property

@@ -19,7 +19,7 @@ from scipy import special
 
 from app.engine.arrays import Floats
 from app.engine.errors import NoEstimate
-from app.engine.fits.estimates import LARGEST, Interval, Ranking, aic, normal_margin, rank
+from app.engine.fits.estimates import LARGEST, Fitted, Interval, aic, normal_margin, rank
 from app.engine.fits.wear import FIELD, Wear, wear_caveats
 from app.engine.notice import Notice
 from app.engine.numerics.roots import Runaway, Stalled, newton_maximum
@@ -39,15 +39,9 @@ class ProcessFit:
     intervals: dict[str, Interval]
 
 
-@dataclass(frozen=True)
-class DegradationFit:
-    ranking: Ranking[Process, ProcessFit]
-    notices: tuple[Notice, ...]
-
-
 def fit_degradation(
     wear: Wear, process: Process | Literal["auto"] = "auto", confidence: float = 0.95
-) -> DegradationFit:
+) -> Fitted[Process, ProcessFit]:
     _require_wear(wear)
     fitters = {"wiener": _fit_wiener, "gamma": _fit_gamma}
     processes: list[Process] = ["wiener", "gamma"] if process == "auto" else [process]
@@ -56,7 +50,7 @@ def fit_degradation(
     if (ranking.best.intervals["mean_rate"].low or 0) <= 0:
         message = "The interval for the rate of wear includes 0: the readings may be only noise."
         notices.append(Notice("wear_not_shown", message))
-    return DegradationFit(ranking, tuple(notices))
+    return Fitted(ranking, tuple(notices))
 
 
 def _require_wear(wear: Wear) -> None:

@@ -65,6 +65,12 @@ class Ranking(Generic[Name, Fit]):
         return next(iter(self.fits.values()))
 
 
+@dataclass(frozen=True)
+class Fitted(Generic[Name, Fit]):
+    ranking: Ranking[Name, Fit]
+    notices: tuple[Notice, ...]
+
+
 def rank(names: Sequence[Name], fit: Callable[[Name], Fit]) -> Ranking[Name, Fit]:
     """Fit each model. Ties go to the earlier name; if none has an estimate, the first says why."""
     fits: dict[Name, Fit] = {}

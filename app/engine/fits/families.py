@@ -15,6 +15,7 @@ analytic but the gamma's H by s and ss, which are central differences (relative 
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -22,6 +23,7 @@ from scipy import special
 
 from app.engine.arrays import Floats
 from app.engine.distributions import Continuous, Exponential, Gamma, Gompertz, Lognormal, Weibull
+from app.engine.distributions.normal import standard_hazard
 
 FamilyName: TypeAlias = Literal["weibull", "exponential", "gamma", "lognormal", "gompertz"]
 
@@ -33,6 +35,7 @@ _LARGEST_EXPONENT = 200.0  # Beyond any maximum, yet products of two such terms 
 class Family(ABC):
     """`shapes` is the range searched for k. A maximum beyond it describes no real lifetime."""
 
+    build: Callable[..., Continuous]  # from the `parameters`
     shapes: tuple[float, float]
     parameters: tuple[str, ...] = ("shape", "scale")
     too_flat = (
@@ -52,9 +55,6 @@ class Family(ABC):
     def logs(self, a: float, s: float, log_unit: float) -> dict[str, float]:
         """The logarithms of the parameters, the mean and the B10 life. `mu` is one already."""
 
-    @abstractmethod
-    def build(self, *parameters: float) -> Continuous: ...
-
 
 def _chain(value: Floats, first: Floats, second: Floats, z_s: Floats, z_ss: Floats) -> Floats:
     """The jet of g(z), from g, g' and g'', where z is a plus a function of s."""
@@ -67,6 +67,7 @@ def _exp(z: Floats) -> Floats:
 
 
 class _Weibull(Family):
+    build: Callable[..., Continuous] = Weibull
     shapes = (0.02, 1e4)
 
     def cumulative_hazard(self, x: Floats, a: float, s: float) -> Floats:
@@ -87,28 +88,24 @@ class _Weibull(Family):
         mean, b10 = scale + math.lgamma(1 + power), scale + math.log(_B10_HAZARD) * power
         return {"shape": s, "scale": scale, "mean": mean, "b10": b10}
 
-    def build(self, *parameters: float) -> Continuous:
-        return Weibull(*parameters)
-
 
 class _Exponential(_Weibull):
+    build = Exponential
     parameters = ("mean",)
 
     def logs(self, a: float, s: float, log_unit: float) -> dict[str, float]:
         return {"mean": log_unit - a, "b10": log_unit - a + math.log(_B10_HAZARD)}
 
-    def build(self, *parameters: float) -> Continuous:
-        return Exponential(*parameters)
-
 
 class _Lognormal(Family):
+    build = Lognormal
     shapes = (0.04, 1e4)
     parameters = ("mu", "sigma")
 
     def cumulative_hazard(self, x: Floats, a: float, s: float) -> Floats:
         kx = math.exp(s) * x
         z = a + kx
-        hazard = math.sqrt(2 / math.pi) / special.erfcx(z / math.sqrt(2))
+        hazard = standard_hazard(z)
         return _chain(-special.log_ndtr(-z), hazard, hazard * (hazard - z), kx, kx)
 
     def log_density(self, x: Floats, a: float, s: float) -> Floats:
@@ -123,11 +120,9 @@ class _Lognormal(Family):
         mu = log_unit - a * sigma
         return {"mu": mu, "sigma": -s, "mean": mu + sigma**2 / 2, "b10": mu + _B10_SCORE * sigma}
 
-    def build(self, *parameters: float) -> Continuous:
-        return Lognormal(*parameters)
-
 
 class _Gamma(Family):
+    build = Gamma
     shapes = (0.02, 1e6)
     _STEP = 2e-4
 
@@ -156,9 +151,6 @@ class _Gamma(Family):
         b10 = scale + math.log(special.gammaincinv(math.exp(s), 0.1))
         return {"shape": s, "scale": scale, "mean": log_unit - a, "b10": b10}
 
-    def build(self, *parameters: float) -> Continuous:
-        return Gamma(*parameters)
-
 
 def _log_expm1(y: Floats) -> Floats:
     """log(exp(y) - 1), and its first two derivatives by log y."""
@@ -168,6 +160,7 @@ def _log_expm1(y: Floats) -> Floats:
 
 
 class _Gompertz(Family):
+    build = Gompertz
     shapes = (1e-4, 600.0)
     too_flat = (
         "the hazard does not rise with age, so the likelihood is highest in the limit, which is "
@@ -201,9 +194,6 @@ class _Gompertz(Family):
             "mean": scale + math.log(mean),
             "b10": scale + math.log(b10),
         }
-
-    def build(self, *parameters: float) -> Continuous:
-        return Gompertz(*parameters)
 
 
 FAMILIES: dict[FamilyName, Family] = {

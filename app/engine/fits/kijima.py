@@ -11,7 +11,7 @@ age of at least half the shortest spell on record. This changes nothing under mi
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -20,22 +20,16 @@ from app.engine.errors import NoEstimate
 from app.engine.fits.histories import FIELD, Histories, Repair
 from app.engine.fits.power_law import fit_power_law
 from app.engine.fits.profile_likelihood import Peak
+from app.engine.numerics.minima import minimum_between
+from app.engine.numerics.roots import root_between
 
 _REFINED_MAXIMA = 3
 _LEAST_FAILURES = 4
 _FLAT = 1e-7
 
 
-@dataclass(frozen=True, slots=True)
-class Slice:
-    """The best Weibull at one q, with ages in units of exp(log_unit)."""
-
-    peak: Peak
-    log_unit: float
-
-
 class Profile:
-    """The log-likelihood as a function of q. It keeps every slice that it has computed."""
+    """The log-likelihood as a function of q. `slices` keeps the best Weibull at each q."""
 
     def __init__(self, histories: Histories, repair: Repair) -> None:
         self._histories, self._repair = histories, repair
@@ -47,14 +41,14 @@ class Profile:
         self._weights = np.repeat([1.0, -1.0], [len(self._lasting), len(self._repaired)])
         self._failures = histories.failures
         self._log_shape = 0.0
-        self.slices: dict[float, Slice] = {}
+        self.slices: dict[float, Peak] = {}
 
     def __call__(self, q: float) -> float:
         if q not in self.slices:
             self.slices[q] = self._fit(q)
-        return self.slices[q].peak.value
+        return self.slices[q].value
 
-    def _fit(self, q: float) -> Slice:
+    def _fit(self, q: float) -> Peak:
         age = self._histories.virtual_age(self._repair, q)
         ages = age[self._lasting] + self._lengths
         if q > 0:
@@ -70,12 +64,10 @@ class Profile:
         peak = fit_power_law(self._failures, log_sum, log_ages, weights, self._log_shape)
         self._log_shape = peak.log_shape
         value = peak.value - log_sum - self._failures * log_unit
-        return Slice(replace(peak, value=value), log_unit)
+        return replace(peak, value=value, log_unit=log_unit)
 
 
 def best_q(profile: Profile, histories: Histories) -> float:
-    from scipy.optimize import minimize_scalar
-
     if histories.failures < _LEAST_FAILURES:
         message = f"A Kijima model has three parameters and needs {_LEAST_FAILURES} failures."
         raise NoEstimate(message, FIELD)
@@ -94,13 +86,7 @@ def best_q(profile: Profile, histories: Histories) -> float:
         inward = {0: low + 1e-4 * (high - low), len(grid) - 1: high - 1e-4 * (high - low)}
         if index in inward and profile(inward[index]) <= values[index]:
             continue
-        minimize_scalar(
-            lambda share, low, high: -profile(float(low + share * (high - low))),
-            args=(low, high),
-            bounds=(0, 1),
-            method="bounded",
-            options={"xatol": 1e-6},
-        )
+        minimum_between(lambda q: -profile(q), low, high - low, 1e-6)
     return max(profile.slices, key=lambda q: profile(q) + (_FLAT if q in (0, 1) else 0))
 
 
@@ -115,8 +101,6 @@ def _grid(histories: Histories) -> list[float]:
 
 def plausible_q(profile: Profile, q: float, drop: float) -> tuple[float, float]:
     """The least and the greatest q whose log-likelihood is within `drop` of that at the best."""
-    from scipy.optimize import brentq
-
     floor = profile(q) - drop
     known = sorted(profile.slices)
     inside = [index for index, near in enumerate(known) if profile(near) >= floor]
@@ -130,6 +114,6 @@ def plausible_q(profile: Profile, q: float, drop: float) -> tuple[float, float]:
             # The root of the drop is nearly linear in q, so few steps are needed.
             return math.sqrt(max(profile(q) - profile(near), 0)) - math.sqrt(profile(q) - floor)
 
-        return float(brentq(excess, *ends, xtol=1e-5 * abs(ends[1] - ends[0]), disp=False))
+        return root_between(excess, *ends, xtol=1e-5 * abs(ends[1] - ends[0]))
 
     return edge(inside[0], inside[0] - 1), edge(inside[-1], inside[-1] + 1)

@@ -15,6 +15,7 @@ from app.engine.errors import NoEstimate
 from app.engine.fits.estimates import (
     LARGEST,
     LARGEST_LOG,
+    Fitted,
     Interval,
     Ranking,
     aic,
@@ -55,15 +56,9 @@ class FamilyFit:
         return self.intervals["b10"].estimate
 
 
-@dataclass(frozen=True)
-class LifetimeFit:
-    ranking: Ranking[FamilyName, FamilyFit]
-    notices: tuple[Notice, ...]
-
-
 def fit_lifetime(
     lives: Lives, family: FamilyName | Literal["auto"] = "auto", confidence: float = 0.95
-) -> LifetimeFit:
+) -> Fitted[FamilyName, FamilyFit]:
     # Under "auto" too: lives that look fixed are no evidence for a constant hazard.
     require_estimate(lives, with_shape=family != "exponential")
     likelihood, margin = Likelihood(lives), normal_margin(confidence)
@@ -79,7 +74,7 @@ def fit_lifetime(
     if yardstick is None and family in ("lognormal", "gompertz"):
         with suppress(NoEstimate):
             yardstick = fit("weibull")
-    return LifetimeFit(ranking, (*_caveats(lives, ranking.best, yardstick), *_rivals(ranking)))
+    return Fitted(ranking, (*_caveats(lives, ranking.best, yardstick), *_rivals(ranking)))
 
 
 @contextmanager
@@ -98,7 +93,7 @@ def explained(label: str, family: Family, field: str) -> Iterator[None]:
         raise NoEstimate(message, field) from None
 
 
-def log_estimates(family: Family, peak: Peak, log_unit: float) -> dict[str, tuple[float, float]]:
+def log_estimates(family: Family, peak: Peak) -> dict[str, tuple[float, float]]:
     """The logarithm of each parameter, the mean and the B10 life, with its standard error."""
     if not (peak.curvature < -_FLAT and peak.level_curvature < 0):
         raise Stalled
@@ -110,7 +105,7 @@ def log_estimates(family: Family, peak: Peak, log_unit: float) -> dict[str, tupl
             value,
             peak.standard_error(up[name] - down[name], right[name] - left[name]) / (2 * _STEP),
         )
-        for name, value in family.logs(a, s, log_unit).items()
+        for name, value in family.logs(a, s, peak.log_unit).items()
     }
 
 
@@ -130,7 +125,7 @@ def _fit_family(likelihood: Likelihood, name: FamilyName, margin: float) -> Fami
     family, label = FAMILIES[name], f"{name} family"
     with explained(label, family, FIELD):
         peak = likelihood.maximum(name)
-        estimates = log_estimates(family, peak, likelihood.log_unit)
+        estimates = log_estimates(family, peak)
     lifetime = build_lifetime(family, {n: log for n, (log, _) in estimates.items()}, label, FIELD)
     intervals = {
         n: Interval(n, log, log - margin * error, log + margin * error)

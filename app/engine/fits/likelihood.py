@@ -12,8 +12,10 @@ no maximum shows as a shape that leaves its range, never as a false convergence.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -64,21 +66,16 @@ def _sums(index: np.ndarray, weight: Floats) -> Floats:
     return np.bincount(index, weight).astype(np.float64)
 
 
-@dataclass(frozen=True, eq=False)
-class _Terms:
+class _Terms(NamedTuple):
     exact: _Rows
     survived: _Rows
     entered: _Rows
     before: _Rows  # Failed by x, with no earlier sighting.
     between: _Rows
 
-    @property
-    def groups(self) -> tuple[_Rows, ...]:
-        return self.exact, self.survived, self.entered, self.before, self.between
-
     def jet(self, family: Family, a: float, s: float) -> Floats:
         total = np.zeros(6)
-        for rows in self.groups:
+        for rows in self:
             for block in rows.blocks():
                 x, weight = rows.x[block], rows.weight[block]
                 if rows is self.exact:
@@ -107,18 +104,18 @@ class Likelihood:
 
     def __init__(self, lives: Lives) -> None:
         lower, upper, count = lives.lower, lives.upper, lives.count
-        self.log_unit = math.log(lower.max())
+        self._log_unit = math.log(lower.max())
         self._failures = lives.failures
 
         def rows(ages: Floats, mask: np.ndarray) -> _Rows:
             index = np.flatnonzero(mask)
-            return _Rows(np.log(ages[index]) - self.log_unit, count[index])
+            return _Rows(np.log(ages[index]) - self._log_unit, count[index])
 
         failed, is_exact, seen = lives.failed, upper == lower, lower > 0
         spans = failed & ~is_exact
         exact = rows(lower, is_exact)
         # Turns densities of x into densities of the caller's time.
-        self._constant = -float(exact.weight @ (exact.x + self.log_unit))
+        self._constant = -float(exact.weight @ (exact.x + self._log_unit))
         before = between = _Rows(np.empty(0), np.empty(0))
         if spans.any():
             narrow = spans & (upper - lower < _NARROW * lower)
@@ -152,11 +149,11 @@ class Likelihood:
                 peak = self._maximise(family)
             if peak.level > 20 and _is_too_high(family, peak.level, peak.log_shape):
                 raise Stalled
-        return replace(peak, value=peak.value + self._constant)
+        return replace(peak, value=peak.value + self._constant, log_unit=self._log_unit)
 
     @cached_property
     def _merged(self) -> _Terms:
-        return _Terms(*(rows.merged() for rows in self._terms.groups))
+        return _Terms(*(rows.merged() for rows in self._terms))
 
     @cached_property
     def _rough_level(self) -> float:
@@ -186,13 +183,11 @@ class Likelihood:
             return maximise_profile(peak_at, log_shape, low, high)
 
         start = self._rough_level, 0.0
-        if sum(len(rows.x) for rows in self._merged.groups) > 5 * _SKETCH_ROWS:
+        if sum(len(rows.x) for rows in self._merged) > 5 * _SKETCH_ROWS:
             # Most of the way is covered on a sketch; only the full records decide.
-            try:
-                rough = top(_Terms(*(rows.sketch() for rows in self._merged.groups)), *start)
+            with suppress(Runaway, Stalled):
+                rough = top(_Terms(*(rows.sketch() for rows in self._merged)), *start)
                 start = rough.level, rough.log_shape
-            except (Runaway, Stalled):
-                pass
         return top(self._merged, *start)
 
 

@@ -12,7 +12,7 @@ class Peak:
     """The best `level` of a log-likelihood at one `log_shape`, and the surface around it.
 
     `slope` and `curvature` are those of the profile: they follow the ridge, along which the level
-    moves by `tilt` for each unit of log shape.
+    moves by `tilt` for each unit of log shape. Ages are in units of exp(`log_unit`).
     """
 
     level: float
@@ -22,6 +22,7 @@ class Peak:
     tilt: float = 0.0
     slope: float = 0.0
     curvature: float = -math.inf
+    log_unit: float = 0.0
 
     def moved(self, step: float) -> "Peak":
         return replace(

@@ -18,6 +18,7 @@ import numpy as np
 from app.engine.arrays import Floats
 from app.engine.distributions import Continuous
 from app.engine.fits.estimates import (
+    Fitted,
     Interval,
     Ranking,
     aic,
@@ -55,19 +56,13 @@ class ModelFit:
         return histories.virtual_age(_repair_of(self.model), self.q)
 
 
-@dataclass(frozen=True)
-class RepairsFit:
-    ranking: Ranking[RepairModel, ModelFit]
-    notices: tuple[Notice, ...]
-
-
 def fit_repairs(
     histories: Histories, model: RepairModel | Literal["auto"] = "auto", confidence: float = 0.95
-) -> RepairsFit:
+) -> Fitted[RepairModel, ModelFit]:
     margin = normal_margin(confidence)
     models: list[RepairModel] = list(get_args(RepairModel)) if model == "auto" else [model]
     ranking = rank(models, lambda name: _fit_model(histories, name, margin))
-    return RepairsFit(ranking, tuple(_caveats(histories, ranking, model != "minimal_repair")))
+    return Fitted(ranking, tuple(_caveats(histories, ranking, model != "minimal_repair")))
 
 
 def _repair_of(model: RepairModel) -> Repair:
@@ -85,14 +80,14 @@ def _fit_model(histories: Histories, model: RepairModel, margin: float) -> Model
             for near in np.linspace(low, high, _SLICES_IN_INTERVAL + 2)[1:-1].tolist():
                 profile(near)
         ends: dict[str, list[float]] = {}
-        for part in profile.slices.values():
-            room = margin**2 - 2 * (best - part.peak.value)
+        for peak in profile.slices.values():
+            room = margin**2 - 2 * (best - peak.value)
             if room >= 0:
-                for name, (log, error) in log_estimates(_WEIBULL, part.peak, part.log_unit).items():
+                for name, (log, error) in log_estimates(_WEIBULL, peak).items():
                     reach = math.sqrt(room) * error
                     ends.setdefault(name, []).extend([log - reach, log + reach])
     top = profile.slices[q]
-    logs = _WEIBULL.logs(top.peak.level, top.peak.log_shape, top.log_unit)
+    logs = _WEIBULL.logs(top.level, top.log_shape, top.log_unit)
     lifetime = build_lifetime(_WEIBULL, logs, label, FIELD)
     intervals = {n: Interval.from_logs(n, logs[n], min(ends[n]), max(ends[n])) for n in logs}
     return ModelFit(

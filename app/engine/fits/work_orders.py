@@ -14,9 +14,9 @@ import numpy as np
 
 from app.engine.arrays import Floats, Ints
 from app.engine.errors import NoEstimate
-from app.engine.fits.estimates import counted
+from app.engine.fits.estimates import Fitted, counted
 from app.engine.fits.families import FamilyName
-from app.engine.fits.lifetime import LifetimeFit, fit_lifetime
+from app.engine.fits.lifetime import FamilyFit, fit_lifetime
 from app.engine.fits.lives import Lives
 from app.engine.fits.order_events import Events
 from app.engine.fits.rows import run_ends, run_starts
@@ -39,7 +39,7 @@ class ClassFit:
     censored: int
     failure_cost: float | None
     preventive_cost: float | None
-    fit: LifetimeFit | None
+    fit: Fitted[FamilyName, FamilyFit] | None
     curve: SurvivalCurve | None
     refusal: str | None
 

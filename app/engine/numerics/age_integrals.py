@@ -20,9 +20,8 @@ from functools import cached_property
 
 import numpy as np
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, quietly
 from app.engine.distributions import Continuous
-from app.engine.distributions.base import quietly
 from app.engine.numerics.quadrature import gauss_rule
 
 _NEGLIGIBLE = 36.0  # an exponent past which the weight is below rounding

@@ -8,16 +8,16 @@ import math
 
 import numpy as np
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, quietly
 from app.engine.distributions import Continuous, Gamma
-from app.engine.distributions.base import quietly
+from app.engine.numerics.quadrature import filled
 
 CEILING = 1e150  # for ages and for H, so that a product of two stays finite
 
 _BODY = np.r_[4.0 ** np.arange(-30, -2), 2.0 ** np.arange(-4, 7)]
 # Near a last possible age the hazard grows like exp(H), until floats cannot tell ages apart.
 _BOUNDED = np.r_[_BODY[_BODY < 2], np.arange(2.0, 37.0, 1.25)]
-_LOG_RATIO = math.log(4.01)
+_WIDEST_RATIO = 4.01
 
 
 @quietly
@@ -36,13 +36,6 @@ def age_knots(lifetime: Continuous, top_level: float) -> Floats:
     else:
         ages = lifetime.inverse_cumulative_hazard(np.concatenate([_BODY, _BODY[-1] * growth]))
     ages = np.unique(np.clip(ages, 1e-30 * ages[len(_BODY) - 8], CEILING))
-    return np.concatenate([[0.0], _split_wide_panels(ages)])
-
-
-def _split_wide_panels(ages: Floats) -> Floats:
-    logs = np.log(ages)
-    parts = np.maximum(np.ceil(np.diff(logs) / _LOG_RATIO), 1)
-    if parts.max() == 1:
-        return ages
-    ends = np.concatenate([[0.0], np.cumsum(parts)])
-    return np.unique(np.exp(np.interp(np.arange(ends[-1] + 1), ends, logs)))
+    if (ages[1:] > _WIDEST_RATIO * ages[:-1]).any():
+        ages = np.unique(filled(ages, _WIDEST_RATIO))
+    return np.concatenate([[0.0], ages])

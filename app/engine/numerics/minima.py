@@ -89,3 +89,17 @@ def minimum_by_value(function: Callable[[Floats], Floats], ages: Floats) -> Opti
         if values[at] < best.cost:
             best = Optimum(float(grid[at]), float(values[at]))
     return best
+
+
+def minimum_between(
+    function: Callable[[float], float], start: float, gap: float, share: float, steps: int = 500
+) -> tuple[float, float]:
+    """The least value from `start` to `start + gap`, and where, to a `share` of the gap (Brent)."""
+    from scipy.optimize import minimize_scalar
+
+    found = minimize_scalar(
+        lambda x: function(start + float(x) * gap),
+        bounds=(0, 1),
+        options={"xatol": share, "maxiter": steps},
+    )
+    return float(found.fun), start + float(found.x) * gap

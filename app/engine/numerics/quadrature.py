@@ -32,8 +32,12 @@ def breakpoints(distribution: Continuous) -> Floats:
     marks = distribution.inverse_cumulative_hazard(_HAZARDS)
     last = float(np.clip(marks[-1], 1e-300, 1e300))
     first = max(float(marks[0]), last / _WIDEST_RATIO**_MOST_FILLERS, 1e-300)
-    marks = np.unique(np.clip(marks, first, last))
-    pieces = np.ceil(np.log(marks[1:] / marks[:-1]) / math.log(_WIDEST_RATIO)).clip(1)
+    return filled(np.unique(np.clip(marks, first, last)), _WIDEST_RATIO)
+
+
+def filled(marks: Floats, ratio: float) -> Floats:
+    """The ascending marks, with points between them so that no two neighbours exceed the ratio."""
+    pieces = np.ceil(np.log(marks[1:] / marks[:-1]) / math.log(ratio)).clip(1)
     position = np.append(0, np.cumsum(pieces))
     points: Floats = np.exp(np.interp(np.arange(position[-1] + 1), position, np.log(marks)))
     return points

@@ -1,4 +1,4 @@
-"""The maximum of a smooth function of one variable, by Newton steps kept inside a bracket.
+"""Bracketed roots: of a function by Brent's method, and of a slope by Newton's steps.
 
 Until the slope changes sign the steps may double, so a distant maximum costs a logarithmic number
 of them. After that, a Newton step that leaves the bracket or shrinks too slowly gives way to
@@ -7,6 +7,7 @@ bisection. The search ends when the next step is below 1e-6; taking it leaves an
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 _TOLERANCE = 1e-6
 _NOISY_TOLERANCE = 1e-4
@@ -23,6 +24,14 @@ class Runaway(Exception):
 
 class Stalled(Exception):
     """Rounding hides the maximum."""
+
+
+def root_between(
+    function: Callable[[float], float], low: float, high: float, **tolerances: Any
+) -> float:
+    from scipy.optimize import brentq  # slow to import
+
+    return float(brentq(function, low, high, disp=False, **tolerances))
 
 
 def newton_maximum(

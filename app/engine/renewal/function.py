@@ -11,9 +11,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, floats, quietly
 from app.engine.distributions import Continuous
-from app.engine.distributions.base import floats, quietly
 from app.engine.distributions.traits import grid_order, hazard_trend, median_and_spread
 from app.engine.numerics.knots import age_knots
 from app.engine.renewal.sequences import linear_masses

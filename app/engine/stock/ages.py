@@ -21,7 +21,7 @@ from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
 from app.engine.numerics import quadrature
 from app.engine.renewal import powers
-from app.engine.stock.accuracy import TARGET, accuracy_notices
+from app.engine.stock.accuracy import TARGET, grid_notices
 from app.engine.stock.demand import Demand, sum_of_counts, total
 
 _MOST_LIVES = 1000
@@ -69,7 +69,7 @@ def age_demand(lifetime: Continuous, lead_time: float, ages: Floats) -> AgeDeman
         tails = np.minimum.accumulate(tails.clip(0, 1), axis=1)
         expected[chunk] = tails[:, 1:].sum(axis=1)
         demands.append(sum_of_counts(tails[:, :-1] - tails[:, 1:]))
-    notices = [*_cautions(lifetime, ages), *accuracy_notices(error)]
+    notices = [*_cautions(lifetime, ages), *grid_notices(error)]
     return AgeDemand(total(demands), first, expected, notices)
 
 

@@ -18,7 +18,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, tail_sums
 from app.engine.renewal.sequences import convolve
 from app.engine.stock.large_fleet import LEAST_VARIANCE, masses_of_many
 
@@ -48,7 +48,7 @@ class Demand:
     @cached_property
     def _tails(self) -> tuple[Floats, Floats]:
         """P(demand <= count) and P(demand > count), each summed from its small end."""
-        return np.cumsum(self.masses), np.append(np.cumsum(self.masses[:0:-1])[::-1], 0.0)
+        return np.cumsum(self.masses), tail_sums(self.masses[1:])
 
     def stock_for(self, service_level: float) -> int:
         """The least stock that suffices with a probability of at least `service_level`."""

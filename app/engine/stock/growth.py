@@ -3,22 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from typing import Protocol
 
 import numpy as np
 from scipy import special
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, floats, tail_sums
 from app.engine.distributions import Continuous
 
 _RISK_TIE = 1e-12
 
 
 class Growth(Protocol):
-    @property
-    def has_ties(self) -> bool:
-        """Whether the wear can equal a given amount exactly."""
-
     def exceeds(self, amount: Floats) -> Floats:
         """P(wear > amount)."""
 
@@ -28,7 +24,6 @@ class Growth(Protocol):
 
 @dataclass(frozen=True)
 class NormalGrowth:
-    has_ties: ClassVar[bool] = False
     mean: float
     sd: float
 
@@ -41,7 +36,6 @@ class NormalGrowth:
 
 @dataclass(frozen=True)
 class ContinuousGrowth:
-    has_ties: ClassVar[bool] = False
     distribution: Continuous
     factor: float = 1.0
 
@@ -56,15 +50,14 @@ class ContinuousGrowth:
 class ListedGrowth:
     """Ascending values and their probabilities."""
 
-    has_ties: ClassVar[bool] = True
     values: Floats
     masses: Floats
 
     @property
     def _above(self) -> Floats:
         """The probability above no value, above the first, and so on."""
-        tails = np.cumsum(self.masses[::-1])[::-1]
-        return np.append(tails / tails[0], 0.0)
+        tails = tail_sums(self.masses)
+        return floats(tails / tails[0])
 
     def exceeds(self, amount: Floats) -> Floats:
         return self._above[np.searchsorted(self.values, amount, side="right")]
@@ -77,7 +70,6 @@ class ListedGrowth:
 class CountedGrowth:
     """`least` plus a count, which exceeds k = 0, 1, ... with probability `count_exceeds(k)`."""
 
-    has_ties: ClassVar[bool] = True
     least: int
     count_exceeds: Callable[[Floats], Floats]
 
@@ -96,6 +88,9 @@ class CountedGrowth:
             middle = (safe + unsafe) // 2
             unsafe, safe = (unsafe, middle) if is_safe(middle) else (middle, safe)
         return float(self.least + safe)
+
+
+WithTies = ListedGrowth | CountedGrowth  # the wear can equal a given amount exactly
 
 
 def certain_growth(amount: float) -> Growth:

@@ -9,7 +9,6 @@ coarsened back to `cells` points, so the work grows as log n and the error is O(
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -134,8 +133,6 @@ class _Window:
 
 
 class LatticeSum:
-    has_ties: ClassVar[bool] = False
-
     def __init__(self, increment: Distribution, steps: int, share: float, cells: int) -> None:
         self._increment, self._steps, self._share, self._cells = increment, steps, share, cells
         self._first, self._last = map(float, landmarks(increment)[[0, -1]])

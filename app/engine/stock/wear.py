@@ -22,8 +22,8 @@ from app.engine.distributions import Distribution, Gamma
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
 from app.engine.numerics.atoms import TIE, steps_within
-from app.engine.stock.accuracy import TARGET, accuracy_notices
-from app.engine.stock.growth import ContinuousGrowth, Growth, NormalGrowth, certain_growth
+from app.engine.stock.accuracy import TARGET, grid_notices
+from app.engine.stock.growth import ContinuousGrowth, Growth, NormalGrowth, WithTies, certain_growth
 from app.engine.stock.steps import LatticeSum, exact_sum
 
 _MOST_STEPS = 10**9
@@ -78,7 +78,7 @@ def wear_needs(wear: Wear, rule: ReplacementRule, levels: Floats) -> WearNeeds:
         over_lead_time = exact[1] or _lattice_growth(wear, rule.lead_time, cells)
         margin = over_interval.margin(rule.replacement_risk)
         room = rule.limit - margin - with_new_part
-        if over_lead_time.has_ties:
+        if isinstance(over_lead_time, WithTies):
             room += TIE * (abs(rule.limit) + abs(margin) + np.abs(with_new_part))
         return rule.limit - margin, over_lead_time.exceeds(room)
 
@@ -94,7 +94,7 @@ def wear_needs(wear: Wear, rule: ReplacementRule, levels: Floats) -> WearNeeds:
             break
     if not (math.isfinite(decision_level) and np.isfinite(chances).all()):
         raise InvalidInput("This wear is too extreme to compute with.", "degradation")
-    notices = [*_cautions(wear, rule, levels, float(chances[-1])), *accuracy_notices(error)]
+    notices = [*_cautions(wear, rule, levels, float(chances[-1])), *grid_notices(error)]
     return WearNeeds(decision_level, chances[:-1], notices)
 
 

@@ -17,10 +17,11 @@ from functools import cached_property
 
 import numpy as np
 
-from app.engine.arrays import Floats
-from app.engine.distributions.base import quietly
+from app.engine.arrays import Floats, quietly
 from app.engine.distributions.traits import final_hazard, hazard_trend
 from app.engine.numerics.minima import Optimum, rising_brackets
+from app.engine.numerics.quadrature import subdivided
+from app.engine.numerics.roots import root_between
 from app.engine.policy import LEAST_SAVING
 from app.engine.t_policy.age_chain import AgeChain, Solution
 from app.engine.t_policy.problem import Repair, RepairProblem, Rule, choose
@@ -143,8 +144,6 @@ class AgeReduction:
 
     def _balance(self, repair: Repair) -> float:
         """The great age at which a repair takes off just what the unit gains between failures."""
-        from scipy.optimize import brentq
-
         lifetime, share = self._problem.lifetime, repair.effectiveness
         if not share:
             return math.inf
@@ -154,7 +153,7 @@ class AgeReduction:
             return min(share * age * float(lifetime.hazard(age * (1 - share / 2))), 2.0) - 1
 
         low, high = math.log(lifetime.mean) - 30, 700.0
-        return math.exp(brentq(surplus, low, high)) if surplus(high) > 0 else math.inf
+        return math.exp(root_between(surplus, low, high)) if surplus(high) > 0 else math.inf
 
     def _has_values(self, rule: Rule) -> bool:
         """Whether the age stays within the range that a grid can follow."""
@@ -184,8 +183,6 @@ class AgeReduction:
         return solution.rate, float(solution.light_excess(np.array([threshold]))[0])
 
     def _root(self, low: float, high: float) -> float:
-        from scipy.optimize import brentq
-
         def slope(age: float) -> float:
             return self._probe(age, _SEARCH)[1]
 
@@ -196,14 +193,13 @@ class AgeReduction:
         elif slope(high) < 0:
             low, high = high, min(high + width / 4, self._last_threshold)
         try:
-            return float(brentq(slope, low, high, xtol=1e-7 * width, disp=False))
+            return root_between(slope, low, high, xtol=1e-7 * width)
         except ValueError:  # no change of sign: the rate is flat to within the grid's error
             return float(low + high) / 2
 
 
 def _greedy_rule(solution: Solution) -> Rule:
-    nodes = solution.grid.nodes
-    ages = np.interp(np.arange(1, 4 * len(nodes) - 3) / 4, np.arange(len(nodes)), nodes)
+    ages = subdivided(solution.grid.nodes, 4)[1:]
     excess = solution.light_excess(ages)
     turns = np.flatnonzero((excess[:-1] < 0) != (excess[1:] < 0))[:_MAX_SWITCHES]
     shares = excess[turns] / (excess[turns] - excess[turns + 1])

@@ -13,9 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, quietly
 from app.engine.distributions import Gompertz
-from app.engine.distributions.base import quietly
 from app.engine.distributions.traits import hazard_trend
 from app.engine.errors import InvalidInput
 from app.engine.numerics.minima import Optimum

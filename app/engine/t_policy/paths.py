@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.engine.arrays import quietly
 from app.engine.distributions import Continuous
-from app.engine.distributions.base import quietly
 from app.engine.t_policy.problem import RepairModel, RepairProblem
 
 

@@ -20,8 +20,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from app.engine.arrays import Floats
-from app.engine.distributions.base import quietly
+from app.engine.arrays import Floats, quietly
 from app.engine.distributions.traits import final_hazard, hazard_trend
 from app.engine.numerics.age_integrals import DecayIntegrals
 from app.engine.numerics.knots import age_knots
