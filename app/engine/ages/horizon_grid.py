@@ -19,7 +19,7 @@ from app.engine.ages.asymptote import planned_on_timetable
 from app.engine.ages.cycle import Cycle
 from app.engine.arrays import Floats
 from app.engine.numerics.age_integrals import DecayIntegrals
-from app.engine.renewal.sequences import convolve, linear_masses, solve_renewal
+from app.engine.renewal.sequences import convolve, solve_renewal
 
 _COARSEST = 4  # the longest stride through the grid
 
@@ -54,7 +54,7 @@ class HorizonGrid:
         step = self.step * stride
         rows = self._before if self._waiting is None else self._before + self._waiting
         length, moment, failures = self._merge(rows, stride)
-        masses = linear_masses(length, step)
+        masses = -np.diff(length, prepend=step) / step
         if problem.discount_rate:
             masses -= problem.discount_rate * _share_out(length, moment / step)
         failed = solve_renewal(masses, _running_total(failures))

@@ -91,8 +91,7 @@ class RenewalCurve:
 
         def failures(stride: int) -> Floats:
             masses = linear_masses(np.diff(areas[:, ::stride]), ages[:, stride, None])
-            # The density is a slope of these, so it takes more padding to keep the noise down.
-            return Transform(masses.shape[1], padding=4).solve(masses, first[:, ::stride])
+            return Transform(masses.shape[1], precise=True).solve(masses, first[:, ::stride])
 
         fine = failures(1)[:, ::2]
         total = fine + (fine - failures(2)) / (2 ** grid_order(self._lifetime) - 1)

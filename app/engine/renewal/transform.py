@@ -23,7 +23,7 @@ from app.engine.renewal.lives import Life, failure_chances
 
 Spectrum = NDArray[np.complex128]
 
-# Wrapped mass is damped by this factor; rounding errors grow by its `padding`-th root at most.
+# Wrapped mass is damped by this factor; rounding errors grow by its cube root at most.
 _WRAPPED = 1e-13
 _HALVINGS = 24
 
@@ -50,12 +50,16 @@ def rounded_cdfs(lives: Sequence[Life], step: float, cells: int) -> Floats:
 
 
 class Transform:
-    """The damped Fourier transform for sequences of `cells` terms."""
+    """The damped Fourier transform for sequences of `cells` terms.
 
-    def __init__(self, cells: int, padding: int = 3) -> None:
+    A `precise` one is longer and damped harder, for results that will be differentiated.
+    """
+
+    def __init__(self, cells: int, *, precise: bool = False) -> None:
         self._cells = cells
-        self._size = fft.next_fast_len(padding * cells, real=True)
-        self._damping = _WRAPPED ** (np.arange(cells) / self._size)
+        self._size = fft.next_fast_len((4 if precise else 3) * cells, real=True)
+        k = np.arange(cells)
+        self._damping = np.exp(-32 / self._size * k) if precise else _WRAPPED ** (k / self._size)
 
     def spectrum(self, cdfs: Floats) -> Spectrum:
         masses = np.diff(cdfs, prepend=0.0)
