@@ -6,8 +6,6 @@ from numpy.random import Generator
 
 from app.engine.schedule.problem import Budget, IntervalCosts, Monitor, Outcome, Plan, Problem
 
-__all__ = ["memetic_search", "warm_up"]
-
 
 def memetic_search(
     problem: Problem,

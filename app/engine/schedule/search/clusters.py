@@ -17,13 +17,16 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from app.engine.arrays import Floats, Ints
+from app.engine.arrays import Bools, Floats, Ints
 from app.engine.schedule.problem import Problem
 from app.engine.schedule.rules import uses
 from app.engine.schedule.search.bound.packing import packing_rows
 from app.engine.schedule.search.paths.network import Network
+from app.engine.schedule.search.paths.shortest import Scratch
 
 NONE = -1
+
+PayingGroup = tuple[Ints, float]  # its members and its set-up cost
 
 
 class Coupling(NamedTuple):
@@ -41,6 +44,15 @@ class Coupling(NamedTuple):
     group_rows_from: Ints
     members_from: Ints
     members: Ints
+
+
+class Workspace(NamedTuple):
+    """What one thread hands to every kernel of a cluster."""
+
+    network: Network
+    coupling: Coupling
+    scratch: Scratch
+    halt: Bools
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +81,9 @@ class Cluster:
         """What a usual job weighs in each row."""
         return np.array([row.weights.mean() for row in self.rows])
 
+    def workspace(self, halt: Bools) -> Workspace:
+        return Workspace(self.network, self.coupling, Scratch.of(self.network.horizon), halt)
+
 
 def capacity_rows(problem: Problem, assets: Ints) -> list[Row]:
     """The rows that these assets can overfill."""
@@ -88,8 +103,8 @@ def capacity_rows(problem: Problem, assets: Ints) -> list[Row]:
     return rows
 
 
-def _paying_groups(problem: Problem) -> list[tuple[Ints, float]]:
-    """The members and the set-up cost of each group in which a cost can be shared."""
+def _paying_groups(problem: Problem) -> list[PayingGroup]:
+    """The groups in which a cost can be shared."""
     members = defaultdict(list)
     for index, asset in enumerate(problem.assets):
         if asset.group is not None and problem.groups[asset.group].setup_cost > 0:
@@ -115,11 +130,7 @@ def _starts(sizes: Ints | list[int]) -> Ints:
 
 
 def _cluster(
-    problem: Problem,
-    network: Network,
-    assets: Ints,
-    capacity: list[Row],
-    groups: list[tuple[Ints, float]],
+    problem: Problem, network: Network, assets: Ints, capacity: list[Row], groups: list[PayingGroup]
 ) -> Cluster:
     capacity = [Row(assets.searchsorted(r.assets), r.weights, r.rule, r.ceiling) for r in capacity]
     members = [assets.searchsorted(listed) for listed, _ in groups]

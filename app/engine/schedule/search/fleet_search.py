@@ -74,27 +74,22 @@ class FleetSearch:
         for evolution in self._evolutions:
             if evolution.best is None:
                 return None
-            for asset, days in zip(
-                evolution.cluster.assets, evolution.best.genes.plan(), strict=True
-            ):
+            found = evolution.best.genes.plan()
+            for asset, days in zip(evolution.cluster.assets, found, strict=True):
                 plan[asset] = days
         return tuple(plan)
 
     def start(self) -> None:
         """Generation 0: a greedy plan, plans from the relaxation, and proofs for tiny clusters."""
-        threads = self._threads
-        self._absorb(
-            self._run(
-                [(e, partial(e.first_plan, threads.abort)) for e in self._evolutions], threads.abort
-            )
-        )
+        halt, abort = self._threads.halt, self._threads.abort
+        work = [(e, partial(e.first_plan, abort)) for e in self._evolutions]
+        self._absorb(self._run(work, abort))
         for rounds, stages, arcs in START_STEPS:
-            work = [(e, partial(e.start, rounds, stages, threads.halt)) for e in self.unfinished]
-            self._absorb(self._run(work, threads.halt))
+            work = [(e, partial(e.start, rounds, stages, halt)) for e in self.unfinished]
+            self._absorb(self._run(work, halt))
             if arcs:
-                limits = arcs, START_NODES, threads.halt
-                work = [(each, partial(each.close, *limits)) for each in self.unfinished]
-                self._absorb(self._run(work, threads.halt))
+                work = [(e, partial(e.close, arcs, START_NODES, halt)) for e in self.unfinished]
+                self._absorb(self._run(work, halt))
 
     def advance(self) -> None:
         """One generation. If it is cut short it is dropped, so that a rerun can match this one."""

@@ -5,7 +5,6 @@ The relaxation's prices shrink the model first: an arc whose best priced path ex
 optimum by more than the gap is in no better plan, and is left out.
 """
 
-from dataclasses import dataclass
 from threading import Thread
 from typing import Any, NamedTuple
 
@@ -16,7 +15,7 @@ from app.engine.arrays import Bools, Floats, Ints
 from app.engine.schedule.problem import Plan
 from app.engine.schedule.search.bound.frank_wolfe import price_assets
 from app.engine.schedule.search.bound.relaxation import Guide
-from app.engine.schedule.search.clusters import Cluster
+from app.engine.schedule.search.clusters import Cluster, Workspace
 from app.engine.schedule.search.paths.shortest import Scratch
 
 OUTSIDE = -1  # the tail of a first arc and the head of a last one
@@ -36,12 +35,11 @@ SOLVER_OPTIONS = {
 }
 
 
-@dataclass(frozen=True)
-class Proof:
-    """`bound` is infinite if no plan exists."""
+class Proof(NamedTuple):
+    """`bound` is infinite if no plan exists. The defaults prove nothing."""
 
-    plan: Plan | None
-    bound: float
+    plan: Plan | None = None
+    bound: float = -np.inf
 
 
 class Arcs(NamedTuple):
@@ -57,7 +55,8 @@ def _arcs_of(cluster: Cluster, guide: Guide, asset: int, slack: float) -> tuple[
     horizon, row = network.horizon, network.cost_row[0]
     scratch, least = Scratch.of(horizon), np.empty(1)
     regret = np.full((1, horizon), np.inf, dtype=np.float32)
-    price_assets(network, coupling, guide.prices, scratch, least, regret, np.zeros(1, np.bool_))
+    space = Workspace(network, coupling, scratch, halt=np.zeros(1, np.bool_))
+    price_assets(space, guide.prices, least, regret)
     days = np.flatnonzero(np.isfinite(regret[0]) & (regret[0] <= slack * 1.001))
     reach, price = network.reach[network.calendar[0], days], scratch.price[days]
     onward, paid = scratch.onward[days], network.service[0] + price
@@ -147,13 +146,13 @@ def _run(solver: Any, halt: Bools) -> bool:
 
 def prove(
     cluster: Cluster, guide: Guide, best: float, max_arcs: int, max_nodes: int, halt: Bools
-) -> Proof | None:
-    """Look for a plan that costs less than `best`. None if that takes too large a model."""
+) -> Proof:
+    """Look for a plan that costs less than `best`, unless that takes too large a model."""
     rounding = 1e-10 * (abs(guide.bound) + guide.prices.sum())
     slack = best - guide.bound + rounding
     found = _all_arcs(cluster, guide, slack, max_arcs)
     if found is None or halt[0]:
-        return None
+        return Proof()
     import highspy
 
     arcs, offset = found
@@ -163,12 +162,8 @@ def prove(
     else:  # any plan will do, and the costs would only slow the proof that there is none
         unit, costs = 1.0, np.zeros_like(costs)
     solver = highspy.Highs()
-    options = {
-        **SOLVER_OPTIONS,
-        "mip_max_nodes": max_nodes,
-        "objective_bound": (best - offset) / unit,
-    }
-    for name, value in options.items():
+    limits = {"mip_max_nodes": max_nodes, "objective_bound": (best - offset) / unit}
+    for name, value in (SOLVER_OPTIONS | limits).items():
         solver.setOptionValue(name, value)
     count = len(costs)
     solver.passModel(
@@ -177,7 +172,7 @@ def prove(
         lower, upper, matrix.indptr, matrix.indices, matrix.data, np.ones(count, dtype=np.int32),
     )  # fmt: skip
     if not _run(solver, halt):
-        return None
+        return Proof()
 
     status, info = solver.getModelStatus(), solver.getInfo()
     if status == highspy.HighsModelStatus.kInfeasible:
@@ -192,5 +187,5 @@ def prove(
         )
     sound = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kSolutionLimit)
     if status not in sound or not np.isfinite(best):
-        return Proof(plan, -np.inf)
+        return Proof(plan)
     return Proof(plan, min(offset + info.mip_dual_bound * unit, best))

@@ -10,17 +10,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.engine.arrays import Bools, Floats, Ints
+from app.engine.arrays import Floats, Ints
 from app.engine.numerics.compiled import inner, kernel
-from app.engine.schedule.search.clusters import Coupling
-from app.engine.schedule.search.paths.network import Network
+from app.engine.schedule.search.clusters import Coupling, Workspace
 from app.engine.schedule.search.paths.shortest import (
-    Scratch,
     label_before,
     list_allowed,
     path_cost,
     shortest_path,
 )
+
+Regret = NDArray[np.float32]  # (assets, days)
 
 
 class Mix(NamedTuple):
@@ -36,8 +36,7 @@ class Mix(NamedTuple):
 
 
 @inner
-def _price_days(coupling: Coupling, prices: Floats, asset: int, scratch: Scratch) -> None:
-    price = scratch.price
+def _price_days(coupling: Coupling, prices: Floats, asset: int, price: Floats) -> None:
     for day in range(len(price)):
         price[day] = 0.0
     for entry in range(coupling.entries_from[asset], coupling.entries_from[asset + 1]):
@@ -102,10 +101,9 @@ def _shift_share(coupling: Coupling, mix: Mix, asset: int) -> None:
 
 
 @inner
-def _admit(
-    network: Network, coupling: Coupling, mix: Mix, asset: int, path: NDArray[np.int32]
-) -> None:
-    """Add a plan to the mix, in place of the one with the least share if there is no room."""
+def _admit(space: Workspace, mix: Mix, asset: int, length: int) -> None:
+    """Add the path just found to the mix, in place of the least used one if there is no room."""
+    network, coupling, path = space.network, space.coupling, space.scratch.path[:length]
     if len(path) > mix.days.shape[2]:
         return
     slot = 0
@@ -163,24 +161,16 @@ def _set_pressure(coupling: Coupling, mix: Mix, multipliers: Floats) -> None:
 
 
 @kernel
-def improve_mix(
-    network: Network,
-    coupling: Coupling,
-    mix: Mix,
-    multipliers: Floats,
-    scratch: Scratch,
-    order: Ints,
-    passes: int,
-    halt: Bools,
-) -> None:
+def improve_mix(space: Workspace, mix: Mix, multipliers: Floats, order: Ints, passes: int) -> None:
     """Offer the assets their cheapest plans, balance all mixes, and update the multipliers."""
+    network, coupling, scratch, halt = space
     _set_pressure(coupling, mix, multipliers)
     for asset in order:
         if halt[0]:
             return
-        _price_days(coupling, mix.pressure, asset, scratch)
+        _price_days(coupling, mix.pressure, asset, scratch.price)
         _, length = shortest_path(network, asset, scratch, list_allowed(network, asset, scratch))
-        _admit(network, coupling, mix, asset, scratch.path[:length])
+        _admit(space, mix, asset, length)
         _shift_share(coupling, mix, asset)
     for _ in range(passes):
         for asset in range(len(mix.plans)):
@@ -193,20 +183,13 @@ def improve_mix(
 
 
 @kernel
-def price_assets(
-    network: Network,
-    coupling: Coupling,
-    prices: Floats,
-    scratch: Scratch,
-    costs: Floats,
-    regret: NDArray[np.float32],
-    halt: Bools,
-) -> None:
+def price_assets(space: Workspace, prices: Floats, costs: Floats, regret: Regret) -> None:
     """Each asset's least priced cost. If `regret` has rows, what a service on each day adds."""
+    network, coupling, scratch, halt = space
     for asset in range(len(costs)):
         if halt[0]:
             return
-        _price_days(coupling, prices, asset, scratch)
+        _price_days(coupling, prices, asset, scratch.price)
         count = list_allowed(network, asset, scratch)
         costs[asset], _ = shortest_path(network, asset, scratch, count)
         if len(regret):

@@ -32,10 +32,6 @@ def _candidates(sizes: Floats, ceiling: float) -> list[Floats]:
     return rows
 
 
-def _implies(strong: Floats, weak: Floats) -> bool:
-    return bool((strong >= weak).all())
-
-
 def packing_rows(sizes: Floats, ceiling: float) -> list[Floats]:
     """Weights w with w @ x <= ceiling on all these rows exactly when sizes @ x <= ceiling.
 
@@ -47,6 +43,7 @@ def packing_rows(sizes: Floats, ceiling: float) -> list[Floats]:
     for row in sorted(_candidates(sizes, ceiling), key=lambda row: -row.sum()):
         if len(rows) > MAX_EXTRA_ROWS:
             break
-        if row.sum() > 0.5 * sizes.sum() and not any(_implies(kept, row) for kept in rows):
-            rows = [*(kept for kept in rows if not _implies(row, kept)), row]
+        # A row implies any other whose weights are nowhere greater.
+        if row.sum() > 0.5 * sizes.sum() and not any((kept >= row).all() for kept in rows):
+            rows = [*(kept for kept in rows if not (row >= kept).all()), row]
     return rows

@@ -19,10 +19,9 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from app.engine.arrays import Bools, Floats, Ints
-from app.engine.schedule.search.bound.frank_wolfe import Mix, improve_mix, price_assets
+from app.engine.schedule.search.bound.frank_wolfe import Mix, Regret, improve_mix, price_assets
 from app.engine.schedule.search.breeding.individual import Genes
 from app.engine.schedule.search.clusters import Cluster
-from app.engine.schedule.search.paths.shortest import Scratch
 
 MAX_PLANS_IN_MIX = 16
 MAX_MIX_ENTRIES = 2**26
@@ -46,7 +45,7 @@ class Guide:
     mixed_cost: float  # tends to the bound's limit as the prices converge
     job_price: float  # what a usual job pays for capacity
     prices: Floats  # (rows, days)
-    regret: NDArray[np.float32]  # the least that serving an asset on a day adds to the bound
+    regret: Regret  # the least that serving an asset on a day adds to the bound
     stopped: Floats  # the share of a stop that each group makes on each day
     days: NDArray[np.int32]  # the mix of plans
     length: Ints
@@ -54,25 +53,14 @@ class Guide:
 
 
 def lagrangian(
-    cluster: Cluster, prices: Floats, regret: NDArray[np.float32], halt: Bools
+    cluster: Cluster, prices: Floats, regret: Regret, halt: Bools
 ) -> tuple[float, Floats]:
     """The bound at these prices, and each asset's priced cost. A halt gives minus infinity."""
-    network, coupling = cluster.network, cluster.coupling
-    costs = np.full(network.size, -np.inf)
-    price_assets(network, coupling, prices, Scratch.of(network.horizon), costs, regret, halt)
+    coupling, costs = cluster.coupling, np.full(cluster.network.size, -np.inf)
+    price_assets(cluster.workspace(halt), prices, costs, regret)
     bound = costs.sum() - (prices[: cluster.capacity_rows].sum(axis=1) * coupling.ceiling).sum()
-    return float(bound + np.minimum(stop_margins(cluster, prices), 0).sum()), costs
-
-
-def stop_margins(cluster: Cluster, prices: Floats) -> Floats:
-    """What is left of each group's set-up cost on each day, after its members have paid."""
-    coupling = cluster.coupling
-    if not len(coupling.setup):
-        return np.zeros((0, prices.shape[1]))
-    margins: Floats = coupling.setup[:, None] - np.add.reduceat(
-        prices, coupling.group_rows_from[:-1]
-    )
-    return margins
+    unpaid = coupling.setup[:, None] - np.add.reduceat(prices, coupling.group_rows_from[:-1])
+    return float(bound + np.minimum(unpaid, 0).sum()), costs
 
 
 class Relaxation:
@@ -89,10 +77,8 @@ class Relaxation:
         self._interval = network.horizon / (1 + alone.length.mean())
         self._prices = np.zeros((len(cluster.rows), network.horizon))
         sizes = np.diff(coupling.members_from)
-        for start, size, setup in zip(
-            coupling.group_rows_from, sizes, coupling.setup, strict=False
-        ):
-            self._prices[start : start + size] = setup / size
+        for group, start in enumerate(coupling.group_rows_from[:-1]):
+            self._prices[start : start + sizes[group]] = coupling.setup[group] / sizes[group]
         self._average = self._prices.copy()
 
         shape = network.size, min(max(MAX_MIX_ENTRIES // alone.days.size, 3), MAX_PLANS_IN_MIX)
@@ -115,7 +101,7 @@ class Relaxation:
     def improve(self, rounds: int, halt: Bools) -> Guide:
         cluster, mix, prices = self._cluster, self._mix, self._prices
         network, coupling, rows = cluster.network, cluster.coupling, cluster.capacity_rows
-        scratch = Scratch.of(network.horizon)
+        space = cluster.workspace(halt)
         for _ in range(rounds):
             if halt[0]:
                 break
@@ -123,7 +109,7 @@ class Relaxation:
             if rows:
                 self._set_stiffness()
             order, before = self._rng.permutation(network.size), prices[rows:].copy()
-            improve_mix(network, coupling, mix, prices, scratch, order, BALANCING_PASSES, halt)
+            improve_mix(space, mix, prices, order, BALANCING_PASSES)
             if len(before):
                 self._smooth_step(before)
             # The prices jitter around their limit, so a mean of recent ones proves more.

@@ -7,16 +7,15 @@ follow the load. Then the slopes part until no overload is left, and the plan is
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from app.engine.arrays import Bools, Floats, Ints
+from app.engine.schedule.search.bound.frank_wolfe import Regret
 from app.engine.schedule.search.bound.relaxation import NO_REGRET, Guide
 from app.engine.schedule.search.breeding.exchanges import exchange_jobs
 from app.engine.schedule.search.breeding.individual import Genes, Individual
 from app.engine.schedule.search.breeding.replanning import change_stops, lay_out, replan_assets
 from app.engine.schedule.search.breeding.workload import Workload
 from app.engine.schedule.search.clusters import Cluster
-from app.engine.schedule.search.paths.shortest import Scratch
 
 # The work of one stage.
 EXCHANGES_PER_JOB = 20
@@ -35,8 +34,7 @@ HARD = 1e200  # a slope that no saving outweighs
 class Annealer:
     def __init__(self, cluster: Cluster, genes: Genes, rng: Generator, halt: Bools) -> None:
         self._network, self._coupling = network, coupling = cluster.network, cluster.coupling
-        self._rng, self._halt = rng, halt
-        self._scratch = Scratch.of(network.horizon)
+        self._rng, self._space = rng, cluster.workspace(halt)
         load, over, under = np.zeros((3, cluster.capacity_rows, network.horizon))
         following, preceding = np.empty((2, genes.days.size + network.horizon), dtype=np.int32)
         self._workload = Workload(
@@ -49,9 +47,9 @@ class Annealer:
             following=following,
             preceding=preceding,
             random=rng.integers(2**63, size=1, dtype=np.uint64),
+            listed=np.empty(max(2 * network.size + 8, network.horizon), dtype=np.int64),
+            saved=np.zeros((network.size, genes.days.shape[1] + 1), dtype=np.int32),
         )
-        self._moving = np.empty(2 * network.size + 8, dtype=np.int64)
-        self._saved = np.zeros((network.size, genes.days.shape[1] + 1), dtype=np.int32)
         self._job_weight = cluster.job_weight[: cluster.capacity_rows, None]
         self._lay_out()
 
@@ -93,7 +91,7 @@ class Annealer:
         prices = guide.prices[: len(self._workload.load)]
         promise = np.cumsum(np.maximum(guide.stopped, 0), axis=1)
         for done in np.linspace(0, 1, stages):
-            if self._halt[0]:
+            if self._space.halt[0]:
                 break
             temperature = heat * FINAL_TEMPERATURE**done
             margin = heat * FIRST_MARGIN * (LAST_MARGIN / FIRST_MARGIN) ** done
@@ -119,7 +117,7 @@ class Annealer:
         margins = np.full_like(prices, margin)
         for growth in HARDENING_GROWTH:
             overloaded = self._excess() > 0
-            if self._halt[0] or not overloaded.any():
+            if self._space.halt[0] or not overloaded.any():
                 return
             margins *= growth * np.where(overloaded, 1.25, 1.0)
             self._set_slopes(prices, margins)
@@ -132,7 +130,7 @@ class Annealer:
         self._workload.load[:] = 0
         self._workload.stops[:] = 0
         costs = np.empty(self._network.size)
-        lay_out(self._network, self._coupling, self._workload, costs)
+        lay_out(self._space, self._workload, costs)
         return costs
 
     def _excess(self) -> Floats:
@@ -143,20 +141,14 @@ class Annealer:
         self._workload.over[:] = prices + margin / self._job_weight
         self._workload.under[:] = np.maximum(prices - margin / self._job_weight, 0)
 
-    def _replan(
-        self, assets: Ints, regret: NDArray[np.float32] = NO_REGRET, max_regret: float = np.inf
-    ) -> None:
-        shared = self._network, self._coupling, self._workload, self._scratch
-        replan_assets(*shared, assets, regret, max_regret, self._halt)
+    def _replan(self, assets: Ints, regret: Regret = NO_REGRET, max_regret: float = np.inf) -> None:
+        replan_assets(self._space, self._workload, assets, regret, max_regret)
 
     def _exchange(self, per_job: int, temperature: float) -> None:
         tries = per_job * int(self._workload.length.sum())
-        shared = self._network, self._coupling, self._workload
-        exchange_jobs(*shared, self._moving, tries, temperature, self._halt)
+        exchange_jobs(self._space, self._workload, tries, temperature)
 
     def _change_stops(self, promise: Floats, temperature: float) -> None:
         tries = STOP_CHANGES_PER_GROUP * len(promise) + np.count_nonzero(self._workload.stops) // 2
         groups = self._rng.integers(len(promise), size=tries)
-        listed = np.empty(self._network.horizon, dtype=np.int64)
-        shared = self._network, self._coupling, self._workload, self._scratch
-        change_stops(*shared, groups, promise, self._saved, listed, temperature, self._halt)
+        change_stops(self._space, self._workload, groups, promise, temperature)

@@ -42,14 +42,12 @@ def best_of_both(cluster: Cluster, mother: Individual, father: Individual) -> Ge
     hers, his = _served_days(mother.genes, horizon), _served_days(father.genes, horizon)
     either, differing = hers | his, hers ^ his
     saving = mother.own_costs - father.own_costs
-    tied_assets: list[Ints] = []
-    tied_to: list[Ints] = []
+    pairs: list[Ints] = []
 
     def tie(assets: Ints, days: Bools) -> None:
         day, position = np.nonzero((differing[assets] & days).T)
-        same_day = day[1:] == day[:-1]
-        tied_assets.append(assets[position[1:][same_day]])
-        tied_to.append(assets[position[:-1][same_day]])
+        before = np.flatnonzero(day[1:] == day[:-1])
+        pairs.append(assets[position[[before + 1, before]]])
 
     for row in cluster.rows[: cluster.capacity_rows]:
         position, day = np.nonzero(either[row.assets])
@@ -60,5 +58,5 @@ def best_of_both(cluster: Cluster, mother: Individual, father: Individual) -> Ge
         stops_saved = hers[members].any(axis=0).astype(float) - his[members].any(axis=0)
         np.add.at(saving, members[differing[members].argmax(axis=0)], setup * stops_saved)
 
-    part = connected_parts(size, np.concatenate(tied_assets), np.concatenate(tied_to))
+    part = connected_parts(size, *np.hstack(pairs))
     return mother.genes.mixed_with(father.genes, (np.bincount(part, saving) > 0)[part])

@@ -126,14 +126,10 @@ class Evolution:
 
     def close(self, max_arcs: int, max_nodes: int, halt: Bools) -> Finding:
         """Try to prove the best plan optimal, or to find the one that is."""
-        cluster, best = self.cluster, self.best
+        cluster, to_beat = self.cluster, self.best.cost if self.best else np.inf
         if self._guide is None:
             return Finding()
-        proof = prove(
-            cluster, self._guide, best.cost if best else np.inf, max_arcs, max_nodes, halt
-        )
-        if proof is None:
-            return Finding()
+        proof = prove(cluster, self._guide, to_beat, max_arcs, max_nodes, halt)
         if proof.bound == np.inf:
             rules = dict.fromkeys(row.rule for row in cluster.rows[: cluster.capacity_rows])
             return Finding(conflict=Conflict(cluster.assets, tuple(rules)))

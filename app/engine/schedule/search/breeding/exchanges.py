@@ -4,17 +4,10 @@ import math
 
 import numpy as np
 
-from app.engine.arrays import Bools, Ints
+from app.engine.arrays import Ints
 from app.engine.numerics.compiled import inlined, kernel
-from app.engine.schedule.search.breeding.workload import (
-    Workload,
-    below,
-    link,
-    occupy,
-    uniform,
-    unlink,
-)
-from app.engine.schedule.search.clusters import Coupling
+from app.engine.schedule.search.breeding.workload import Workload, below, move, occupy, uniform
+from app.engine.schedule.search.clusters import Coupling, Workspace
 from app.engine.schedule.search.paths.network import Network
 
 ANY = -2  # matches every crew
@@ -25,11 +18,8 @@ MAX_SEEN = 48  # of a crowded day's jobs, when looking for some of one crew
 @inlined
 def _move_cost(network: Network, workload: Workload, asset: int, index: int, day: int) -> float:
     """What moving a service adds to the asset's own cost; infinite if its rules forbid it."""
-    calendar, row, was = (
-        network.calendar[asset],
-        network.cost_row[asset],
-        workload.days[asset, index],
-    )
+    calendar, row = network.calendar[asset], network.cost_row[asset]
+    was = workload.days[asset, index]
     reach, spacing = network.reach[calendar, day], network.spacing[asset]
     if index + 1 < workload.length[asset]:
         later = workload.days[asset, index + 1]
@@ -51,9 +41,7 @@ def _move_cost(network: Network, workload: Workload, asset: int, index: int, day
 
 
 @inlined
-def _gather(
-    workload: Workload, day: int, label: Ints, wanted: int, most: int, moving: Ints, start: int
-) -> int:
+def _gather(workload: Workload, day: int, label: Ints, wanted: int, most: int, start: int) -> int:
     """List after `start` at most `most` of a day's jobs whose asset has the wanted label."""
     head = workload.days.size + day
     job, found = workload.following[head], 0
@@ -61,7 +49,7 @@ def _gather(
         if wanted == ANY or label[job // workload.days.shape[1]] == wanted:
             slot = found if found < most else below(workload, found + 1)
             if slot < most:
-                moving[start + slot] = job
+                workload.listed[start + slot] = job
             found += 1
             if found >= most + MAX_SEEN:
                 break
@@ -79,24 +67,16 @@ def _target(coupling: Coupling, workload: Workload, asset: int, day: int) -> int
             day += step
         return day
     spread = 2 * uniform(workload) - 1
-    return (
-        day + int(MAX_JUMP * spread * abs(spread) * uniform(workload)) + (1 if spread > 0 else -1)
-    )
+    jump = int(MAX_JUMP * spread * abs(spread) * uniform(workload))
+    return day + jump + (1 if spread > 0 else -1)
 
 
 @kernel
-def exchange_jobs(
-    network: Network,
-    coupling: Coupling,
-    workload: Workload,
-    moving: Ints,
-    tries: int,
-    temperature: float,
-    halt: Bools,
-) -> None:
+def exchange_jobs(space: Workspace, workload: Workload, tries: int, temperature: float) -> None:
     """Send a job, its stop or its crew's day to another day, and some of that day's jobs back."""
-    width, everyone = workload.days.shape[1], len(workload.length)
-    for _ in range(tries):
+    network, coupling, _, halt = space
+    moving, (everyone, width) = workload.listed, workload.days.shape
+    for _try in range(tries):
         if halt[0]:
             return
         asset = below(workload, everyone)
@@ -113,17 +93,17 @@ def exchange_jobs(
         crew = coupling.crew[asset] if uniform(workload) < 0.8 else ANY
         draw, group = uniform(workload), coupling.group[asset]
         if group >= 0 and draw < 0.4:
-            sent = _gather(workload, origin, coupling.group, group, everyone, moving, 0)
+            sent = _gather(workload, origin, coupling.group, group, everyone, 0)
             returning, crew = (everyone, ANY) if draw < 0.15 else (0, crew)
         elif draw < 0.8:
             moving[0], sent = asset * width + index, 1
             returning = below(workload, 4)
         else:
             returning = everyone if draw < 0.9 else 2
-            sent = _gather(workload, origin, coupling.crew, crew, returning, moving, 0)
+            sent = _gather(workload, origin, coupling.crew, crew, returning, 0)
         count = sent
         if returning and coupling.stops_from[asset] > coupling.entries_from[asset]:
-            count = _gather(workload, target, coupling.crew, crew, returning, moving, sent)
+            count = _gather(workload, target, coupling.crew, crew, returning, sent)
 
         change = 0.0
         for position in range(count):
@@ -140,16 +120,9 @@ def exchange_jobs(
                     at_origin = ((position < sent) == (attempt == 0)) == (step < 0)
                     day = origin if at_origin else target
                     change += occupy(coupling, workload, moving[position] // width, day, step)
-            if attempt == 0 and (
-                change <= 0
-                or (
-                    change < 12 * temperature
-                    and uniform(workload) < math.exp(-change / temperature)
-                )
-            ):
+            if attempt == 1 or change > 12 * temperature:
+                continue
+            if change <= 0 or uniform(workload) < math.exp(-change / temperature):
                 for position in range(count):
-                    job, day = moving[position], target if position < sent else origin
-                    workload.days[job // width, job % width] = day
-                    unlink(workload, job)
-                    link(workload, job, day)
+                    move(workload, moving[position], target if position < sent else origin)
                 break

@@ -3,31 +3,19 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from app.engine.arrays import Bools, Floats, Ints
+from app.engine.arrays import Floats, Ints
 from app.engine.numerics.compiled import inner, kernel
+from app.engine.schedule.search.bound.frank_wolfe import Regret
 from app.engine.schedule.search.breeding.workload import Workload, below, load_cost, toggle, uniform
-from app.engine.schedule.search.clusters import Coupling
-from app.engine.schedule.search.paths.network import Network
-from app.engine.schedule.search.paths.shortest import (
-    Scratch,
-    list_allowed,
-    path_cost,
-    shortest_path,
-)
+from app.engine.schedule.search.clusters import Workspace
+from app.engine.schedule.search.paths.shortest import list_allowed, path_cost, shortest_path
 
 
 @inner
-def _take_cheapest(
-    network: Network,
-    coupling: Coupling,
-    workload: Workload,
-    scratch: Scratch,
-    asset: int,
-    count: int,
-) -> bool:
+def _take_cheapest(space: Workspace, workload: Workload, asset: int, count: int) -> bool:
     """Give a lifted asset its cheapest plan on the candidate days, if there is one."""
+    network, coupling, scratch, _ = space
     group = coupling.group[asset]
     for day in scratch.candidates[:count]:
         price = coupling.setup[group] if group >= 0 and workload.stops[group, day] == 0 else 0.0
@@ -45,29 +33,22 @@ def _take_cheapest(
 
 @kernel
 def replan_assets(
-    network: Network,
-    coupling: Coupling,
-    workload: Workload,
-    scratch: Scratch,
-    assets: Ints,
-    regret: NDArray[np.float32],
-    max_regret: float,
-    halt: Bools,
+    space: Workspace, workload: Workload, assets: Ints, regret: Regret, max_regret: float
 ) -> None:
     """Give each asset its best plan on its own days, its group's stops and days of low regret.
 
     An asset that is part of an overload may take any day.
     """
+    network, coupling, scratch, halt = space
     for asset in assets:
         if halt[0]:
             return
         days, group = workload.days[asset, : workload.length[asset]], coupling.group[asset]
         anywhere = max_regret == np.inf
         for entry in range(coupling.entries_from[asset], coupling.stops_from[asset]):
+            row = coupling.row[entry]
             for day in days:
-                anywhere |= (
-                    workload.load[coupling.row[entry], day] > coupling.ceiling[coupling.row[entry]]
-                )
+                anywhere |= workload.load[row, day] > coupling.ceiling[row]
         allowed = count = list_allowed(network, asset, scratch)
         if not anywhere:
             count = own = 0
@@ -78,53 +59,43 @@ def replan_assets(
                 is_stop = group >= 0 and workload.stops[group, day] > 0
                 count += is_own | is_stop | (regret[asset, day] <= max_regret)
         toggle(coupling, workload, asset, -1)
-        _take_cheapest(network, coupling, workload, scratch, asset, count)
+        _take_cheapest(space, workload, asset, count)
         toggle(coupling, workload, asset, 1)
 
 
 @inner
-def _swap_plans(workload: Workload, saved: NDArray[np.int32], asset: int) -> None:
-    """Trade an asset's plan for the saved one, whose length is in the last column."""
-    for index in range(max(workload.length[asset], saved[asset, -1])):
-        workload.days[asset, index], saved[asset, index] = (
-            saved[asset, index],
-            workload.days[asset, index],
-        )
-    workload.length[asset], saved[asset, -1] = saved[asset, -1], workload.length[asset]
+def _swap_plans(workload: Workload, asset: int) -> None:
+    """Trade an asset's plan for the saved one."""
+    days, saved = workload.days[asset], workload.saved[asset]
+    for index in range(max(workload.length[asset], saved[-1])):
+        days[index], saved[index] = saved[index], days[index]
+    workload.length[asset], saved[-1] = saved[-1], workload.length[asset]
 
 
 @inner
-def _list_stops(workload: Workload, group: int, listed: Ints) -> int:
+def _list_stops(workload: Workload, group: int) -> int:
     count = 0
     for day in range(workload.stops.shape[1]):
-        listed[count] = day
+        workload.listed[count] = day
         count += workload.stops[group, day] > 0
     return count
 
 
 @kernel
 def change_stops(
-    network: Network,
-    coupling: Coupling,
-    workload: Workload,
-    scratch: Scratch,
-    groups: Ints,
-    promise: Floats,
-    saved: NDArray[np.int32],
-    listed: Ints,
-    temperature: float,
-    halt: Bools,
+    space: Workspace, workload: Workload, groups: Ints, promise: Floats, temperature: float
 ) -> None:
     """For each group, try to drop a stop, add one, or both, letting all members choose again.
 
     `promise` holds cumulative weights by which the day of a new stop is drawn.
     """
-    horizon = workload.stops.shape[1]
+    network, coupling, scratch, halt = space
+    horizon, listed = workload.stops.shape[1], workload.listed
     for group in groups:
         if halt[0]:
             return
         members = coupling.members[coupling.members_from[group] : coupling.members_from[group + 1]]
-        stops, draw = _list_stops(workload, group, listed), uniform(workload)
+        stops, draw = _list_stops(workload, group), uniform(workload)
         dropped = listed[below(workload, stops)] if stops and draw < 0.75 else -1
         added = -1
         if dropped >= 0 and draw < 0.35:
@@ -140,7 +111,7 @@ def change_stops(
         change = 0.0
         if added >= 0:
             workload.stops[group, added] += 1  # paid for in advance, so that members see it as free
-            stops = _list_stops(workload, group, listed)
+            stops = _list_stops(workload, group)
             change += coupling.setup[group]
         start, done = below(workload, len(members)), 0
         while done < len(members) and change < np.inf:
@@ -151,8 +122,8 @@ def change_stops(
                 count += reach[day] >= 0 and day != dropped
             change += toggle(coupling, workload, asset, -1)
             change -= path_cost(network, asset, workload.days[asset, : workload.length[asset]])
-            _swap_plans(workload, saved, asset)
-            if _take_cheapest(network, coupling, workload, scratch, asset, count):
+            _swap_plans(workload, asset)
+            if _take_cheapest(space, workload, asset, count):
                 change += path_cost(network, asset, workload.days[asset, : workload.length[asset]])
             else:
                 workload.length[asset], change = 0, np.inf
@@ -166,13 +137,14 @@ def change_stops(
             for position in range(done):
                 asset = members[(start + position) % len(members)]
                 toggle(coupling, workload, asset, -1)
-                _swap_plans(workload, saved, asset)
+                _swap_plans(workload, asset)
                 toggle(coupling, workload, asset, 1)
 
 
 @kernel
-def lay_out(network: Network, coupling: Coupling, workload: Workload, costs: Floats) -> None:
+def lay_out(space: Workspace, workload: Workload, costs: Floats) -> None:
     """Put the plans on an empty workload, and note each asset's own cost."""
+    network, coupling, _, _ = space
     for head in range(workload.days.size, len(workload.following)):
         workload.following[head] = workload.preceding[head] = head
     for asset in range(len(costs)):

@@ -31,6 +31,8 @@ class Workload(NamedTuple):
     following: NDArray[np.int32]
     preceding: NDArray[np.int32]
     random: NDArray[np.uint64]
+    listed: Ints  # the jobs or days that a move is working on
+    saved: NDArray[np.int32]  # plans to go back to, each with its length in the last column
 
 
 @inlined
@@ -83,6 +85,14 @@ def link(workload: Workload, job: int, day: int) -> None:
 def unlink(workload: Workload, job: int) -> None:
     workload.following[workload.preceding[job]] = workload.following[job]
     workload.preceding[workload.following[job]] = workload.preceding[job]
+
+
+@inlined
+def move(workload: Workload, job: int, day: int) -> None:
+    """Give a job another day. Its load is for the caller to move."""
+    workload.days[divmod(job, workload.days.shape[1])] = day
+    unlink(workload, job)
+    link(workload, job, day)
 
 
 @inner

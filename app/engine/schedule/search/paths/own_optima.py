@@ -75,8 +75,5 @@ def require_plans(problem: Problem, costs: Floats) -> None:
     found = (rule for index in stuck[:MAX_EXPLAINED] for rule in _rules_at_fault(problem, index))
     rules = tuple(dict.fromkeys(found))
     ids = tuple(problem.assets[index].id for index in stuck)
-    raise Infeasible(
-        f"No service dates for {listing(ids)} keep these rules together: {', '.join(rules)}.",
-        ids,
-        rules,
-    )
+    message = f"No service dates for {listing(ids)} keep these rules together: {', '.join(rules)}."
+    raise Infeasible(message, ids, rules)
