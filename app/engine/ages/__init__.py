@@ -1,15 +1,9 @@
 """At what age should a unit be replaced?"""
 
-from app.engine.ages.horizon_search import HorizonResult
-from app.engine.ages.problem import AgeProblem, Policy
-from app.engine.ages.solve import AgeResult, LongRun, solve_ages, solve_plain_weibulls
-
-__all__ = [
-    "AgeProblem",
-    "AgeResult",
-    "HorizonResult",
-    "LongRun",
-    "Policy",
-    "solve_ages",
-    "solve_plain_weibulls",
-]
+from app.engine.ages.horizon_search import HorizonResult as HorizonResult
+from app.engine.ages.problem import AgeProblem as AgeProblem
+from app.engine.ages.problem import LongRun as LongRun
+from app.engine.ages.problem import Policy as Policy
+from app.engine.ages.solve import AgeResult as AgeResult
+from app.engine.ages.solve import solve_ages as solve_ages
+from app.engine.ages.solve import solve_plain_weibulls as solve_plain_weibulls

@@ -29,11 +29,14 @@ def christer_costs(cycle: Cycle, ages: Floats, horizon: float) -> Floats:
     return np.where(np.isnan(costs), math.inf, costs)
 
 
-def christer_failure_cost(cycle: Cycle, horizon: float) -> float | None:
-    """The line for running to failure. Minimal repair then has no cycles, and so no line."""
-    if cycle.problem.policy == "minimal_repair":
+def christer_cost(cycle: Cycle, age: float, horizon: float) -> float | None:
+    """None where there is no line: under discounting, or if minimal repair never replaces."""
+    problem = cycle.problem
+    if problem.discount_rate or (math.isinf(age) and problem.policy == "minimal_repair"):
         return None
-    return cycle.problem.failure_cost * float(renewal_line(cycle.lifetime, horizon))
+    if math.isinf(age):
+        return problem.failure_cost * float(renewal_line(cycle.lifetime, horizon))
+    return float(christer_costs(cycle, np.array([age]), horizon)[0])
 
 
 def discounted_time(discount_rate: float, horizon: float) -> float:
@@ -107,10 +110,7 @@ def long_horizon_cost(
 
 def _offsets(cycle: Cycle, ages: Floats, terms: Terms) -> tuple[Floats, Floats]:
     """The line's height at t = 0: the part of the failures, and that of the planned work."""
-    mean_age = terms.length_moment / terms.length
-    failures = terms.failures * mean_age - terms.failure_moment
-    planned = terms.planned * (mean_age - ages - terms.planned_wait)
-    return (
-        cycle.problem.failure_cost * (failures / terms.length),
-        cycle.problem.preventive_cost * (planned / terms.length),
-    )
+    problem, mean_age = cycle.problem, terms.length_moment / terms.length
+    failures = (terms.failures * mean_age - terms.failure_moment) / terms.length
+    planned = terms.planned * (mean_age - ages - terms.planned_wait) / terms.length
+    return problem.failure_cost * failures, problem.preventive_cost * planned

@@ -25,7 +25,7 @@ policy and Dekker and Smeitink (1991) for the block policy.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -106,12 +106,7 @@ class Cycle:
         """The cycle that a failure ends: that of a block policy which never replaces."""
         if self.ends_at_failure:
             return self
-        old = self.problem
-        return Cycle(
-            AgeProblem(
-                old.lifetime, old.preventive_cost, old.failure_cost, discount_rate=old.discount_rate
-            )
-        )
+        return Cycle(replace(self.problem, policy="age", mean_wait=0.0))
 
     def rates(self, ages: Floats) -> Floats:
         return self.rates_and_slopes(ages)[0]
@@ -130,9 +125,8 @@ class Cycle:
         rates = (problem.failure_cost * failures + problem.preventive_cost * planned) / length
         if not problem.is_plain:
             rates = np.where(ages > self.knots[-1], self.failure_rate, rates)
-        ratio = (problem.failure_cost - self.ends_at_failure * problem.preventive_cost) / (
-            problem.preventive_cost
-        )
+        surcharge = problem.failure_cost - self.ends_at_failure * problem.preventive_cost
+        ratio = surcharge / problem.preventive_cost
         return rates, ratio * (np.where(length > 0, marginal * length, 0.0) - failures) - 1
 
     def until(self, ages: Floats) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engine.ages.asymptote import christer_costs, christer_failure_cost, discounted_time
+from app.engine.ages.asymptote import christer_cost, christer_costs, discounted_time
 from app.engine.ages.cycle import Cycle
 from app.engine.ages.horizon_cost import HorizonCost
 from app.engine.arrays import Floats, quietly
@@ -59,7 +59,7 @@ def solve_horizon(
         best=Optimum(age, exact[age].value),
         failure_cost=exact[math.inf].value,
         long_run_age_cost=exact[long_run_age].value,
-        long_run_age_asymptote=_christer_cost(cycle, long_run_age, horizon),
+        long_run_age_asymptote=christer_cost(cycle, long_run_age, horizon),
         asymptotic_age=_best_christer_age(cycle, horizon),
         compared_cost=None if compared is None else exact[compared].value,
         is_at_tooth=can_jump and _is_just_past_tooth(costs, age),
@@ -144,14 +144,6 @@ def _is_just_past_tooth(costs: HorizonCost, age: float) -> bool:
     return tooth > age * (1 - 1e-3) and costs.rough(tooth) > costs.rough(age) * (1 + 1e-3)
 
 
-def _christer_cost(cycle: Cycle, age: float, horizon: float) -> float | None:
-    if cycle.problem.discount_rate:
-        return None
-    if math.isinf(age):
-        return christer_failure_cost(cycle, horizon)
-    return float(christer_costs(cycle, np.array([age]), horizon)[0])
-
-
 def _best_christer_age(cycle: Cycle, horizon: float) -> float:
     if cycle.problem.discount_rate or not cycle.problem.prevention_may_pay:
         return math.inf
@@ -160,7 +152,7 @@ def _best_christer_age(cycle: Cycle, horizon: float) -> float:
         knots = np.r_[knots[knots < horizon], horizon]
     ages = subdivided(knots, 4)
     best = minimum_by_value(lambda ages: christer_costs(cycle, ages, horizon), ages)
-    never = christer_failure_cost(cycle, horizon)
+    never = christer_cost(cycle, math.inf, horizon)
     if never is not None and not best.cost < never - LEAST_SAVING * abs(never):
         return math.inf
     return best.age if cycle.ends_at_failure or best.age < break_even(horizon) else math.inf

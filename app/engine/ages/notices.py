@@ -4,17 +4,16 @@ import math
 from collections.abc import Iterator
 
 from app.engine.ages.horizon_search import HorizonResult
-from app.engine.ages.problem import AgeProblem
+from app.engine.ages.problem import AgeProblem, LongRun
 from app.engine.distributions.traits import hazard_trend
 from app.engine.notice import Notice
-from app.engine.numerics.minima import Optimum
 
 _PROMISED_ERROR = 1e-5
 _POOR_APPROXIMATION = 0.05
 
 
 def long_run_notices(
-    problem: AgeProblem, failure_rate: float, passed_over: Optimum | None
+    problem: AgeProblem, long_run: LongRun, compared_rate: float | None
 ) -> Iterator[Notice]:
     if not problem.wears_out:
         yield Notice(
@@ -33,32 +32,30 @@ def long_run_notices(
             "A lognormal hazard rises and then falls toward zero, so under minimal repair a very "
             "old unit hardly fails. Real equipment seldom does that: consider a Weibull lifetime."
         )
-        if passed_over:
+        if passed_over := long_run.passed_over:
             message += (
                 f" While the hazard still rises, the best age is {passed_over.age:.6g}, at a "
                 f"cost rate of {passed_over.cost:.6g}."
             )
         yield Notice("hazard_not_rising", message)
-    if failure_rate == 0 and not problem.discount_rate:
+    if long_run.failure_rate == 0 and not problem.discount_rate:
         yield Notice(
             "zero_cost_rate",
             "The rate of 0 is a limit: under minimal repair the unit ages without end, and this "
             "lifetime's hazard falls toward zero. Failures still cost money in any real span of "
             "time; give a horizon to see how much.",
         )
-    if math.isinf(failure_rate):
+    if math.isinf(long_run.failure_rate):
         yield Notice(
             "infinite_cost_rate",
             "Without replacement, failures come ever faster and the cost rate grows without "
             "bound, so run_to_failure_cost_rate is null.",
         )
-
-
-def infinite_comparison() -> Notice:
-    return Notice(
-        "infinite_compared_cost",
-        "At compare_age the expected cost is infinite or vast, and is left out.",
-    )
+    if compared_rate == math.inf:
+        yield Notice(
+            "infinite_compared_cost",
+            "At compare_age the expected cost is infinite or vast, and is left out.",
+        )
 
 
 def horizon_notices(problem: AgeProblem, result: HorizonResult) -> Iterator[Notice]:

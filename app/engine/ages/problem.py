@@ -1,10 +1,11 @@
-"""One unit, its costs, and the form of its replacement policy."""
+"""One unit, its costs, the form of its replacement policy, and its long-run optimum."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from app.engine.distributions import Continuous
 from app.engine.distributions.traits import hazard_trend, require_workable
+from app.engine.numerics.minima import Optimum
 from app.engine.policy import require_comparable
 
 Policy = Literal["age", "block", "minimal_repair"]
@@ -42,3 +43,12 @@ class AgeProblem:
     def prevention_may_pay(self) -> bool:
         """If not, running to failure is best over every horizon and at every discount rate."""
         return self.wears_out and not self.failure_is_cheap
+
+
+class LongRun(NamedTuple):
+    """An infinite age stands for never. `passed_over` is a local optimum that never beats."""
+
+    age: float
+    rate: float
+    failure_rate: float
+    passed_over: Optimum | None = None

@@ -3,31 +3,21 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from app.engine.ages.cycle import Cycle
 from app.engine.ages.horizon_search import HorizonResult, solve_horizon
-from app.engine.ages.notices import horizon_notices, infinite_comparison, long_run_notices
-from app.engine.ages.problem import AgeProblem
+from app.engine.ages.notices import horizon_notices, long_run_notices
+from app.engine.ages.problem import AgeProblem, LongRun
 from app.engine.ages.weibull import best_weibull_ages
 from app.engine.arrays import quietly
 from app.engine.distributions import Weibull
 from app.engine.notice import Notice
-from app.engine.numerics.minima import Optimum, best_local_minimum
+from app.engine.numerics.minima import best_local_minimum
 from app.engine.policy import Curve, break_even, curve_ages, finite_points
 
 _CURVE_POINTS = 60
-
-
-class LongRun(NamedTuple):
-    """An infinite age stands for never. `passed_over` is a local optimum that never beats."""
-
-    age: float
-    rate: float
-    failure_rate: float
-    passed_over: Optimum | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,12 +56,8 @@ def solve_ages(
     """`long_run` is this problem's entry of `solve_plain_weibulls`, if that is already known."""
     cycle = Cycle(problem, reach=max(horizon or 0.0, compare_age or 0.0))
     long_run = long_run or solve_plain_weibulls([problem]).get(0) or _long_run(cycle)
-    notices = list(long_run_notices(problem, long_run.failure_rate, long_run.passed_over))
-    compared_rate = None
-    if compare_age is not None:
-        compared_rate = float(cycle.rates(np.array([compare_age]))[0])
-        if math.isinf(compared_rate):
-            notices.append(infinite_comparison())
+    compared_rate = None if compare_age is None else float(cycle.rates(np.array([compare_age]))[0])
+    notices = list(long_run_notices(problem, long_run, compared_rate))
     curve: Curve = ()
     if with_curve:
         shown = None if compared_rate == math.inf else compare_age

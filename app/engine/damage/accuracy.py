@@ -30,11 +30,6 @@ _MOST_EDGES = 3000
 _MOST_LEVELS = 50_000
 
 
-def profile_of(model: DamageModel, levels: Floats) -> tuple[Profile, float]:
-    """The profile, and the relative error of its cost rates at its optimum, `levels` and never."""
-    return _quick_profile(model, levels) or _general_profile(model, levels)
-
-
 class _Checked:
     """An even grid, trusted only at the levels at which a rougher one agrees with it."""
 
@@ -67,7 +62,8 @@ class _Checked:
         return totals
 
 
-def _quick_profile(model: DamageModel, levels: Floats) -> tuple[Profile, float] | None:
+def profile_of(model: DamageModel, levels: Floats) -> tuple[Profile, float]:
+    """The profile, and the relative error of its cost rates at its optimum, `levels` and never."""
     cells, grid = cells_for(model, levels, _TARGET), cache(partial(EvenGrid, model))
     while cells and 2 * cells <= _MOST_EVEN_CELLS:
         profile = _Checked(model, grid(cells), grid(2 * cells))
@@ -78,7 +74,7 @@ def _quick_profile(model: DamageModel, levels: Floats) -> tuple[Profile, float] 
         if error > 1e4 * _TARGET:
             break
         cells *= 2
-    return None
+    return _general_profile(model, levels)
 
 
 def _general_profile(model: DamageModel, levels: Floats) -> tuple[Profile, float]:

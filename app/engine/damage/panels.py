@@ -69,11 +69,6 @@ class Panels:
                 break
         self.error = float(self._errors().sum())
 
-    @property
-    def final(self) -> Floats:
-        final: Floats = self._smooth_totals[:, -1] + self._jump_totals[:, -1]
-        return final
-
     def at(self, levels: Floats) -> Floats:
         levels = np.minimum(levels, self._edges[-1])
         panel = np.searchsorted(self._edges[1:-1], levels, "right")
@@ -98,10 +93,8 @@ class Panels:
         parts = (self._rows * quadrature.stieltjes_weights(self._visits)).sum(axis=2)
         self._smooth_totals = np.cumsum(np.hstack([np.zeros((3, 1)), parts]), axis=1)
         self._totals = self._smooth_totals + self._jumps_to(self._edges)
-
-    @property
-    def _costs(self) -> Floats:
-        return cost_per_shock(self._totals, self.final, self._preventive_cost)
+        self.final: Floats = self._smooth_totals[:, -1] + self._jump_totals[:, -1]
+        self._costs = cost_per_shock(self._totals, self.final, self._preventive_cost)
 
     def _errors(self) -> Floats:
         """Each panel's share in the relative error of the cost rates beyond it."""

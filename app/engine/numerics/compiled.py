@@ -51,11 +51,9 @@ def inlined(function: Function) -> Function:
 
 def _least(_typing_context: Any, _left: Any, _right: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        minimum = builder.module.declare_intrinsic(
-            "llvm.minnum",
-            [arguments[0].type],
-            FunctionType(arguments[0].type, [arguments[0].type] * 2),
-        )
+        double = arguments[0].type
+        binary = FunctionType(double, [double, double])
+        minimum = builder.module.declare_intrinsic("llvm.minnum", [double], binary)
         return builder.call(minimum, arguments, fastmath=("nnan", "nsz"))
 
     return numba.float64(numba.float64, numba.float64), generate

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from app.engine.arrays import Floats
-from app.engine.distributions import Continuous, Discrete, Distribution
+from app.engine.distributions import Continuous
 
 # Cumulative hazards from the far left tail to the far right one.
 _HAZARDS = np.array([1e-13, 1e-9, 1e-6, 1e-4, 3e-3, 0.04, 0.25, 1, 2.7, 6, 11, 18, 27, 39])
@@ -43,13 +43,6 @@ def filled(marks: Floats, ratio: float) -> Floats:
     return points
 
 
-def landmarks(distribution: Distribution) -> Floats:
-    """The breakpoints of a continuous distribution, or the values of a discrete one."""
-    if isinstance(distribution, Discrete):
-        return distribution.atoms()[0]
-    return breakpoints(distribution)
-
-
 def subdivided(edges: Floats, pieces: int) -> Floats:
     """Each interval cut into equal pieces."""
     inner = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(pieces) / pieces)
@@ -70,15 +63,12 @@ def panel_nodes(low: Floats, high: Floats) -> Floats:
     return nodes
 
 
-def _to_series(nodes: Floats) -> Floats:
-    """From the values at the nodes to the Legendre series of the polynomial through them."""
-    return np.asarray(np.linalg.inv(legendre.legvander(2 * nodes - 1, nodes.size - 1)), float)
-
-
 def _stieltjes_matrix(nodes: Floats) -> Floats:
     """M such that u @ M @ f is the integral of f du, for the polynomials through u and f."""
     points, weights = gauss_rule(nodes.size)
-    basis, series = legendre.legvander(2 * points - 1, nodes.size - 1), _to_series(nodes)
+    basis = legendre.legvander(2 * points - 1, nodes.size - 1)
+    # From the values at the nodes to the Legendre series of the polynomial through them.
+    series = np.linalg.inv(legendre.legvander(2 * nodes - 1, nodes.size - 1))
     slopes = 2 * basis[:, :-1] @ legendre.legder(series)
     matrix: Floats = (slopes.T * weights) @ basis @ series
     return matrix

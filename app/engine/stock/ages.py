@@ -21,8 +21,7 @@ from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
 from app.engine.numerics import quadrature
 from app.engine.renewal import powers
-from app.engine.stock.accuracy import TARGET, grid_notices
-from app.engine.stock.demand import Demand, sum_of_counts, total
+from app.engine.stock.demand import TARGET, Demand, grid_notices, sum_of_counts, total
 
 _MOST_LIVES = 1000
 _MOST_POISSON = 1e8

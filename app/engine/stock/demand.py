@@ -19,10 +19,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from app.engine.arrays import Floats, tail_sums
+from app.engine.notice import Notice, accuracy_notices
 from app.engine.renewal.sequences import convolve
 from app.engine.stock.large_fleet import LEAST_VARIANCE, masses_of_many
 
 NEGLIGIBLE = 1e-21  # the service level nearest to 1 leaves 1e-16
+TARGET = 1e-7  # between two grids' probabilities; the finer and far better grid is used
 _TIE = 1e-12  # a service level that is missed by rounding alone counts as met
 _SHORT = 48  # up to this width, multiply all pairs at once, one coefficient at a time
 _CHUNK = 32_768  # counts whose short products fit the processor's cache
@@ -82,6 +84,10 @@ class Demand:
         half = self.times(copies // 2)
         whole = half.plus(half)
         return whole.plus(self) if copies % 2 else whole
+
+
+def grid_notices(error: float) -> list[Notice]:
+    return accuracy_notices(error, "the parts' probabilities uncertain by")
 
 
 def certain(count: int) -> Demand:

@@ -24,7 +24,7 @@ from app.engine.distributions import (
     Poisson,
 )
 from app.engine.numerics.atoms import added, common_step
-from app.engine.numerics.quadrature import landmarks
+from app.engine.numerics.quadrature import breakpoints
 from app.engine.renewal.cubic_lattice import ZOOM, coarsened, cumulative, read_back, spread
 from app.engine.renewal.sequences import convolve
 from app.engine.stock.demand import NEGLIGIBLE, Demand
@@ -135,7 +135,8 @@ class _Window:
 class LatticeSum:
     def __init__(self, increment: Distribution, steps: int, share: float, cells: int) -> None:
         self._increment, self._steps, self._share, self._cells = increment, steps, share, cells
-        self._first, self._last = map(float, landmarks(increment)[[0, -1]])
+        marks = increment.atoms()[0] if isinstance(increment, Discrete) else breakpoints(increment)
+        self._first, self._last = float(marks[0]), float(marks[-1])
         time = steps + share
         self._mean, self._sd = time * increment.mean, math.sqrt(time * increment.variance)
         self._bottom = time * self._first

@@ -22,7 +22,7 @@ from app.engine.distributions import Distribution, Gamma
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
 from app.engine.numerics.atoms import TIE, steps_within
-from app.engine.stock.accuracy import TARGET, grid_notices
+from app.engine.stock.demand import TARGET, grid_notices
 from app.engine.stock.growth import ContinuousGrowth, Growth, NormalGrowth, WithTies, certain_growth
 from app.engine.stock.steps import LatticeSum, exact_sum
 

@@ -13,6 +13,7 @@ Source: Segawa's model B, which is Kijima's type II.
 """
 
 import math
+from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
@@ -34,22 +35,19 @@ _MAX_SWITCHES = 12
 
 
 class AgeReduction:
-    """`relative_error` is that of a rate already found: from its two grids, or from rounding."""
+    """`errors` has the relative error of each threshold's rate found so far: grids and rounding."""
 
     @quietly
     def __init__(self, problem: RepairProblem) -> None:
         self._problem = problem
         self._chain = AgeChain(problem)
-        self._errors: dict[float, float] = {}
+        self.errors: dict[float, float] = defaultdict(float)
         self.light_rate = self._alone(problem.light, math.inf)
         self.thorough_rate = self._alone(problem.thorough, 0.0)
 
-    def relative_error(self, threshold: float) -> float:
-        return self._errors.get(threshold, 0.0)
-
     def best(self) -> Optimum:
         local = self.best_local
-        doubt = self.relative_error(local.age) + self.relative_error(math.inf)
+        doubt = self.errors[local.age] + self.errors[math.inf]
         return choose(local, self.light_rate, self.thorough_rate, doubt * local.cost)
 
     @cached_property
@@ -70,9 +68,8 @@ class AgeReduction:
 
     @quietly
     def rate(self, threshold: float) -> float:
-        if (rate := self._without_grid(threshold)) is not None:
-            return rate
-        return self._checked_rate(threshold)
+        rate = self._without_grid(threshold)
+        return self._checked_rate(threshold) if rate is None else rate
 
     @quietly
     def rough_rates(self, thresholds: Floats) -> Floats:
@@ -101,12 +98,11 @@ class AgeReduction:
             if not 0 < improved.rate < solution.rate * (1 - 1e-8):
                 break
             rule, solution = greedy, improved
-        if rule == start:
-            return start, best.cost
-        rate = self._chain.solve(rule, _FINAL).rate
-        doubt = abs(rate / solution.rate - 1) + self.relative_error(best.age)
-        if rate < best.cost * (1 - LEAST_SAVING - doubt):
-            return rule, rate
+        if rule != start:
+            rate = self._chain.solve(rule, _FINAL).rate
+            doubt = abs(rate / solution.rate - 1) + self.errors[best.age]
+            if rate < best.cost * (1 - LEAST_SAVING - doubt):
+                return rule, rate
         return start, best.cost
 
     def _without_grid(self, threshold: float) -> float | None:
@@ -114,16 +110,14 @@ class AgeReduction:
             return self.thorough_rate
         if threshold < self._last_threshold:
             return None
-        if self._has_values(Rule(starts_light=True)):
-            return self.light_rate
-        # Light repairs keep the unit near the threshold's age, or near their own balance.
-        lifetime, (cost, _) = self._problem.lifetime, self._problem.light
-        if threshold >= self._balance(self._problem.light):
+        lifetime, light = self._problem.lifetime, self._problem.light
+        # Light repairs keep the unit near their own balance, or else near the threshold's age.
+        if self._has_values(Rule(starts_light=True)) or threshold >= self._balance(light):
             return self.light_rate
         restart = (1 - self._problem.thorough.effectiveness) * threshold
         low, high = lifetime.cumulative_hazard([restart, threshold]).tolist()
         failures = high - low if high < math.inf else math.inf
-        return float((cost * failures + self._problem.thorough.cost) / (threshold - restart))
+        return float((light.cost * failures + self._problem.thorough.cost) / (threshold - restart))
 
     def _checked_rate(self, threshold: float) -> float:
         rule = Rule.at_threshold(threshold)
@@ -131,7 +125,7 @@ class AgeReduction:
         # Two grids can agree by chance where both are blurred by rounding.
         levels = self._problem.lifetime.cumulative_hazard(rule.switches)
         difference = abs(coarse - fine) / max(coarse, fine, 1e-300)
-        self._errors[threshold] = difference + _ROUNDING * float(levels.sum())
+        self.errors[threshold] = difference + _ROUNDING * float(levels.sum())
         return fine
 
     def _alone(self, repair: Repair, threshold: float) -> float:

@@ -32,27 +32,23 @@ class HiddenAge:
 
     def __init__(self, problem: RepairProblem, rng: np.random.Generator) -> None:
         self._problem = problem
+        (_, p1), (_, p2) = problem.light, problem.thorough
         self._visible = RenewalChance(problem)
         self.light_rate, self.thorough_rate = self._visible.light_rate, self._visible.thorough_rate
-        self._seeds = dict(
-            zip(("wide", "narrow", "final"), rng.integers(2**63, size=3), strict=True)
-        )
+        self._wide_seed, self._narrow_seed, self._final_seed = rng.integers(2**63, size=3).tolist()
+        self._nothing_is_hidden = p1 == 0 and p2 == 1  # each repair's outcome is certain
         self.is_reliable = True
 
     @quietly
     def best(self) -> tuple[Optimum, float]:
         """The best policy, and the standard error of its rate."""
-        visible = self._visible.best()
+        visible, lifetime = self._visible.best(), self._problem.lifetime
         switches = 0 < visible.age < math.inf
-        threshold_is_best_form = hazard_trend(self._problem.lifetime) in ("rising", "flat")
-        if not switches and (
-            threshold_is_best_form or self._visible.light_renews_cheaper or visible.cost == 0
-        ):
+        threshold_is_best_form = hazard_trend(lifetime) in ("rising", "flat")
+        settled = threshold_is_best_form or self._visible.light_renews_cheaper or visible.cost == 0
+        if self._nothing_is_hidden or (settled and not switches):
             return visible, 0.0
-        lifetime = self._problem.lifetime
         anchor = visible.age if switches else float(lifetime.inverse_cumulative_hazard(2.0))
-        if self._problem.light.effectiveness == 0 and self._problem.thorough.effectiveness == 1:
-            return visible, 0.0  # the outcome of each repair is certain, so nothing is hidden
         self._require_short_cycles(anchor)
         threshold = self._search(anchor)
         rate, error = self.rate(threshold)
@@ -66,7 +62,7 @@ class HiddenAge:
         """A threshold's rate and standard error. All thresholds get the same random numbers."""
         if threshold == 0:
             return self.thorough_rate, 0.0
-        result = self._simulate(np.array([threshold]), threshold, _FINAL, "final")
+        result = self._simulate(np.array([threshold]), threshold, _FINAL, self._final_seed)
         # From half the endless threshold on, the variance is infinite.
         wild = threshold >= self._first_endless() / 2 and result.errors[0] > 0
         self.is_reliable &= bool(result.finished[0] and not wild)
@@ -74,7 +70,7 @@ class HiddenAge:
 
     @quietly
     def rough_rates(self, thresholds: Floats) -> Floats:
-        result = self._simulate(thresholds, float(np.median(thresholds)), _CURVE, "final")
+        result = self._simulate(thresholds, float(np.median(thresholds)), _CURVE, self._final_seed)
         rates = np.where(result.finished, result.rates, math.inf)
         return np.where(thresholds == 0, self.thorough_rate, rates)
 
@@ -82,15 +78,15 @@ class HiddenAge:
     def _process(self) -> HiddenProcess:
         return HiddenProcess(self._problem)
 
-    def _simulate(self, thresholds: Floats, typical: float, size: float, stage: str) -> Simulated:
-        (_, p1), (_, p2) = self._problem.light, self._problem.thorough
+    def _simulate(self, thresholds: Floats, typical: float, size: float, seed: int) -> Simulated:
+        p1 = self._problem.light.effectiveness
         none, done = np.zeros_like(thresholds), np.ones(len(thresholds), dtype=bool)
-        if p1 == 0 and p2 == 1:
+        if self._nothing_is_hidden:
             return Simulated(self._visible.rates(thresholds), none, done)
         endless = thresholds >= self._first_endless()
         if endless.all():
             return Simulated(none + math.inf, none, done)
-        rng = np.random.default_rng(self._seeds[stage])
+        rng = np.random.default_rng(seed)
         result = self._process.run(thresholds, typical, size if p1 else size / 2, rng)
         return result._replace(rates=np.where(endless, math.inf, result.rates))
 
@@ -123,10 +119,10 @@ class HiddenAge:
         # A renewal does not clear the expected age, which can so exceed every true age.
         top = max(float(by_level[-1]), min(lifetime.mean / p2, 3 * anchor)) * (2 - p2)
         wide = np.unique(np.r_[by_level, np.geomspace(anchor / 30, top, 18)])
-        at = int(np.argmin(self._finished_rates(wide, anchor, _WIDE, "wide")))
+        at = int(np.argmin(self._simulate(wide, anchor, _WIDE, self._wide_seed).cautious_rates))
         low, high = wide[max(at - 2, 0)], wide[min(at + 2, len(wide) - 1)]
         narrow = np.linspace(low if at else 0.0, high, 13)
-        rates = self._finished_rates(narrow, float(wide[at]), _NARROW, "narrow")
+        rates = self._simulate(narrow, float(wide[at]), _NARROW, self._narrow_seed).cautious_rates
         at = int(np.argmin(rates))
         near = np.arange(max(at - 2, 0), min(at + 3, len(narrow)))
         if np.isfinite(rates[near]).all():
@@ -134,10 +130,3 @@ class HiddenAge:
             if abs(slope) < 2 * bend:
                 return float(np.interp(at - slope / (2 * bend), near, narrow[near]))
         return float(narrow[at])
-
-    def _finished_rates(
-        self, thresholds: Floats, typical: float, size: float, stage: str
-    ) -> Floats:
-        """A threshold must not win on an estimate that is merely noisy."""
-        result = self._simulate(thresholds, typical, size, stage)
-        return np.where(result.finished, result.rates + result.errors, math.inf)

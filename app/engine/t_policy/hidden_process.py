@@ -31,6 +31,11 @@ class Simulated(NamedTuple):
     errors: Floats
     finished: Bools
 
+    @property
+    def cautious_rates(self) -> Floats:
+        """A threshold must not win on an estimate that is merely noisy."""
+        return np.where(self.finished, self.rates + self.errors, math.inf)
+
 
 class HiddenProcess:
     def __init__(self, problem: RepairProblem) -> None:

@@ -33,6 +33,8 @@ class RenewalChance:
     def __init__(self, problem: RepairProblem) -> None:
         self._problem = problem
         lifetime, (c1, p1), (c2, p2) = problem.lifetime, problem.light, problem.thorough
+        # If so, it gives the longer cycle for less, and no policy of any form beats it.
+        self.light_renews_cheaper = c1 * p2 <= c2 * p1
         # Without renewals by the light repair, H at the threshold is about the ratio of the
         # costs, times a factor that grows as the hazard flattens.
         reach = 1e3 / p1 if p1 else (1e3 + 1e8 * c2 / c1) / p2
@@ -49,12 +51,6 @@ class RenewalChance:
             self.light_rate = c1 / p1 / float(self._light.head(self._knots)[0, -1])
         else:
             self.light_rate = c1 * final_hazard(lifetime)
-
-    @property
-    def light_renews_cheaper(self) -> bool:
-        """Then it gives the longer cycle for less, and no policy of any form beats it."""
-        (c1, p1), (c2, p2) = self._problem.light, self._problem.thorough
-        return c1 * p2 <= c2 * p1
 
     def best(self) -> Optimum:
         return choose(self.best_local, self.light_rate, self.thorough_rate)

@@ -96,7 +96,7 @@ def _age_reduction(problem: RepairProblem, compare: float | None) -> _Solved:
     if rate < best.cost:
         message = f"A rule of another form costs {1 - rate / best.cost:.3%} less than any threshold"
         notices.append(Notice("threshold_not_optimal", f"{message}: see unrestricted_policy."))
-    error = max(model.relative_error(age) for age in (best.age, compare or 0.0, 0.0, math.inf))
+    error = max(model.errors[age] for age in (best.age, compare or 0.0, 0.0, math.inf))
     if error > _GRID_TOLERANCE:
         message = f"The grid is at its limit: a cost rate may be off by {error:.1e} of its value."
         notices.append(Notice("not_converged", message))
