@@ -21,13 +21,15 @@ _NOTABLE_SHARE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Orders:
-    """Columns. A day is an ordinal; a missing cost is NaN, and a missing class or id is empty."""
+    """Columns. A day is an ordinal; a missing number is NaN, and a missing text is empty."""
 
     asset_ids: Sequence[str]
     days: Ints
     costs: Floats
     classes: Sequence[str]
     order_ids: Sequence[str] | None = None
+    modes: Sequence[str] | None = None
+    meters: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,90 @@
+"""How often each asset is served today.
+
+Some plants serve by the calendar, whatever has failed. Others count from the last failure too. The
+reading under which a class's intervals vary least is taken.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.engine.arrays import Ints
+from app.engine.fits.records.logs import Log
+
+_RECENT_INTERVALS = 5  # practice changes
+_REGULAR_SCATTER = 0.25  # of log intervals
+_OWN_DIFFERENCE = 0.2  # an asset's own interval counts when it is further from its class's
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """A class's interval in days, which is infinite if the records show none."""
+
+    interval: float = math.inf
+    from_failures: bool = False
+    scatter: float = math.inf
+
+    @property
+    def regular(self) -> bool:
+        return self.scatter < _REGULAR_SCATTER
+
+    def interval_of(self, log: Log) -> float:
+        if len(own := _intervals(log, self.from_failures)) >= 2:
+            usual = float(np.median(own))
+            if abs(math.log(usual / self.interval)) > _OWN_DIFFERENCE:
+                return usual
+        return self.interval
+
+
+@dataclass(frozen=True, slots=True)
+class Practice:
+    """The interval is infinite for running to failure. `since` is the day from which it counts."""
+
+    interval: float
+    since: int
+    from_failures: bool
+
+
+def _intervals(log: Log, from_failures: bool) -> Ints:
+    starts = np.union1d(log.services, log.failures) if from_failures else log.services
+    before = np.searchsorted(starts, log.services) - 1
+    return (log.services - starts[before])[before >= 0][-_RECENT_INTERVALS:]
+
+
+def rhythm_of(members: Sequence[Log]) -> Rhythm:
+    readings = [Rhythm()]
+    for from_failures in (False, True):
+        each = [own for log in members if len(own := _intervals(log, from_failures))]
+        if sum(map(len, each)) < 1 + 2 * from_failures:
+            continue
+        usual = float(np.median(np.concatenate(each)))
+        ratios = np.concatenate([own / (np.median(own) if len(own) > 2 else usual) for own in each])
+        scatter = float(np.quantile(np.abs(np.log(ratios)), 0.7))
+        readings.append(Rhythm(usual, from_failures, scatter + 0.02 * from_failures))
+    return min(readings, key=lambda reading: reading.scatter)
+
+
+def practices(members: Sequence[Log], first: int) -> list[Practice]:
+    """For each asset of one class. `first` is the day on which the records begin."""
+    rhythm = rhythm_of(members)
+    services = sum(len(log.observed(log.services)) for log in members)
+    by_count = sum(log.observed_days for log in members) / services if services else math.inf
+    found = []
+    for log in members:
+        interval = rhythm.interval_of(log) if rhythm.regular else by_count
+        renewals = [log.entry.installed or 0, *log.services[-1:].tolist()]
+        if rhythm.regular and rhythm.from_failures:
+            renewals += log.failures[-1:].tolist()
+        since = max(renewals) or first
+        quiet = log.spans[-1][1] - max(since, log.spans[-1][0]) if log.spans else 0
+        if not rhythm.regular and len(log.services) > 1:
+            # A few services say little of one asset, so its class counts as two more.
+            own = len(log.observed(log.services))
+            interval = (log.observed_days + 2 * by_count) / (own + 2) if services else math.inf
+        elif rhythm.regular and quiet > 2 * interval:
+            interval = math.inf
+        interval = log.entry.interval or max(interval, 1.0)
+        found.append(Practice(interval, since, rhythm.regular and rhythm.from_failures))
+    return found
