@@ -10,6 +10,7 @@ from app.reports.schedule import render
 from app.reports.schedule.days import Days
 from app.reports.text import visible
 from app.schemas.base import AnswerWarning
+from app.schemas.schedule.result import NetSaving
 from tests.reports.plans import AWKWARD_IDS, CREW, asset, awkward, empty, solved
 
 pytestmark = pytest.mark.filterwarnings("ignore:Glyph")  # pytest resets the product's own filter
@@ -46,7 +47,7 @@ def test_the_answer_comes_first_with_the_results_own_figures(page):
     _, result = awkward()
     assert list(page.sections) == ["answer", "timeline", "load", "risk", "convergence", "spares"]
     assert f"Expected cost {result.expected_cost:,.0f} " in page.sections["answer"]
-    assert f"against B10 {abs(result.saving):,.0f} " in page.sections["answer"]
+    assert f"Net saving {result.net_saving.expected:,.0f} " in page.sections["answer"]
     assert f"upper limit {result.risk.upper_limit:,.0f} Enough in 97.5%" in page.sections["answer"]
     assert f"{result.b10_baseline.risk.upper_limit:,.0f}" in page.sections["risk"]
     assert "Capacity: 5" in page.sections["load"]
@@ -84,8 +85,16 @@ def test_users_text_stays_text_and_nothing_is_loaded(page):
         ({"gap": 0.001201}, "≤ 0.13%"),
         ({"gap": 0.003}, "≤ 0.3%"),
         ({"stop_reason": "cancelled", "convergence": []}, "This job was cancelled."),
-        ({"saving": -250.0, "saving_fraction": -0.1}, "Extra cost against B10 250.00 10% more"),
-        ({"saving": 0.0, "saving_fraction": None}, "Saving against B10 0.00 Against"),
+        (
+            {"net_saving": NetSaving(against="b10", expected=-25, low=-30, high=9, fraction=-0.1)},
+            "Net extra cost 25.00 10% more than serving each asset at its B10 life, counting the "
+            "wear left at the end. The records allow a saving from -30.00 to 9.00.",
+        ),
+        ({}, "Net saving 0.00 Against running to failure"),
+        (
+            {"net_saving": None, "saving": -250.0, "saving_fraction": -0.1},
+            "Extra cost against B10 250.00 10% more",
+        ),
     ],
 )
 def test_the_answer_claims_no_more_than_the_result(changes, words):

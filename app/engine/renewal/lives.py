@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.engine.arrays import Floats
-from app.engine.distributions import Continuous
+from app.engine.distributions import Continuous, Distribution
 
 # Stands for "without end". Under minimal repair the hazard is a count of failures, and a search
 # needs finite costs even for the intervals that it must avoid.
@@ -19,8 +19,11 @@ MAX_HAZARD = 1e9
 
 
 class Life(NamedTuple):
+    """`remaining`, if known, is the time to its next failure, whatever its age."""
+
     lifetime: Continuous
     age: float = 0.0
+    remaining: Distribution | None = None
 
     @property
     def renewed(self) -> "Life":
@@ -28,6 +31,8 @@ class Life(NamedTuple):
 
     def time_to(self, hazard: Floats) -> Floats:
         """How long the unit takes to gather a further `hazard`."""
+        if self.remaining is not None:
+            return self.remaining.quantile(-np.expm1(-hazard))
         if self.age == 0:
             return self.lifetime.inverse_cumulative_hazard(hazard)
         gathered = float(self.lifetime.cumulative_hazard(self.age))
@@ -45,8 +50,13 @@ def hazards(lives: Sequence[Life], times: Floats) -> Floats:
             for lifetime, run in groupby(lives, key=lambda life: life.lifetime)
         ]
     )
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", divide="ignore"):
         further: Floats = gathered[:, 1:] - gathered[:, :1]
+        for row, (_, _, remaining) in enumerate(lives):
+            if isinstance(remaining, Continuous):
+                further[row] = remaining.cumulative_hazard(times)
+            elif remaining is not None:
+                further[row] = -np.log(remaining.sf(times))
     # An age whose hazard overflows gives inf - inf, and fmin reads that as failure at once.
     further = np.maximum(np.fmin(further, MAX_HAZARD), 0.0)
     further[:, times == 0] = 0.0

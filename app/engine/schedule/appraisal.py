@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,10 +10,11 @@ from app.engine.errors import InvalidInput
 from app.engine.notice import Notice, notice_about
 from app.engine.renewal.lives import MAX_HAZARD
 from app.engine.schedule.checker import Verdict, check_plan, count_violations
-from app.engine.schedule.costs.baselines import b10_plan
+from app.engine.schedule.costs.baselines import b10_plan, current_plan
 from app.engine.schedule.costs.expected import PlanCost, interval_costs, plan_cost
 from app.engine.schedule.costs.failure_tables import failure_tables
 from app.engine.schedule.costs.risk import Risk, assess_risk
+from app.engine.schedule.costs.saving import NetSaving, net_saving
 from app.engine.schedule.costs.spares import PartMonth, monthly_spares
 from app.engine.schedule.costs.wear import wear_charges
 from app.engine.schedule.options import Options, Stream
@@ -29,11 +30,11 @@ class CostedPlan:
 
     @property
     def mean_objective(self) -> float:
-        return self.cost.expected + self.wear
+        return self.cost.expected + self.wear + self.cost.caution
 
     @property
     def upper_objective(self) -> float:
-        return self.risk.upper_limit + self.wear
+        return self.risk.upper_limit + self.wear + self.cost.caution
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Appraisal:
     baseline_violations: int
     spares: list[PartMonth]
     notices: list[Notice]
+    saving: NetSaving | None = None
+    current: CostedPlan | None = None  # today's practice, always with its wear
 
 
 class Appraiser:
@@ -55,7 +58,8 @@ class Appraiser:
         self.options = options
         self._pulse = pulse
         self.tables = failure_tables(problem, pulse)
-        self.wear = wear_charges(problem, self.tables, pulse) if options.charge_wear else None
+        self._wear = wear_charges(problem, self.tables, pulse)
+        self.wear = self._wear.charges if options.charge_wear else None
 
     def interval_costs(self, variance_weight: float = 0.0) -> IntervalCosts:
         return interval_costs(self.problem, self.tables, self.wear, variance_weight)
@@ -64,11 +68,7 @@ class Appraiser:
         cost = plan_cost(self.problem, self.tables, plan)
         rng = self.options.rng(stream)
         risk = assess_risk(self.problem, plan, cost, self.options, rng, self._pulse)
-        wear = 0.0
-        if self.wear is not None:
-            last_services = [days[-1] if days else -1 for days in plan]
-            wear = float(self.wear[np.arange(len(plan)), last_services].sum())
-        return CostedPlan(plan, cost, wear, risk)
+        return CostedPlan(plan, cost, 0.0 if self.wear is None else self._wear.left_by(plan), risk)
 
     def baseline(self) -> tuple[CostedPlan, int]:
         """The B10 plan, and the number of its violations."""
@@ -96,7 +96,13 @@ class Appraiser:
         )
         of_baseline = {notice.code: notice for notice in baseline.risk.notices}
         notices += (of_baseline | {notice.code: notice for notice in costed.risk.notices}).values()
-        return Appraisal(costed, baseline, violations, spares, notices)
+        current = None
+        if (today := current_plan(self.problem)) is not None:
+            current = replace(self.cost(today, Stream.PRACTICE), wear=self._wear.left_by(today))
+        plans = costed.plan, baseline.plan, today
+        saving = net_saving(self.problem, self.tables, self._wear, plans, self.options.confidence)
+        notices += saving.notices
+        return Appraisal(costed, baseline, violations, spares, notices, saving, current)
 
 
 def endless(cost: PlanCost) -> list[int]:

@@ -29,6 +29,8 @@ Rule: TypeAlias = Literal[
     "max_interval_days",
     "max_jobs_per_day",
     "crews",
+    "installed_on",
+    "retired_on",
 ]
 
 HOURS_TOLERANCE = 1e-9
@@ -104,6 +106,11 @@ class _Checker:
         for index, (asset, days) in self._fleet:
             if asset.windows is not None or not always_open:
                 yield from self._calendar(index, asset, days)
+            for day in days:
+                if day < -asset.age_days:
+                    yield Violation(day, index, "installed_on", "It is not installed yet.")
+                elif day >= self._problem.end_of(asset):
+                    yield Violation(day, index, "retired_on", "It has been retired.")
             for day in set(asset.pinned_days).difference(days):
                 yield Violation(day, index, "pinned_dates", "This pinned service is missing.")
             if asset.min_interval_days:
@@ -139,7 +146,7 @@ class _Checker:
     def _spacing(
         self, index: int, asset: Asset, days: tuple[int, ...], least: int
     ) -> Iterator[Violation]:
-        for before, day in zip((-asset.age_days, *days), days, strict=False):
+        for before, day in zip((-asset.days_since_service, *days), days, strict=False):
             if day < before + least:
                 message = f"The last service was {day - before:g} days ago; the least is {least}."
                 yield Violation(day, index, "min_interval_days", message)
@@ -147,9 +154,10 @@ class _Checker:
     def _statute(
         self, index: int, asset: Asset, days: tuple[int, ...], most: int
     ) -> Iterator[Violation]:
-        horizon = self._problem.horizon_days
+        horizon = self._problem.end_of(asset)
+        days = tuple(day for day in days if day < horizon)
         for before, day in zip((None, *days), (*days, horizon), strict=True):
-            last = -asset.age_days if before is None else before
+            last = -asset.days_since_service if before is None else before
             if day <= last + most:
                 continue
             due = math.floor(last + most)
@@ -166,18 +174,18 @@ class _Checker:
             yield Violation(max(due, 0), index, "max_interval_days", message)
 
     def _first_is_prompt(self, asset: Asset, day: int, due: int, most: int) -> bool:
-        earliest = max(math.ceil((asset.min_interval_days or 0) - asset.age_days), 0)
+        earliest = max(math.ceil((asset.min_interval_days or 0) - asset.days_since_service), 0)
         passed = [earlier for earlier in range(earliest, day) if self._allowed(asset, earlier)]
         if passed and passed[0] <= due:
             return self._follows_closure(asset, earliest, day, due, most)
-        if day == self._problem.horizon_days:
+        if day == self._problem.end_of(asset):
             return False
         with_room = {earlier for earlier in passed if self._could_serve(asset, earlier)}
         return not with_room or with_room.isdisjoint(self._days_with_a_future(asset, most))
 
     def _days_with_a_future(self, asset: Asset, most: int) -> Iterator[int]:
         """The days after a service on which the asset's own rules can be kept, last first."""
-        horizon, pins = self._problem.horizon_days, set(asset.pinned_days)
+        horizon, pins = self._problem.end_of(asset), set(asset.pinned_days)
         least = asset.min_interval_days or 1
         next_open = next_pin = horizon
         soonest_from = [horizon] * (horizon + 1)  # the first such day that is not earlier
@@ -194,21 +202,21 @@ class _Checker:
                 next_pin = day
 
     def _allowed(self, asset: Asset, day: int) -> bool:
-        return self._open[day] and _in_season(asset, day)
+        return self._open[day] and _in_season(asset, day) and day >= -asset.age_days
 
     def _follows_closure(self, asset: Asset, start: int, day: int, due: int, most: int) -> bool:
         in_time = [earlier for earlier in range(start, due + 1) if self._open[earlier]]
         if in_time and not self._crowded_out(asset, in_time, due, most):
             return False
         passed = (earlier for earlier in range(due + 1, day) if self._open[earlier])
-        if day == self._problem.horizon_days:
+        if day == self._problem.end_of(asset):
             return next(passed, None) is None
         return not any(self._could_serve(asset, earlier) for earlier in passed)
 
     def _crowded_out(self, asset: Asset, open_days: list[int], due: int, most: int) -> bool:
         """Whether these days lead up to a closure that outlasts the interval, and are full."""
         eve = open_days[-1]
-        beyond = eve + most >= self._problem.horizon_days
+        beyond = eve + most >= self._problem.end_of(asset)
         if eve == due or beyond or any(self._open[eve + 1 : eve + most + 1]):
             return False
         usable = (day for day in open_days if day == eve or _in_season(asset, day))

@@ -17,6 +17,7 @@ class Stream(IntEnum):
     SELECTION = 1
     REPORT = 2
     BASELINE = 3
+    PRACTICE = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +34,7 @@ class Options:
     most_simulations: int = 10_000  # caps the default
     confidence: float = 0.95
     service_level: float = 0.95
+    target_gap: float = 0.0
 
     def rng(self, stream: Stream) -> np.random.Generator:
         """The stream from its start."""

@@ -16,6 +16,8 @@ def check_lives(problem: Problem) -> None:
     checked = set()
     for index, asset in enumerate(problem.assets):
         lifetime = asset.lifetime
+        if asset.doubt:
+            continue
         # The plain mean would let a long tail hide a mass of instant failures.
         if lifetime not in checked and not (
             lifetime.restricted_mean(problem.horizon_days) >= SHORTEST_LIFE_DAYS
@@ -23,7 +25,7 @@ def check_lives(problem: Problem) -> None:
             message = "This life is typically under an hour. In a schedule, time is in days."
             raise InvalidInput(message, "assets", index, "lifetime")
         checked.add(lifetime)
-        if asset.age_days >= lifetime.support[1]:
+        if asset.remaining_life is None and asset.age_days >= lifetime.support[1]:
             raise InvalidInput(
                 f"This lifetime ends at {lifetime.support[1]:g} days, so the asset cannot be "
                 f"working at an age of {asset.age_days:g}.",
@@ -42,7 +44,9 @@ def doubts(problem: Problem) -> Iterator[Notice]:
         [
             a.id
             for a in assets
-            if a.age_days and a.lifetime.cumulative_hazard(a.age_days) > unlikely
+            if a.age_days
+            and not (a.doubt or a.remaining_life)
+            and a.lifetime.cumulative_hazard(a.age_days) > unlikely
         ],
     )
     yield from notice_about(

@@ -4,14 +4,17 @@ Days are counted from the start date. Service happens at the start of a day from
 `horizon_days - 1`, and the horizon ends at the start of day `horizon_days`.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal, TypeAlias
+from itertools import pairwise
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from app.engine.arrays import Bools, Floats
-from app.engine.distributions import Continuous
+from app.engine.distributions import Continuous, Distribution
 from app.engine.notice import Notice
+from app.engine.renewal.lives import Life
 
 FailureModel: TypeAlias = Literal["renewal", "minimal_repair", "first_failure"]
 StopReason: TypeAlias = Literal["gap_closed", "time_limit", "generations", "stalled", "cancelled"]
@@ -35,9 +38,46 @@ class Group:
     setup_cost: float
 
 
+class Forecast(Protocol):
+    """An asset's failures for each draw from a posterior."""
+
+    @property
+    def smooth(self) -> bool:
+        """Whether its failures from now on can be interpolated between days."""
+
+    def moments(self, from_now: bool, lengths: Floats) -> Floats:
+        """Means and variances by draw and length, for stretches from now or from a service."""
+
+    def recurring(self) -> "Forecast":
+        """The same, with every failure counted."""
+
+
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    """By draw, `drift` multiplies the failures and `cost_factors` their cost. Both average 1."""
+
+    forecast: Forecast
+    drift: Floats
+    cost_factors: Floats
+    cost_scatter: float  # the variance of one failure's cost, over its mean squared
+
+
+class Practice(NamedTuple):
+    """Today's interval, how much of it has passed, and the intervals that the records support."""
+
+    interval: float
+    age: float
+    least: float = 0.0
+    most: float = math.inf
+
+
 @dataclass(frozen=True, slots=True)
 class Asset:
-    """`crew` and `group` index the problem's. Windows include both ends; None is all year."""
+    """`crew` and `group` index the problem's. Windows include both ends; None is all year.
+
+    An asset that is yet to be installed has a negative age. With `doubt`, its forecast gives its
+    failures, and `lifetime` only its B10 life.
+    """
 
     id: str
     lifetime: Continuous
@@ -52,6 +92,21 @@ class Asset:
     windows: tuple[tuple[int, int], ...] | None = None
     pinned_days: tuple[int, ...] = ()
     part_number: str | None = None
+    service_age_days: float | None = None  # where a failure has renewed it since its last service
+    retired_day: int | None = None
+    remaining_life: Distribution | None = None
+    failure_model: FailureModel | None = None  # in place of the problem's
+    doubt: Doubt | None = None
+    practice: Practice | None = None
+
+    @property
+    def life(self) -> Life:
+        return Life(self.lifetime, self.age_days, self.remaining_life)
+
+    @property
+    def days_since_service(self) -> float:
+        """The interval limits count from the last planned service."""
+        return self.age_days if self.service_age_days is None else self.service_age_days
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +129,20 @@ class Problem:
     @property
     def shares_resources(self) -> bool:
         return bool(self.crews or self.groups or self.max_jobs_per_day)
+
+    def model_of(self, asset: Asset) -> FailureModel:
+        return asset.failure_model or self.failure_model
+
+    def end_of(self, asset: Asset) -> int:
+        """The day from which nothing counts for this asset."""
+        return min(self.horizon_days, asset.retired_day or self.horizon_days)
+
+    def lasts_beyond_horizon(self, asset: Asset) -> bool:
+        return asset.retired_day is None or asset.retired_day > self.horizon_days
+
+    def interval_lengths(self, asset: Asset, days: Sequence[int]) -> list[int]:
+        end = self.end_of(asset)
+        return [max(min(later, end) - day, 0) for day, later in pairwise((0, *days, end))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +170,7 @@ class Budget:
     generations: int | None = None
     population: int | None = None
     patience: int | None = None
+    target_gap: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)

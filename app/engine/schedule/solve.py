@@ -114,7 +114,7 @@ def _reserve(problem: Problem, options: Options, baseline_seconds: float) -> flo
     """The seconds needed after the search."""
     with_parts = sum(asset.part_number is not None for asset in problem.assets)
     return (
-        baseline_seconds * (5 if options.cautious else 2.5)
+        baseline_seconds * (7 if options.cautious else 3.5)
         + len(problem.assets) * _WRITING_SECONDS_PER_ASSET
         + with_parts * max(problem.horizon_days / 365, 1) * _SPARES_SECONDS_PER_ASSET_YEAR
         + min(0.05 * options.seconds, 0.3)
@@ -134,7 +134,9 @@ def _cheapest(appraiser: Appraiser, clock: Clock, reserve: float) -> tuple[Outco
         seconds = _for_one_pass(clock)
     elif options.cautious:
         seconds /= 2
-    budget = Budget(seconds, options.generations, options.population, options.patience)
+    budget = Budget(
+        seconds, options.generations, options.population, options.patience, options.target_gap
+    )
     rng = options.rng(Stream.SEARCH)
     monitor = clock.monitor(0.05, 0.5 if options.cautious else 0.95)
     if options.classic:
@@ -145,8 +147,18 @@ def _cheapest(appraiser: Appraiser, clock: Clock, reserve: float) -> tuple[Outco
 
 
 def _without_rules(asset: Asset) -> Asset:
+    """Its life and its costs stay."""
     return Asset(
-        asset.id, asset.lifetime, asset.preventive_cost, asset.failure_cost, asset.age_days
+        asset.id,
+        asset.lifetime,
+        asset.preventive_cost,
+        asset.failure_cost,
+        asset.age_days,
+        retired_day=asset.retired_day,
+        remaining_life=asset.remaining_life,
+        failure_model=asset.failure_model,
+        doubt=asset.doubt,
+        practice=asset.practice,
     )
 
 
@@ -169,7 +181,7 @@ def _optimum_without_rules(appraiser: Appraiser, costs: IntervalCosts, clock: Cl
         a.min_interval_days or a.max_interval_days or a.group is not None for a in problem.assets
     ):
         wear = wear_charges(unruled, appraiser.tables, clock.pulse)
-        costs = interval_costs(unruled, appraiser.tables, wear)
+        costs = interval_costs(unruled, appraiser.tables, wear.charges)
     rng = appraiser.options.rng(Stream.SEARCH)
     monitor = clock.monitor(0.0, 0.05, sets_best=False)
     return memetic_search(unruled, costs, Budget(_for_one_pass(clock)), rng, monitor).objective

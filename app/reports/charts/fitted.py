@@ -93,12 +93,17 @@ def work_orders_chart(request: fits.WorkOrdersFitRequest, answer: fits.WorkOrder
         label_axes(axes, "Age (days)", "Still working")
     for axes, found in zip(chart.panels, shown, strict=False):
         assert found.lifetime is not None
-        assert found.nonparametric is not None
         name = f"{shortened(found.id, 20)}: {counted(found.failures, 'failure')}"
         if found.warnings:
             name += f", {counted(len(found.warnings), 'warning')}"
         axes.set_title(f"{name}\n{_parameters(found.lifetime)}", size=9.5)
-        _survival(axes, found.nonparametric, found.lifetime, request.confidence)
+        if found.nonparametric:
+            _survival(axes, found.nonparametric, found.lifetime, request.confidence)
+        else:  # a pooled fit, in which not every failure starts a new life
+            life = found.lifetime.build()
+            ages = np.linspace(0, float(life.quantile(0.95)), 200)
+            axes.plot(ages, life.sf(ages), "--", color=ORANGE, label="The fit")
+            percent_on(axes.yaxis)
     return chart.svg()
 
 

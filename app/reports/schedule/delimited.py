@@ -1,9 +1,9 @@
 """The services as CSV (RFC 4180), for an ERP's import and for Excel."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 
-from app.reports.schedule.services import Service
+from app.reports.schedule.services import Service, headings
 
 # Spreadsheets run a cell that starts with one of these signs; Japanese Excel also with the wide
 # ones. Matching an id's own apostrophes too lets an importer undo the guard exactly.
@@ -26,7 +26,8 @@ def _cell(value: object) -> str:
     return str(value)
 
 
-def write_csv(services: Iterable[Service]) -> bytes:
-    lines = (",".join(map(_cell, row)) + "\r\n" for row in (Service._fields, *services))
+def write_csv(services: Sequence[Service]) -> bytes:
+    names = headings(services)
+    lines = (",".join(map(_cell, row[: len(names)])) + "\r\n" for row in (names, *services))
     # Without the byte order mark, Excel reads the file in the local code page.
     return "".join(lines).encode("utf-8-sig", errors="replace")

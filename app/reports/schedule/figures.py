@@ -72,10 +72,13 @@ def risk_chart(result: ScheduleResult) -> str:
     figure = drawing.new_figure(_WIDTH, 4.2)
     ours, baseline = figure.subplots(2, sharex=True)
     _histogram(ours, result, "This plan", True)
-    _histogram(baseline, result.b10_baseline, "The B10 plan", False)
+    name = "Today's practice" if result.current_practice else "The B10 plan"
+    _histogram(baseline, result.current_practice or result.b10_baseline, name, False)
     ours.set_xlabel("")
     drawing.add_legend(figure, columns=2)
-    return drawing.to_svg(figure, "The total cost of this plan and of the B10 plan", "risk")
+    return drawing.to_svg(
+        figure, f"The total cost of this plan and of {name[0].lower()}{name[1:]}", "risk"
+    )
 
 
 def convergence_chart(result: ScheduleResult) -> str:

@@ -46,6 +46,8 @@ def _text_line(name: str, text: str) -> str:
 
 def _about(service: Service) -> tuple[str, str]:
     facts = {
+        "Asset": service.description,
+        "Location": service.location,
         "Cost": number(service.preventive_cost, 12),
         "Crew": service.crew,
         "Hours": number(service.work_hours) if service.work_hours else None,

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Generic, TypeVar
 
 from app.reports.schedule.days import Days, month_name
+from app.reports.schedule.services import planned_assets
 from app.schemas.schedule import ScheduleRequest, ScheduleResult
 from app.schemas.schedule.result import AssetPlan, MonthlySpares
 
@@ -40,6 +41,7 @@ class Lane:
     plan: AssetPlan
     services: str
     pins: str
+    about: str
 
 
 def lanes(request: ScheduleRequest, result: ScheduleResult, days: Days) -> list[Lane]:
@@ -49,8 +51,13 @@ def lanes(request: ScheduleRequest, result: ScheduleResult, days: Days) -> list[
         return "".join(f"M{days.index(day)}.5 {shape}" for day in dates)
 
     rows = [
-        Lane(plan, marks(plan.dates, "1v8"), marks(asset.pinned_dates, "5h.001"))
-        for asset, plan in zip(request.assets, result.plan, strict=True)
+        Lane(
+            plan,
+            marks(plan.dates, "1v8"),
+            marks(asset.pinned_dates, "5h.001"),
+            " · ".join(filter(None, (asset.description, asset.location))),
+        )
+        for asset, plan in zip(planned_assets(request, result), result.plan, strict=True)
     ]
     return sorted(rows, key=lambda lane: lane.plan.dates[:1] or [date.max])
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from app.reports.schedule.services import Service
+from app.reports.schedule.services import Service, headings
 from app.reports.text import width_of
 
 _ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the headings
@@ -15,7 +15,7 @@ _FIRST_EXCEL_DATE = date(1900, 3, 1)  # it has none before 1900, and takes 1900 
 
 
 def write_workbook(services: Sequence[Service]) -> bytes:
-    output = io.BytesIO()
+    output, names = io.BytesIO(), headings(services)
     with Workbook(output, {"in_memory": True}) as book:
         styles = {
             "heading": book.add_format({"bold": True, "bottom": 1}),
@@ -24,12 +24,14 @@ def write_workbook(services: Sequence[Service]) -> bytes:
         }
         for index, first in enumerate(range(0, len(services) or 1, _ROWS_PER_SHEET), 1):
             sheet = book.add_worksheet("Services" if index == 1 else f"Services {index}")
-            _fill(sheet, services[first : first + _ROWS_PER_SHEET], styles)
+            _fill(sheet, services[first : first + _ROWS_PER_SHEET], names, styles)
     return output.getvalue()
 
 
-def _fill(sheet: Any, services: Sequence[Service], styles: dict[str, Any]) -> None:
-    for column, name in enumerate(Service._fields):
+def _fill(
+    sheet: Any, services: Sequence[Service], names: Sequence[str], styles: dict[str, Any]
+) -> None:
+    for column, name in enumerate(names):
         texts = {cell for service in services if isinstance(cell := service[column], str)}
         width = max(12, len(name) + 3, *map(width_of, texts)) + 2  # the filter's button needs room
         sheet.set_column(column, column, min(width, 50))
@@ -39,7 +41,7 @@ def _fill(sheet: Any, services: Sequence[Service], styles: dict[str, Any]) -> No
             if value is not None:
                 _write(sheet, row, column, value, styles)
     sheet.freeze_panes(1, 1)
-    sheet.autofilter(0, 0, len(services), len(Service._fields) - 1)
+    sheet.autofilter(0, 0, len(services), len(names) - 1)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     sheet.set_landscape()
     sheet.repeat_rows(0)

@@ -5,18 +5,23 @@ from dataclasses import asdict
 from datetime import date
 from typing import Any, Literal
 
-import numpy as np
 from pydantic import Field
 
-from app.engine.errors import InvalidInput
 from app.engine.fits.estimates import counted
-from app.engine.fits.order_codes import sort_orders
-from app.engine.fits.order_events import Events, Orders, clean_events
+from app.engine.fits.order_events import Events, clean_events
 from app.engine.fits.work_orders import ClassFit, fit_work_orders
 from app.engine.notice import Notice, listing
 from app.schemas.base import LARGEST, SMALLEST, Answer, Model, extra, warnings_of
 from app.schemas.distribution import LifetimeSpec
-from app.schemas.fits.common import Intervals, intervals_of, numbers, texts
+from app.schemas.fits.common import Intervals, intervals_of
+from app.schemas.fits.history import (
+    Backtest,
+    Basis,
+    ClassAdvice,
+    RepairKind,
+    orders_of,
+    stated_costs,
+)
 from app.schemas.fits.lifetime import (
     LifetimeCandidate,
     Nonparametric,
@@ -36,10 +41,17 @@ _ADVICE: dict[Omission, str] = {
 }
 
 
+def _pooled(name: str) -> Any:
+    about = str(ClassAdvice.model_fields[name].description).replace("Null", "Absent")
+    return extra(f"Pooled fits only. {about}")
+
+
 class AssetClassFit(Answer):
     id: str = Field(description="The class. Without classes, it is 'all'.")
     lifetime: LifetimeSpec | None = Field(description="The fit, in days. Null if there is none.")
-    reason: str | None = extra("Why there is no lifetime.")
+    reason: str | None = extra(
+        "Why there is no lifetime; or, if pooled, the reason for the advice."
+    )
     failure_cost: float | None = Field(description="A failure's mean cost, in money, if known.")
     preventive_cost: float | None = Field(description="A service's mean cost, in money, if known.")
     mean: float | None = Field(None, description="The mean life, in days.")
@@ -54,6 +66,14 @@ class AssetClassFit(Answer):
         default_factory=list, description="The families tried, best first."
     )
     nonparametric: Nonparametric | None = Field(None, description="The orders' survival curve.")
+    current_interval_days: float | None = _pooled("current_interval_days")
+    interval_days: float | None = _pooled("interval_days")
+    basis: Basis | None = _pooled("basis")
+    failure_model: RepairKind | None = _pooled("failure_model")
+    renewal_probability: float | None = _pooled("renewal_probability")
+    wear_probability: float | None = _pooled("wear_probability")
+    repeat_share: float | None = _pooled("repeat_share")
+    failure_modes: list[str] | None = _pooled("failure_modes")
 
 
 class FittedAsset(Model):
@@ -86,21 +106,17 @@ class WorkOrdersFitAnswer(Answer):
     )
     left_out_assets: list[LeftOutAsset] = Field(description="The assets that it could not take.")
     codes: list[OrderCode] = Field(description="The codes found, commonest first; at most 500.")
+    backtest: Backtest | None = extra("Pooled fits only: how the fit did on the last period.")
 
 
 def answer_work_orders_fit(request: WorkOrdersFitRequest, limits: Limits) -> WorkOrdersFitAnswer:
-    rows = request.orders
-    limits.require("max_rows", len(rows), "orders")
-    orders = Orders(
-        asset_ids=texts(rows, "asset_id"),
-        days=np.array([row.date.toordinal() for row in rows]),
-        costs=numbers(rows, "cost"),
-        classes=[(row.asset_class or "").strip() for row in rows],
-        order_ids=[(row.order_id or "").strip() for row in rows],
-    )
-    kinds = sort_orders(texts(rows, "type"), request.failure_codes, request.preventive_codes)
+    if request.method == "pooled":
+        from app.schemas.fits.pooled import answer_pooled_fit
+
+        return answer_pooled_fit(request, limits)
+    orders, kinds = orders_of(request, limits)
     events = clean_events(orders, kinds, request.as_of.toordinal() if request.as_of else None)
-    stated = _stated_costs(request.class_costs, set(events.class_of))
+    stated = stated_costs(request.class_costs, set(events.class_of))
     fit = fit_work_orders(events, request.family, request.confidence)
     classes = {found.id: _class(found, request, stated.get(found.id)) for found in fit.classes}
     assets, left_out = _assets(events, fit.ages, classes)
@@ -114,18 +130,6 @@ def answer_work_orders_fit(request: WorkOrdersFitRequest, limits: Limits) -> Wor
             (*_fleet_caveats(classes, left_out), *fit.notices, *kinds.notices, *events.notices)
         ),
     )
-
-
-def _stated_costs(entries: list[ClassCosts], classes: set[str]) -> dict[str, ClassCosts]:
-    stated: dict[str, ClassCosts] = {}
-    for index, entry in enumerate(entries):
-        if entry.id in stated:
-            raise InvalidInput("This class is listed twice.", "class_costs", index, "id")
-        if entry.id not in classes:
-            message = f"No asset is of this class. The classes are: {listing(sorted(classes))}."
-            raise InvalidInput(message, "class_costs", index, "id")
-        stated[entry.id] = entry
-    return stated
 
 
 def _cost(*choices: float | None) -> float | None:

@@ -1,10 +1,10 @@
 """The request of POST /v1/fits/work-orders."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from app.schemas.base import Id, IsoDate, Positive, Real, Request, example, extra
+from app.schemas.base import Id, IsoDate, NonNegative, Positive, Real, Request, example, extra
 from app.schemas.fits.common import Confidence
 from app.schemas.fits.lifetime import FamilyChoice
 
@@ -33,8 +33,10 @@ class WorkOrder(Request):
     asset_class: Label | None = Field(
         None, description="Assets of one class share a fit. Without classes, all form one."
     )
-    order_id: Label | None = extra(
-        "Its number. Orders whose numbers differ are never duplicates."
+    order_id: Label | None = extra("Its number. Orders whose numbers differ are never duplicates.")
+    failure_mode: Label | None = extra("How it failed, as your system codes it. For pooled fits.")
+    meter: NonNegative | None = extra(
+        "The asset's counter on that day, in hours run, km or cycles. For pooled fits."
     )
 
 
@@ -86,3 +88,11 @@ class WorkOrdersFitRequest(Request):
         description="Costs that replace a class's own, for example to include lost production.",
     )
     confidence: Confidence = 0.95
+    method: Literal["plain", "pooled"] = Field(
+        default="plain",
+        description="plain fits each class by itself, and takes every repair to renew. pooled "
+        "shows the fits that a schedule makes from its history, which always uses them.",
+    )
+    records_from: IsoDate | None = extra(
+        "For pooled fits: the day from which the orders are complete. By default, their first date."
+    )

@@ -1,10 +1,12 @@
 """Runs the engine for a request, and writes what it finds in the caller's terms."""
 
 import secrets
+import sys
 from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
+from app.engine.errors import NoPlanFound
 from app.engine.notice import notice_about
 from app.engine.schedule import search
 from app.engine.schedule.appraisal import Appraisal, CostedPlan, evaluate, share
@@ -14,17 +16,24 @@ from app.engine.schedule.problem import Monitor, Problem
 from app.engine.schedule.solve import solve
 from app.schemas.base import warnings_of
 from app.schemas.limits import Limits
+from app.schemas.schedule.fleet import fleet_of
+from app.schemas.schedule.from_records import fit_of, learned, with_records
 from app.schemas.schedule.mapping import plan_of, problem_of
 from app.schemas.schedule.request import EvaluationRequest, ScheduleRequest
 from app.schemas.schedule.result import EvaluationResult, ScheduleResult
 from app.schemas.schedule.submission import admitted_problem, request_notices
 
 _DRAWN_SEED_BITS = 31  # fits an ERP's integer field
+_FITTING_SHARE = 0.6  # of the progress
+_ANY_SIZE = Limits(max_assets=sys.maxsize, max_rows=sys.maxsize)  # a job was checked when it came
 
 
 def warm_up() -> None:
     """Compile the kernels, so that no job spends its time limit on that."""
+    from app.engine.fits.records.pooled import load_kernels
+
     search.warm_up()
+    load_kernels()
 
 
 def run_schedule(
@@ -35,13 +44,25 @@ def run_schedule(
     `report(progress, best_cost)` returns True to stop, which gives the best plan so far. Raises
     `Infeasible` or `NoPlanFound`.
     """
-    problem = problem_of(request)
-    notices = request_notices(request, problem)
-    options = _options(request, limits or Limits())
-    solution = solve(problem, options, report)
+    limits = limits or Limits()
+    fleet = fleet_of(request, _ANY_SIZE)
+    fitting = _FITTING_SHARE if request.history else 0.0
+
+    def tell(progress: float) -> None:
+        if report(fitting * progress, None):
+            raise NoPlanFound("The job was cancelled before it had a plan.")
+
+    fit = fit_of(fleet, tell)
+    problem = with_records(problem_of(fleet.request), fleet, fit)
+    notices = [*(fit.notices if fit else ()), *request_notices(fleet, problem)]
+    options = _options(fleet.request, limits)
+    solution = solve(
+        problem, options, lambda done, best: report(fitting + (1 - fitting) * done, best)
+    )
     return ScheduleResult.model_validate(
         {
             **_appraised(problem, options, solution.appraisal),
+            **learned(problem, fleet, fit),
             "method": request.method,
             "lower_bound": solution.lower_bound,
             "gap": solution.gap,
@@ -65,9 +86,12 @@ def run_schedule(
 
 
 def answer_schedule_evaluation(request: EvaluationRequest, limits: Limits) -> EvaluationResult:
-    problem = admitted_problem(request, limits)
-    options = _options(request, limits)
-    appraisal, verdict = evaluate(problem, plan_of(request), options)
+    fleet = fleet_of(request, limits)
+    plan = plan_of(request, admitted_problem(fleet, limits))
+    fit, options = fit_of(fleet), _options(fleet.request, limits)
+    problem = with_records(problem_of(fleet.request), fleet, fit)
+    with fleet.tracing_faults():
+        appraisal, verdict = evaluate(problem, plan, options)
     listed = {entry.asset_id for entry in request.plan}
     notices = [
         *notice_about(
@@ -80,7 +104,8 @@ def answer_schedule_evaluation(request: EvaluationRequest, limits: Limits) -> Ev
             "Past max_interval_days, but served as soon as the rules allow",
             [problem.assets[index].id for index in verdict.excused],
         ),
-        *request_notices(request, problem),
+        *(fit.notices if fit else ()),
+        *request_notices(fleet, problem),
         *appraisal.notices,
     ]
     violations = [
@@ -95,6 +120,7 @@ def answer_schedule_evaluation(request: EvaluationRequest, limits: Limits) -> Ev
     return EvaluationResult.model_validate(
         {
             **_appraised(problem, options, appraisal),
+            **learned(problem, fleet, fit),
             "violations": violations,
             "warnings": warnings_of(notices),
         }
@@ -117,6 +143,7 @@ def _options(request: ScheduleRequest, limits: Limits) -> Options:
         most_simulations=limits.max_simulations,
         confidence=request.confidence,
         service_level=request.service_level,
+        target_gap=request.target_gap or 0.0,
     )
 
 
@@ -148,6 +175,7 @@ def _summary(costed: CostedPlan, options: Options) -> dict[str, Any]:
 def _appraised(problem: Problem, options: Options, appraisal: Appraisal) -> dict[str, Any]:
     """The fields that a job's result and an evaluation share."""
     costed, baseline = appraisal.costed, appraisal.baseline
+    net, current = appraisal.saving, appraisal.current
     dates = [problem.start_date + timedelta(day) for day in range(problem.horizon_days)]
     saving = baseline.cost.expected - costed.cost.expected
     own_costs = (costed.cost.preventive + costed.cost.failure).tolist()
@@ -163,6 +191,16 @@ def _appraised(problem: Problem, options: Options, appraisal: Appraisal) -> dict
         },
         "saving": saving,
         "saving_fraction": share(saving, baseline.cost.expected),
+        "net_saving": net
+        and {
+            "against": net.against,
+            "expected": net.expected,
+            "low": net.low,
+            "high": net.high,
+            "fraction": share(net.expected, net.whole),
+        },
+        "current_practice": current and {**_summary(current, options), "wear_charge": current.wear},
+        "caution_charge": costed.cost.caution if any(a.doubt for a in problem.assets) else None,
         "seed": options.seed,
         "plan": [
             {

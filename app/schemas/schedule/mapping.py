@@ -7,18 +7,21 @@ from typing import get_args
 import numpy as np
 
 from app.engine.arrays import Bools
+from app.engine.distributions import Exponential
+from app.engine.distributions.stretched import Stretched
 from app.engine.errors import InvalidInput
-from app.engine.schedule.problem import Asset, Crew, Group, Plan, Problem
+from app.engine.schedule.problem import Asset, Crew, Group, Plan, Practice, Problem
+from app.schemas.base import LARGEST, SMALLEST
 from app.schemas.schedule.request import EvaluationRequest, ScheduleAsset, ScheduleRequest, Weekday
 
 _MOST_NAMED = 10
 _MOST_MISSING = 100
+_UNTIL_FITTED = Exponential(365.0)  # lets a request with a history be checked before its fit
 
 
 def problem_of(request: ScheduleRequest) -> Problem:
-    _positions([asset.id for asset in request.assets], "assets")
-    crews = _positions([crew.id for crew in request.crews], "crews")
-    groups = _positions([group.id for group in request.groups], "groups")
+    crews = positions([crew.id for crew in request.crews], "crews")
+    groups = positions([group.id for group in request.groups], "groups")
     assets = []
     for index, asset in enumerate(request.assets):
         try:
@@ -44,9 +47,9 @@ def problem_of(request: ScheduleRequest) -> Problem:
     )
 
 
-def plan_of(request: EvaluationRequest) -> Plan:
-    assets = _positions([asset.id for asset in request.assets], "assets")
-    _positions([entry.asset_id for entry in request.plan], "plan", "asset_id")
+def plan_of(request: EvaluationRequest, problem: Problem) -> Plan:
+    assets = positions([asset.id for asset in problem.assets], "assets")
+    positions([entry.asset_id for entry in request.plan], "plan", "asset_id")
     plan: list[tuple[int, ...]] = [()] * len(assets)
     for index, entry in enumerate(request.plan):
         try:
@@ -57,13 +60,13 @@ def plan_of(request: EvaluationRequest) -> Plan:
     return tuple(plan)
 
 
-def _positions(ids: Sequence[str], listing: str, field: str = "id") -> dict[str, int]:
-    positions: dict[str, int] = {}
+def positions(ids: Sequence[str], listing: str, field: str = "id") -> dict[str, int]:
+    found: dict[str, int] = {}
     for index, name in enumerate(ids):
-        if (first := positions.setdefault(name, index)) != index:
+        if (first := found.setdefault(name, index)) != index:
             message = f"'{name}' is already the {field} of /{listing}/{first}."
             raise InvalidInput(message, listing, index, field)
-    return positions
+    return found
 
 
 def _look_up(name: str, positions: dict[str, int], listing: str, field: str) -> int:
@@ -97,19 +100,19 @@ def _asset_of(
     asset: ScheduleAsset, request: ScheduleRequest, crews: dict[str, int], groups: dict[str, int]
 ) -> Asset:
     start = request.start_date
-    age = float((start - asset.last_maintained).days if asset.last_maintained else asset.age_days)
-    if age < 0:
-        raise InvalidInput(
-            f"last_maintained is after start_date, {start}. Work that is still to come belongs in "
-            "pinned_dates.",
-            "last_maintained",
-        )
+    age, since_service = _ages(asset, start)
+    lifetime = asset.lifetime.build() if asset.lifetime else _UNTIL_FITTED
+    if asset.lifetime and asset.usage_per_day:
+        lifetime = Stretched(lifetime, 1 / asset.usage_per_day)
+        if not (SMALLEST <= lifetime.mean <= LARGEST and lifetime.variance <= LARGEST**2):
+            raise InvalidInput("This makes the life too extreme to compute with.", "usage_per_day")
+    interval = asset.current_interval_days
     windows = tuple(((each.start - start).days, (each.end - start).days) for each in asset.windows)
     return Asset(
         id=asset.id,
-        lifetime=asset.lifetime.build(),
-        preventive_cost=asset.preventive_cost,
-        failure_cost=asset.failure_cost,
+        lifetime=lifetime,
+        preventive_cost=asset.preventive_cost or 0.0,
+        failure_cost=asset.failure_cost or 0.0,
         age_days=age,
         crew=None if asset.crew is None else _look_up(asset.crew, crews, "crews", "crew"),
         work_hours=asset.work_hours or 0.0,
@@ -119,7 +122,42 @@ def _asset_of(
         windows=windows or None,
         pinned_days=tuple(sorted(_days_of(asset.pinned_dates, request, "pinned_dates"))),
         part_number=asset.part_number,
+        service_age_days=since_service,
+        retired_day=(asset.retired_on - start).days if asset.retired_on else None,
+        remaining_life=asset.remaining_life.build() if asset.remaining_life else None,
+        practice=Practice(interval, since_service) if interval else None,
     )
+
+
+def _ages(asset: ScheduleAsset, start: date) -> tuple[float, float]:
+    """Its age, and the days since its last planned service."""
+    for field in ("last_maintained", "last_planned_service"):
+        if (getattr(asset, field) or start) > start:
+            raise InvalidInput(
+                f"{field} is after start_date, {start}. Work that is still to come belongs in "
+                "pinned_dates.",
+                field,
+            )
+    if (asset.installed_on or start) > start and (
+        asset.age_days or asset.last_maintained or asset.last_planned_service or asset.age_usage
+    ):
+        message = f"It is installed after start_date, {start}, so it can have no age or service."
+        raise InvalidInput(message, "installed_on")
+    renewed = asset.last_maintained
+    if not asset.age_days and not (renewed or "age_days" in asset.model_fields_set):
+        renewed = asset.last_planned_service or asset.installed_on
+    if (asset.installed_on or start) > start:
+        renewed = asset.installed_on
+    age = since = float((start - renewed).days if renewed else asset.age_days)
+    if asset.age_usage is not None:
+        if not asset.usage_per_day:
+            raise InvalidInput(
+                "age_usage needs usage_per_day, or orders with a meter.", "age_usage"
+            )
+        age = min(asset.age_usage / asset.usage_per_day, LARGEST) if age >= 0 else age
+        since = since if renewed or asset.age_days else age
+    served = asset.last_planned_service
+    return age, float((start - served).days) if served else since
 
 
 def _working_days(request: ScheduleRequest) -> Bools:

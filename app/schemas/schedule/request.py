@@ -3,12 +3,15 @@
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
+from pydantic_core import InitErrorDetails
 
 from app.engine.errors import InvalidInput
 from app.engine.schedule.problem import FailureModel
 from app.schemas.base import Id, IsoDate, NonNegative, Positive, Request, Seed, example, extra
-from app.schemas.distribution import LifetimeSpec
+from app.schemas.distribution import DistributionSpec, LifetimeSpec
+from app.schemas.factors import Factors
+from app.schemas.fits.work_orders_request import WorkOrdersFitRequest
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 Method = Literal["memetic_ga", "classic_ga"]
@@ -17,6 +20,7 @@ Objective = Literal["expected_cost", "upper_limit"]
 DEFAULT_SERVICE_LEVEL = 0.95
 _MOST_DAYS = 4_000_000  # more than lie between any two dates
 Interval = Annotated[int, Field(le=_MOST_DAYS)]
+Text = Annotated[str, Field(max_length=1000, pattern=r"^[^\x00]*$", coerce_numbers_to_str=True)]
 
 
 class DateRange(Request):
@@ -46,9 +50,16 @@ class ScheduleGroup(Request):
 
 class ScheduleAsset(Request):
     id: Id = Field(description="The asset's name, unique in the request.")
-    lifetime: LifetimeSpec = Field(description="The time from new to failure, in days.")
-    preventive_cost: NonNegative = Field(description="One planned service, in money.")
-    failure_cost: NonNegative = Field(description="One failure, with its repair, in money.")
+    lifetime: LifetimeSpec | None = extra(
+        "The time from new to failure, in days, or in the unit of usage_per_day. Required "
+        "without history."
+    )
+    preventive_cost: NonNegative | None = extra(
+        "One planned service, in money. Required without history."
+    )
+    failure_cost: NonNegative | None = extra(
+        "One failure, with its repair, in money. Required without history."
+    )
     age_days: float = Field(
         default=0,
         ge=0,
@@ -76,11 +87,44 @@ class ScheduleAsset(Request):
     part_number: Id | None = extra(
         "The spare part of which each service and each failure uses one. Adds spares to the result."
     )
+    asset_class: Id | None = extra("Its class. With history, a class's assets share a fit.")
+    factors: Factors = Field(
+        default_factory=list, description="With history: what may lengthen or shorten its life."
+    )
+    installed_on: IsoDate | None = extra("The start of its first life. It may lie in the plan.")
+    retired_on: IsoDate | None = extra(
+        "The end of its last life. From this day it is not served and does not fail."
+    )
+    current_interval_days: Annotated[float, Field(ge=1, le=_MOST_DAYS)] | None = extra(
+        "Today's time between planned services, in days. By default from the history; without "
+        "services, it runs to failure."
+    )
+    last_planned_service: IsoDate | None = extra(
+        "Where the statutory clock starts, if a failure has renewed the asset since."
+    )
+    usage_per_day: Positive | None = extra(
+        "The hours run, km or cycles of a day. Its lifetime is then in that unit. With history, "
+        "by default from the orders' meter."
+    )
+    age_usage: NonNegative | None = extra("Its age at start_date, in the unit of usage_per_day.")
+    remaining_life: DistributionSpec | None = extra(
+        "The time from start_date to its next failure if nothing is done, in days. It replaces "
+        "the age for that first life."
+    )
+    description: Text | None = extra("What it is, for the report and the exports.")
+    location: Text | None = extra("Where it is, for the report and the exports.")
+
+    @property
+    def has_age(self) -> bool:
+        given = self.last_maintained or self.age_usage is not None
+        return bool(given) or "age_days" in self.model_fields_set
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.last_maintained and self.age_days:
             raise InvalidInput("Give age_days or last_maintained, not both.", "last_maintained")
+        if self.installed_on and self.retired_on and self.retired_on < self.installed_on:
+            raise InvalidInput(f"It is before installed_on, {self.installed_on}.", "retired_on")
         if self.crew is not None and self.work_hours is None:
             raise InvalidInput("An asset that has a crew needs work_hours.", "work_hours")
         if self.max_interval_days and (self.min_interval_days or 0) > self.max_interval_days:
@@ -133,11 +177,19 @@ class ScheduleRequest(Request):
 
     start_date: IsoDate = Field(description="The first day of the plan.")
     horizon_days: int = Field(ge=1, le=_MOST_DAYS, description="The plan's length, in days.")
-    assets: list[ScheduleAsset] = Field(min_length=1, description="The fleet.")
+    assets: list[ScheduleAsset] = Field(
+        default_factory=list,
+        description="The fleet. With history it is an optional register, in which an asset needs "
+        "only its id, and what it gives overrides the records.",
+    )
+    history: WorkOrdersFitRequest | None = extra(
+        "The plant's work orders, from which lifetimes, ages, costs and today's practice are taken."
+    )
     failure_model: FailureModel = Field(
         default="renewal",
         description="What a failure does. renewal: the asset is as new. minimal_repair: its age "
-        "stays. first_failure: at most one failure counts between two services.",
+        "stays. first_failure: at most one failure counts between two services. With "
+        "history, leave it out to let the records choose for each class.",
     )
     method: Method = Field(
         default="memetic_ga",
@@ -151,12 +203,15 @@ class ScheduleRequest(Request):
     after_horizon: Literal["ignore", "continue"] = Field(
         default="ignore",
         description="continue also charges the objective for the wear left at the end, so that "
-        "short rolling plans do not put work off for ever.",
+        "short rolling plans do not put work off for ever. With history, it is the default.",
     )
     seed: Seed | None = extra("Makes the run repeatable. Without it one is drawn and returned.")
     time_limit_seconds: Positive | None = extra(
         "The longest that the solve may take, in seconds. By default 30, more for large fleets, "
         "and 600 with generations or classic_ga. Without it, memetic_ga also ends once it stalls."
+    )
+    target_gap: Annotated[float, Field(ge=0, le=1)] | None = extra(
+        "The gap at which the search ends. By default 0, and 0.001 with history. No unit."
     )
     generations: Annotated[int, Field(ge=0, le=1_000_000)] | None = extra(
         "The most generations to breed; a count. classic_ga's default is 50."
@@ -195,6 +250,22 @@ class ScheduleRequest(Request):
     groups: list[ScheduleGroup] = Field(
         default_factory=list, description="Sets of assets that share the cost of a stop."
     )
+
+    @model_validator(mode="after")
+    def _whole_without_history(self) -> Self:
+        if self.history:
+            return self
+        if not self.assets:
+            raise InvalidInput("List at least one asset, or give history.", "assets")
+        missing = [
+            InitErrorDetails(type="missing", loc=("assets", index, name), input=None)
+            for index, asset in enumerate(self.assets)
+            for name in ("lifetime", "preventive_cost", "failure_cost")
+            if getattr(asset, name) is None
+        ]
+        if missing:
+            raise ValidationError.from_exception_data(type(self).__name__, missing)
+        return self
 
     @model_validator(mode="after")
     def _within_the_calendar(self) -> Self:

@@ -5,8 +5,11 @@ import datetime
 from pydantic import Field
 
 from app.engine.schedule.checker import Rule
+from app.engine.schedule.costs.saving import Against
 from app.engine.schedule.solve import Ending
 from app.schemas.base import Answer, Model, extra
+from app.schemas.factors import Effect
+from app.schemas.fits.history import Backtest, ClassAdvice
 from app.schemas.schedule.request import Method, Objective
 
 
@@ -57,6 +60,46 @@ class B10Baseline(PlanSummary):
     violation_count: int = Field(description="How often it breaks a plant rule; a count.")
 
 
+class CurrentPractice(PlanSummary):
+    """Each asset served at today's interval. It pays set-up costs, but ignores the other rules."""
+
+    wear_charge: float = Field(description="The later cost of the wear that it leaves, in money.")
+
+
+class NetSaving(Model):
+    """What the plan saves, with the wear that each plan leaves at the end counted."""
+
+    against: Against = Field(
+        description="Today's practice if that is known; else the cheaper of B10 and no services."
+    )
+    expected: float = Field(description="The expected saving, in money. It can be negative.")
+    low: float = Field(
+        description="The lower end of its range at confidence, from the doubt about the fits, in "
+        "money. Without history there is none, and it equals expected."
+    )
+    high: float = Field(description="The upper end, in money.")
+    fraction: float | None = Field(
+        description="expected as a share of the other plan's cost and wear, if above 0. No unit."
+    )
+
+
+class RecordedAsset(Model):
+    """An asset as it was planned, from the register and the records."""
+
+    id: str = Field(description="The asset's id.")
+    asset_class: str = Field(description="Its class.")
+    preventive_cost: float = Field(description="One planned service, in money.")
+    failure_cost: float = Field(description="One failure, in money.")
+    age_days: float = Field(description="The time from its last renewal to start_date, in days.")
+    current_interval_days: float | None = Field(
+        description="Today's time between its services, in days. Null for running to failure."
+    )
+    usage_per_day: float | None = extra("Its use on a day, in the unit of its meter.")
+    relative_failure_rate: float = Field(
+        description="Its failures over those of a like asset of its class. No unit."
+    )
+
+
 class CrewDay(Model):
     date: datetime.date = Field(description="A day with work.")
     hours: float = Field(description="The work planned for it, in hours.")
@@ -95,7 +138,8 @@ class ConvergencePoint(Model):
 class _AppraisedPlan(PlanSummary, Answer):
     objective: Objective = Field(description="The request's objective.")
     objective_value: float = Field(
-        description="expected_cost or risk.upper_limit, plus any wear_charge, in money."
+        description="expected_cost or risk.upper_limit, plus any wear_charge and "
+        "caution_charge, in money."
     )
     wear_charge: float | None = extra(
         "With after_horizon continue: the later cost of the wear left at the end, in money."
@@ -108,8 +152,23 @@ class _AppraisedPlan(PlanSummary, Answer):
     saving_fraction: float | None = Field(
         description="saving as a share of the baseline's expected cost; null if that is 0. No unit."
     )
+    net_saving: NetSaving | None = extra("The headline: what the plan really saves.")
+    current_practice: CurrentPractice | None = extra("Going on as today, where that is known.")
+    caution_charge: float | None = extra(
+        "With history: a charge for intervals that the records do not support, in money. It steers "
+        "the search, and is no part of expected_cost."
+    )
+    classes: list[ClassAdvice] | None = extra("With history: the advice for each class.")
+    backtest: Backtest | None = extra("With history: how the fit did on its last period.")
+    effects: list[Effect] | None = extra(
+        "With history: each factor's effect on life. A value's is against the commonest one."
+    )
+    assets: list[RecordedAsset] | None = extra("With history: the assets of plan, in its order.")
     seed: int = Field(description="The seed that repeats this run. No unit.")
-    plan: list[AssetPlan] = Field(description="Every asset, in the request's order.")
+    plan: list[AssetPlan] = Field(
+        description="Every asset that is not retired, in the request's order; then those that only "
+        "the orders name."
+    )
     crew_load: list[CrewLoad] = Field(description="Every crew, in the request's order.")
     spares: list[MonthlySpares] | None = extra("With part numbers: each part, month by month.")
 

@@ -11,6 +11,8 @@ from app.engine.schedule.plausibility import check_lives, doubts
 from app.engine.schedule.problem import Problem
 from app.engine.schedule.rules import RULES
 from app.schemas.limits import Limits
+from app.schemas.schedule.fleet import Fleet, fleet_of
+from app.schemas.schedule.from_records import with_records
 from app.schemas.schedule.mapping import problem_of
 from app.schemas.schedule.request import DEFAULT_SERVICE_LEVEL, ScheduleRequest
 
@@ -20,29 +22,32 @@ _MENDABLE = "max_interval_days"
 
 def check_schedule(request: ScheduleRequest, limits: Limits) -> list[Notice]:
     """Raise `InvalidInput` for a request that no job should be queued for."""
-    problem = admitted_problem(request, limits)
+    fleet = fleet_of(request, limits)
+    problem = admitted_problem(fleet, limits)
     if request.time_limit_seconds:
         limits.require("max_solve_seconds", request.time_limit_seconds, "time_limit_seconds")
     if request.method == "classic_ga":
         _check_classic(request, problem)
-    return request_notices(request, problem)
+    return request_notices(fleet, problem)
 
 
-def admitted_problem(request: ScheduleRequest, limits: Limits) -> Problem:
-    """The checks that a job and an evaluation share."""
+def admitted_problem(fleet: Fleet, limits: Limits) -> Problem:
+    """The checks that a job and an evaluation share. Nothing is fitted yet."""
+    request = fleet.request
     limits.require("max_assets", len(request.assets), "assets")
     limits.require("max_horizon_days", request.horizon_days, "horizon_days")
     limits.require("max_asset_days", len(request.assets) * request.horizon_days, "assets")
     limits.require("max_simulations", request.simulations or 0, "simulations")
-    problem = problem_of(request)
-    check_lives(problem)
-    _check_job_lengths(problem)
-    _check_pins(request, problem)
+    with fleet.tracing_faults():
+        problem = with_records(problem_of(request), fleet)
+        check_lives(problem)
+        _check_job_lengths(problem)
+        _check_pins(request, problem)
     return problem
 
 
-def request_notices(request: ScheduleRequest, problem: Problem) -> list[Notice]:
-    return [*doubts(problem), *_idle_fields(request)]
+def request_notices(fleet: Fleet, problem: Problem) -> list[Notice]:
+    return [*fleet.notices, *doubts(problem), *_idle_fields(fleet.request)]
 
 
 def _check_job_lengths(problem: Problem) -> None:
@@ -77,7 +82,7 @@ def _check_pins(request: ScheduleRequest, problem: Problem) -> None:
 
 
 def _rules_beyond_classic(request: ScheduleRequest) -> Iterator[tuple[str | int, ...]]:
-    names = {"groups", *(rule.name for rule in RULES)}
+    names = {"groups", "history", "remaining_life", *(rule.name for rule in RULES)}
     if len(set(request.working_weekdays or ())) == 7:
         names.remove("working_weekdays")
     yield from ((name,) for name, value in request if name in names and value)
@@ -118,3 +123,15 @@ def _idle_fields(request: ScheduleRequest) -> Iterator[Notice]:
     )
     if request.service_level != DEFAULT_SERVICE_LEVEL and not any(a.part_number for a in assets):
         yield Notice("unused_service_level", "No asset has a part_number, so there are no spares.")
+    if request.history is None:
+        yield from notice_about(
+            "factors_without_history",
+            "Factors have an effect only with history, from which it is learned. They are idle for",
+            [asset.id for asset in assets if asset.factors],
+        )
+    if request.history is None and any(asset.current_interval_days for asset in assets):
+        yield from notice_about(
+            "practice_assumed",
+            "These have no current_interval_days, so net_saving takes them to run to failure today",
+            [a.id for a in assets if not (a.current_interval_days or a.max_interval_days)],
+        )

@@ -139,7 +139,7 @@ def test_failures_without_end_are_refused_and_not_given_a_number(client):
     ],
 )
 def test_doubtful_input_is_warned_of(client, body, code):
-    assert codes(evaluated(client, body, a=[])) == {code}
+    assert codes(evaluated(client, body, a=[])) - {"baseline_unrealistic"} == {code}
 
 
 def test_an_asset_that_costs_nothing_has_no_saving_fraction(client):

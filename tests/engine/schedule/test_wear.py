@@ -13,7 +13,7 @@ from tests.engine.schedule.plants import MODELS, asset, fleet
 
 
 def charges(problem):
-    return wear_charges(problem, failure_tables(problem))[0]
+    return wear_charges(problem, failure_tables(problem)).charges[0]
 
 
 def test_minimal_repair_matches_its_closed_form():

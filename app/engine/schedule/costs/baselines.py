@@ -1,17 +1,32 @@
-"""The customary plan: serve each asset at the age by which one unit in ten has failed."""
+"""The plans that ours is compared with. They follow their habit, whatever the plant's rules say."""
 
 import math
 
-from app.engine.schedule.problem import Plan, Problem
+from app.engine.schedule.problem import Asset, Plan, Problem
+
+
+def _every(problem: Problem, asset: Asset, interval: float, age: float) -> tuple[int, ...]:
+    if math.isinf(interval):
+        return ()
+    period = max(round(interval), 1)
+    return tuple(range(max(math.floor(period - age), 0), problem.end_of(asset), period))
 
 
 def b10_plan(problem: Problem) -> Plan:
-    """Every b days, first on day max(0, b - age), whatever the plant's rules say."""
+    """Each asset is served at the age by which one unit in ten has failed."""
     lifetimes = {asset.lifetime for asset in problem.assets}
-    periods = {life: max(round(float(life.quantile(0.1))), 1) for life in lifetimes}
+    b10 = {life: float(life.quantile(0.1)) for life in lifetimes}
+    return tuple(_every(problem, a, b10[a.lifetime], a.age_days) for a in problem.assets)
+
+
+def current_plan(problem: Problem) -> Plan | None:
+    """Going on as today, if that is known. No plant goes on breaking a statute."""
+    if not any(asset.practice for asset in problem.assets):
+        return None
     plan = []
     for asset in problem.assets:
-        period = periods[asset.lifetime]
-        first = max(math.floor(period - asset.age_days), 0)
-        plan.append(tuple(range(first, problem.horizon_days, period)))
+        interval, age = asset.practice[:2] if asset.practice else (math.inf, 0.0)
+        if asset.max_interval_days and asset.max_interval_days < interval:
+            interval, age = asset.max_interval_days, asset.days_since_service
+        plan.append(_every(problem, asset, interval, age))
     return tuple(plan)

@@ -1,10 +1,13 @@
 """What a plan costs on average, and the same cost cut into intervals for a search."""
 
+import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from app.engine.arrays import Floats, Ints
+from app.engine.schedule.costs.caution import caution
 from app.engine.schedule.costs.failure_tables import FailureTables, failure_tables
 from app.engine.schedule.problem import IntervalCosts, Plan, Problem
 
@@ -19,6 +22,7 @@ class PlanCost:
     failure_variances: Floats
     setup: float
     variance: float
+    caution: float = 0.0
 
     @property
     def planned(self) -> float:
@@ -42,7 +46,24 @@ def plan_cost(problem: Problem, tables: FailureTables, plan: Plan) -> PlanCost:
         failure_variances=variances,
         setup=float(sum(problem.groups[group].setup_cost for group, _ in sorted(stops))),
         variance=float(failure_costs**2 @ variances),
+        caution=sum(_caution(problem, tables, index, plan[index]) for index in _limited(problem)),
     )
+
+
+def _limited(problem: Problem) -> list[int]:
+    """The assets whose records limit their intervals."""
+    limits = ((a.practice.least, a.practice.most) if a.practice else None for a in problem.assets)
+    return [index for index, pair in enumerate(limits) if pair not in (None, (0, math.inf))]
+
+
+def _caution(problem: Problem, tables: FailureTables, index: int, days: tuple[int, ...]) -> float:
+    asset, failures = problem.assets[index], tables.moments.mean[tables.new[index]]
+    lengths = problem.interval_lengths(asset, days)
+    total = caution(asset, failures, not days, lengths[-1], False)
+    if days:
+        total += caution(asset, failures, True, lengths[0], True)
+        total += caution(asset, failures, False, lengths[1:-1], True).sum()
+    return float(total)
 
 
 def interval_costs(
@@ -51,7 +72,7 @@ def interval_costs(
     wear: Floats | None = None,
     variance_weight: float = 0.0,
 ) -> IntervalCosts:
-    """The terms of: mean + `variance_weight` * variance + the charge for the wear at the end.
+    """The terms of: mean + `variance_weight` * variance + the charges for wear and caution.
 
     `wear` has a column for each day of the last service, and a final one for no service.
     """
@@ -66,14 +87,20 @@ def interval_costs(
             costs += tables.moments.variance[rows, lengths] * (variance_weight * failure_costs**2)
         return np.ascontiguousarray(costs)
 
-    last = priced(tables.new, slice(horizon, 0, -1))
-    never = priced(tables.aged, slice(horizon, None))[:, 0]
+    first, between = priced(tables.aged, slice(horizon + 1)), priced(tables.new, slice(horizon + 1))
+    last, never = between[:, :0:-1].copy(), first[np.arange(len(first)), tables.ends]
+    days = np.arange(horizon)
+    for index in np.flatnonzero(tables.ends < horizon).tolist():
+        last[index] = between[index, np.maximum(tables.ends[index] - days, 0)]
+    first = np.ascontiguousarray(first[:, :-1])
+    between = np.ascontiguousarray(between[:, :-1])
+    for index in _limited(problem):
+        charge = partial(caution, problem.assets[index], tables.moments.mean[tables.new[index]])
+        first[index] += charge(True, days, True)
+        between[index] += charge(False, days, True)
+        last[index] += charge(False, np.maximum(tables.ends[index] - days, 0), False)
+        never[index] += charge(True, tables.ends[index], False)
     if wear is not None:
         last += wear[:, :-1]
         never += wear[:, -1]
-    return IntervalCosts(
-        first=priced(tables.aged, slice(horizon)),
-        between=priced(tables.new, slice(horizon)),
-        last=last,
-        never=never,
-    )
+    return IntervalCosts(first, between, last, never)

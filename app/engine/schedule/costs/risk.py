@@ -88,10 +88,11 @@ def _affordable(problem: Problem, cost: PlanCost, wanted: int, seconds: float) -
     allowance = min(max(_DRAWS_PER_SECOND_OF_LIMIT * seconds, _FEWEST_DRAWS), _MOST_DRAWS)
     # Even an asset that never fails costs a pass over the totals.
     draws = cost.failures + 0.05
-    if problem.failure_model == "minimal_repair":
-        draws = np.full(draws.size, 0.3)
-    elif problem.failure_model == "renewal":
-        draws *= [_DRAWS_PER_QUANTILE.get(asset.lifetime.family, 1) for asset in problem.assets]
+    for index, asset in enumerate(problem.assets):
+        if asset.doubt or problem.model_of(asset) == "minimal_repair":
+            draws[index] = 0.05 if asset.doubt else 0.3
+        elif problem.model_of(asset) == "renewal":
+            draws[index] *= _DRAWS_PER_QUANTILE.get(asset.lifetime.family, 1)
     by_moments = np.zeros(draws.size, dtype=bool)
     if draws.sum() * (wanted + _ROUND_IN_DRAWS) > allowance:
         by_moments = (draws > _MANY_FAILURES) & (cost.failures > _MANY_FAILURES)

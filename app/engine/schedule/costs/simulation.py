@@ -14,8 +14,8 @@ from numpy.random import Generator
 from app.engine.arrays import Bools, Floats
 from app.engine.distributions import Continuous
 from app.engine.renewal.lives import Life, failure_chances
+from app.engine.schedule.costs.doubt import simulate_doubted_costs
 from app.engine.schedule.costs.expected import PlanCost
-from app.engine.schedule.costs.failure_tables import interval_lengths
 from app.engine.schedule.problem import Asset, Plan, Problem
 
 _FAILURES_IN_MEMORY = 250_000
@@ -58,26 +58,28 @@ def simulate_failure_costs(
     totals = np.zeros(futures)
     for index, (asset, days) in enumerate(zip(problem.assets, plan, strict=True)):
         pulse()
+        if asset.doubt:
+            continue
         (stream,) = rng.spawn(1)
         mean, variance = cost.failures[index], cost.failure_variances[index]
         if by_moments[index]:
             scale = max(variance / mean, 1e-12)
             totals += asset.failure_cost * stream.gamma(mean / scale, scale, futures)
-        elif problem.failure_model == "minimal_repair":
+        elif problem.model_of(asset) == "minimal_repair":
             totals += asset.failure_cost * stream.poisson(mean, futures)
         else:
             size = max(int(_FAILURES_IN_MEMORY / max(mean, 1)), 1)
             for start in range(0, futures, size):
                 chunk = totals[start : start + size]
                 chunk += asset.failure_cost * _failures(problem, asset, days, chunk.size, stream)
-    return totals
+    return totals + simulate_doubted_costs(problem, plan, futures, rng)
 
 
 def _failures(
     problem: Problem, asset: Asset, days: tuple[int, ...], futures: int, rng: Generator
 ) -> Floats:
-    aged = Life(asset.lifetime, asset.age_days)
-    first, *later = interval_lengths(days, problem.horizon_days)
+    aged = asset.life
+    first, *later = problem.interval_lengths(asset, days)
     repeats = Counter(later)
     chances = failure_chances([aged, aged.renewed], np.array([first, *repeats], dtype=float))
     intervals = [(aged, first, 1, chances[0, 0])]
@@ -86,7 +88,7 @@ def _failures(
         for (length, count), chance in zip(repeats.items(), chances[1, 1:], strict=True)
     ]
 
-    renews = problem.failure_model == "renewal"
+    renews = problem.model_of(asset) == "renewal"
     struck, left = [], []
     for life, length, count, chance in intervals:
         if failed := rng.binomial(count * futures, chance):

@@ -7,7 +7,9 @@ quantile of that distribution. Nothing is simulated.
 
 Under `renewal` an interval's distribution comes from P(N >= n) = G * F^(n - 1) on a lattice (see
 `renewal.moments`), good to about 1e-4. Where failures are too many for that, the quantile comes
-from the exact mean and variance by Cornish and Fisher's expansion.
+from app.engine.numerics.counts import count_quantile
+from the exact mean and variance by Cornish and Fisher's expansion. Where parameters are in doubt,
+it is that of a count with the mean and variance over all draws.
 """
 
 import math
@@ -21,6 +23,7 @@ from scipy import fft, special
 
 from app.engine.arrays import Floats, Ints
 from app.engine.notice import Notice, notice_about
+from app.engine.numerics.counts import count_quantile
 from app.engine.renewal.lives import Life, failure_chances
 from app.engine.renewal.moments import power_of_two, resolving_step
 from app.engine.renewal.transform import Spectrum, Transform, rounded_cdfs
@@ -78,17 +81,21 @@ def monthly_spares(
             [p.so_far(tables.moments.variance[p.rows, p.lengths], np.add) for p in pieces], axis=0
         )
         failures = _expanded_quantile(mean, variance, service_level)
+        doubted = [p for p in pieces if problem.assets[p.asset].doubt]
+        if doubted:
+            variance += _shared_variance(problem, tables, doubted)
+            failures = count_quantile(mean, variance, service_level)
 
         small = variance <= _WIDEST_SPREAD**2
-        if problem.failure_model == "renewal":
+        if any(problem.model_of(problem.assets[index]) == "renewal" for index in assets):
             small &= means.max(axis=0) <= _MOST_RENEWALS
-        exact = int(np.cumprod(small).sum())
+        exact = 0 if doubted else int(np.cumprod(small).sum())
         if exact:
             early = [_pieces(tables, index, plan[index], ends[:exact]) for index in assets]
             failures[:exact] = _quantile(
                 problem, tables, early, mean[:exact], variance[:exact].max(), service_level
             )
-        if exact < len(ends):
+        if exact < len(ends) and not doubted:
             approximated.append(part)
 
         planned = np.sum([piece.served for piece in pieces], axis=0)
@@ -99,6 +106,22 @@ def monthly_spares(
     return rows, notice_about("spares_approximated", text, approximated)
 
 
+def _shared_variance(problem: Problem, tables: FailureTables, assets: list[_Pieces]) -> Floats:
+    """What the tables' variances lack: a draw is wrong for all stretches and assets together."""
+    by_draw, tabled = np.zeros((2, 1, 1)), np.zeros(1)
+    for pieces in assets:
+        doubt = problem.assets[pieces.asset].doubt
+        assert doubt
+        moments = doubt.forecast.moments(False, pieces.lengths.astype(float))
+        first = pieces.rows == tables.aged[pieces.asset]
+        moments[..., first] = doubt.forecast.moments(True, pieces.lengths[first].astype(float))
+        by_draw = by_draw + pieces.so_far(moments.T, np.add).T * doubt.drift[:, None]
+        tabled = tabled + pieces.so_far(
+            tables.moments.variance[pieces.rows, pieces.lengths], np.add
+        )
+    return np.asarray(by_draw[1].mean(axis=0) + by_draw[0].var(axis=0) - tabled)
+
+
 def _months(problem: Problem) -> tuple[list[str], Ints]:
     """Each month's name, and the day that follows its part of the horizon."""
     names = [str(problem.start_date + timedelta(day))[:7] for day in range(problem.horizon_days)]
@@ -107,6 +130,7 @@ def _months(problem: Problem) -> tuple[list[str], Ints]:
 
 
 def _pieces(tables: FailureTables, asset: int, days: tuple[int, ...], ends: Ints) -> _Pieces:
+    ends = np.minimum(ends, tables.ends[asset])
     served = np.searchsorted(np.array(days, dtype=np.int64), ends)
     starts = np.array((0, *days[: served[-1]]))
     interval = np.concatenate((np.arange(served[-1]), served))
@@ -132,12 +156,14 @@ def _quantile(
 ) -> Ints:
     size = fft.next_fast_len(int(2 * _SPREADS * math.sqrt(variance)) + 48, real=True)
     roots = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
-    if problem.failure_model == "minimal_repair":
-        generating = np.exp(np.outer(mean, roots - 1))
-    else:
-        generating = np.ones((mean.size, roots.size), dtype=complex)
-        for pieces in assets:
+    generating = np.ones((mean.size, roots.size), dtype=complex)
+    poisson = np.zeros(mean.size)
+    for pieces in assets:
+        if problem.model_of(problem.assets[pieces.asset]) == "minimal_repair":
+            poisson += pieces.so_far(tables.moments.mean[pieces.rows, pieces.lengths], np.add)
+        else:
             generating *= pieces.so_far(_generating(problem, tables, pieces, roots), np.multiply)
+    generating *= np.exp(np.outer(poisson, roots - 1))
     # The transform holds counts modulo its size, which is unambiguous around the mean.
     counts = np.maximum(mean.astype(np.int64) - size // 2, 0)[:, None] + np.arange(size)
     chances = np.take_along_axis(fft.irfft(generating, size), counts % size, axis=1)
@@ -149,11 +175,10 @@ def _generating(
 ) -> Spectrum:
     """E[z^N] = 1 + (z - 1) * sum of P(N > n) z^n, for each piece."""
     mean = tables.moments.mean[pieces.rows, pieces.lengths]
-    tails = mean[:, None]
-    if problem.failure_model == "renewal":
+    tails, asset = mean[:, None], problem.assets[pieces.asset]
+    if problem.model_of(asset) == "renewal":
         spread = np.sqrt(tables.moments.variance[pieces.rows, pieces.lengths])
-        asset = problem.assets[pieces.asset]
-        lives = [Life(asset.lifetime), Life(asset.lifetime, asset.age_days)]
+        lives = [asset.life.renewed, asset.life]
         is_aged = (pieces.rows != tables.new[pieces.asset]).astype(np.int64)
         terms = int((mean + _SPREADS * spread).max()) + 4
         tails = _renewal_tails(lives, is_aged, pieces.lengths, mean, terms)
@@ -162,7 +187,7 @@ def _generating(
 
 def _renewal_tails(lives: list[Life], row: Ints, lengths: Ints, mean: Floats, terms: int) -> Floats:
     """P(N >= 1), P(N >= 2), ... for each piece. The first of `lives` is the new unit."""
-    span = int(lengths.max())
+    span = max(int(lengths.max()), 1)
     first = failure_chances(lives, lengths.astype(float))[row, np.arange(row.size)]
     fine = min(resolving_step(lives[0]) / 4, power_of_two(span / max(128, 32 * mean.max())))
     step = min(max(fine, 2 * power_of_two(span * terms / _MOST_TERMS)), 1.0)

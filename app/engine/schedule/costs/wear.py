@@ -11,13 +11,15 @@ asset's interval limits, and may be infinite where running to failure is cheapes
 equal share of a group's set-up cost. V is never below 0: wear is charged, not credited.
 
 Under `first_failure`, neglect would cost one failure for all time. So the time after the horizon
-is valued by `renewal`.
+is valued by `renewal`. T also keeps to the intervals that the records support. An asset that is
+retired by the end leaves no wear.
 """
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,117 +27,178 @@ from app.engine.arrays import Bools, Floats
 from app.engine.renewal.lives import Life, failure_chances, hazards
 from app.engine.renewal.moments import power_of_two, renewal_moments
 from app.engine.schedule.costs.failure_tables import FailureTables, distinct_lives, failure_tables
-from app.engine.schedule.problem import Asset, Problem
+from app.engine.schedule.problem import Asset, Plan, Problem
 
-# The mean number of failures by given times beyond the horizon.
-Outlook = Callable[[Life, Floats], Floats]
+# The mean number of failures by given times beyond the horizon, from now or from a service.
+Outlook = Callable[[bool, Floats], Floats]
 
 _POINTS = 256
-_FARTHEST_DAYS = 1e7
+_DRAWN_POINTS = 24  # each costs as much as there are draws
+_FARTHEST_DAYS, _FARTHEST_FORECAST_DAYS = 1e7, 15 * 365.0
 _REMOTE = 20
 _LAGUERRE = np.polynomial.laguerre.laggauss(48)
 
 
+@dataclass(frozen=True, eq=False)
+class Wear:
+    """`charges` has V for each asset: a column for each day of the last service, and a final one
+    for none. `intervals` has each asset's best T."""
+
+    charges: Floats
+    intervals: Floats
+
+    def left_by(self, plan: Plan) -> float:
+        last_services = [days[-1] if days else -1 for days in plan]
+        return float(self.charges[np.arange(len(plan)), last_services].sum())
+
+
+class _Choice(NamedTuple):
+    """The intervals worth considering. If `due`, the longest is a limit, of which `age` is gone."""
+
+    least: float
+    reach: float
+    due: bool
+    age: float
+
+
 def wear_charges(
     problem: Problem, tables: FailureTables, pulse: Callable[[], None] = lambda: None
-) -> Floats:
-    """V for each asset: a column for each day of the last service, and a final one for none."""
+) -> Wear:
     if problem.failure_model == "first_failure":
-        problem = replace(problem, failure_model="renewal")
+        problem = replace(
+            problem, failure_model="renewal", assets=tuple(map(_recurring, problem.assets))
+        )
         tables = failure_tables(problem, pulse)
-    renews = problem.failure_model == "renewal"
-    assets = tuple(_without_remote_limit(a, problem.horizon_days, renews) for a in problem.assets)
-    problem = replace(problem, assets=assets)
-    reaches = [_reach(asset, problem.horizon_days, renews) for asset in problem.assets]
-    outlook = _renewal_outlook(problem, reaches, pulse) if renews else _hazard_outlook
+    choices = [_choice(problem, asset) for asset in problem.assets]
+    renewals = _later_renewals(problem, choices, pulse)
     members = Counter(asset.group for asset in problem.assets)
 
-    charges = np.empty((len(problem.assets), problem.horizon_days + 1))
-    for index, asset in enumerate(problem.assets):
+    charges = np.zeros((len(problem.assets), problem.horizon_days + 1))
+    intervals, known = np.ones(len(charges)), {}
+    for index, (asset, choice) in enumerate(zip(problem.assets, choices, strict=True)):
         pulse()
+        if not problem.lasts_beyond_horizon(asset):
+            continue
         if asset.group is not None:
             setup = problem.groups[asset.group].setup_cost / members[asset.group]
             asset = replace(asset, preventive_cost=asset.preventive_cost + setup)
-        new, aged = tables.moments.mean[[tables.new[index], tables.aged[index]]]
-        charges[index] = _charges(asset, new, aged[-1], reaches[index], outlook, renews)
-    return np.maximum(charges, 0, out=charges)
+        renews = problem.model_of(asset) == "renewal"
+        values = _Values(asset, choice, _outlook(asset, renewals if renews else None), renews)
+        alike = tables.new[index], asset.preventive_cost, asset.failure_cost, *choice[:3]
+        if alike not in known:
+            known[alike] = values.after_a_service(tables.moments.mean[tables.new[index]])
+        charges[index, :-1], rate, intervals[index], neglected = known[alike]
+        unserved = tables.moments.mean[tables.aged[index], -1]
+        charges[index, -1] = values.without_service(problem.horizon_days, unserved, rate, neglected)
+    return Wear(np.maximum(charges, 0, out=charges), intervals)
 
 
-def _without_remote_limit(asset: Asset, horizon: int, renews: bool) -> Asset:
-    """A limit such as 99999 stands for none. It would cost much work and change next to nothing."""
-    free = replace(asset, max_interval_days=None)
-    left = (asset.max_interval_days or 0) - asset.age_days
-    return free if left > _REMOTE * _reach(free, horizon, renews) else asset
+def _recurring(asset: Asset) -> Asset:
+    doubt = asset.doubt and replace(asset.doubt, forecast=asset.doubt.forecast.recurring())
+    return replace(asset, doubt=doubt)
 
 
-def _reach(asset: Asset, horizon: int, renews: bool) -> float:
-    """The longest interval worth considering."""
-    lives = (4 if renews else 100) * asset.lifetime.mean
-    free = max(min(lives, _FARTHEST_DAYS), 2 * horizon, 2 * (asset.min_interval_days or 0))
-    return float(asset.max_interval_days or free)
+def _choice(problem: Problem, asset: Asset) -> _Choice:
+    least = float(asset.min_interval_days or 1)
+    lives = (4 if problem.model_of(asset) == "renewal" else 100) * asset.lifetime.mean
+    lives = _FARTHEST_FORECAST_DAYS if asset.doubt else min(lives, _FARTHEST_DAYS)
+    free = max(lives, 2 * problem.horizon_days, 2 * (asset.min_interval_days or 0))
+    choice = _Choice(least, free, False, asset.days_since_service)
+    # A limit such as 99999 stands for none. It would cost much work and change next to nothing.
+    if asset.max_interval_days and asset.max_interval_days - choice.age <= _REMOTE * free:
+        choice = choice._replace(reach=float(asset.max_interval_days), due=True)
+    if (practice := asset.practice) and least <= practice.most < choice.reach:
+        choice = _Choice(least, float(math.ceil(practice.most)), True, practice.age)
+    return choice._replace(least=max(least, min(practice.least if practice else 0, choice.reach)))
 
 
-def _hazard_outlook(life: Life, times: Floats) -> Floats:
-    return np.asarray(hazards([life], times)[0])
-
-
-def _renewal_outlook(problem: Problem, reaches: list[float], pulse: Callable[[], None]) -> Outlook:
+def _later_renewals(
+    problem: Problem, choices: list[_Choice], pulse: Callable[[], None]
+) -> dict[Life, tuple[Floats, Floats]]:
+    """The first failure has a closed form, so only the later ones are tabled and interpolated."""
     units: dict[Life, float] = defaultdict(float)
-    for asset, reach in zip(problem.assets, reaches, strict=True):
-        for life in (Life(asset.lifetime, asset.age_days), Life(asset.lifetime)):
-            if reach > problem.horizon_days:
+    for asset, choice in zip(problem.assets, choices, strict=True):
+        reach = choice.reach - min(choice.age, 0)
+        if (
+            problem.model_of(asset) == "renewal"
+            and not asset.doubt
+            and reach > problem.horizon_days
+        ):
+            for life in (asset.life, asset.life.renewed):
                 units[life] = max(units[life], 2 * power_of_two(reach / _POINTS))
-    later: dict[Life, tuple[Floats, Floats]] = {}
+    later = {}
     for unit in set(units.values()):
         lives = distinct_lives([life for life in units if units[life] == unit])[0]
         grid: Floats = np.linspace(0, _POINTS * unit, _POINTS + 1)
-        for life, mean in zip(
-            lives, renewal_moments(lives, _POINTS, unit, pulse).mean, strict=True
-        ):
+        means = renewal_moments(lives, _POINTS, unit, pulse).mean - failure_chances(lives, grid)
+        for life, mean in zip(lives, means, strict=True):
             if units.get(life) == unit:
-                # The first failure has a closed form, so only the later ones are interpolated.
-                later[life] = grid, mean - failure_chances([life], grid)[0]
-    return lambda life, times: failure_chances([life], times)[0] + np.interp(times, *later[life])
+                later[life] = grid, mean
+    return later
 
 
-def _charges(
-    asset: Asset,
-    daily: Floats,
-    if_never_served: float,
-    reach: float,
-    outlook: Outlook,
-    renews: bool,
-) -> Floats:
-    horizon = daily.size - 1
-    aged = Life(asset.lifetime, asset.age_days)
-    least = asset.min_interval_days or 1
+def _outlook(asset: Asset, renewals: dict[Life, tuple[Floats, Floats]] | None) -> Outlook:
+    def outlook(from_now: bool, times: Floats) -> Floats:
+        if asset.doubt:
+            nodes = np.geomspace(times[0], times[-1], _DRAWN_POINTS)
+            means = asset.doubt.forecast.moments(from_now, nodes)[0].mean(axis=0)
+            logs = np.interp(np.log(times), np.log(nodes), np.log(means + 1e-300))
+            return np.asarray(np.exp(logs))
+        life = asset.life if from_now else asset.life.renewed
+        if renewals is None:
+            return np.asarray(hazards([life], times)[0])
+        return np.asarray(failure_chances([life], times)[0] + np.interp(times, *renewals[life]))
 
-    def extended(life: Life, times: Floats, failures: Floats, end: float) -> tuple[Floats, Floats]:
-        if end > horizon:
+    return outlook
+
+
+@dataclass(frozen=True)
+class _Values:
+    """V for one asset."""
+
+    asset: Asset
+    choice: _Choice
+    outlook: Outlook
+    renews: bool
+
+    def after_a_service(self, daily: Floats) -> tuple[Floats, float, float, bool]:
+        """V by the day of that service; g; the best T; and whether neglect is cheapest."""
+        asset, (least, reach, due, _) = self.asset, self.choice
+        times, costs = self._extended(False, np.arange(float(daily.size)), daily, reach)
+        legal = (times >= least) & (times <= reach)
+        rates = (asset.preventive_cost + costs[legal]) / times[legal]
+        rate, neglected = float(rates.min()), False
+        if not (due or asset.doubt) and (idle := _idle_rate(asset, self.renews)) <= rate:
+            rate, neglected = idle, True
+        values = self._values(costs - rate * times, legal, 0.0 if neglected else math.inf)
+        return values[daily.size - 1 : 0 : -1], rate, float(times[legal][rates.argmin()]), neglected
+
+    def without_service(self, horizon: int, failures: float, rate: float, neglected: bool) -> float:
+        asset, (least, reach, due, age) = self.asset, self.choice
+        neglect = math.inf
+        if neglected:
+            neglect = asset.failure_cost and asset.failure_cost * _head_start(
+                asset.life, self.renews
+            )
+        end = reach - age if due else reach
+        times, costs = self._extended(True, np.array([float(horizon)]), np.array([failures]), end)
+        return float(self._values(costs - rate * times, age + times >= least, neglect)[0])
+
+    def _extended(
+        self, from_now: bool, times: Floats, failures: Floats, end: float
+    ) -> tuple[Floats, Floats]:
+        if end > (horizon := times[-1]):
             beyond = horizon * (end / horizon) ** (np.arange(1, _POINTS + 1) / _POINTS)
             beyond[-1] = end
-            times, failures = np.append(times, beyond), np.append(failures, outlook(life, beyond))
-        return times, asset.failure_cost * failures
+            times = np.append(times, beyond)
+            failures = np.append(failures, self.outlook(from_now, beyond))
+        return times, self.asset.failure_cost * failures
 
-    times, costs = extended(aged.renewed, np.arange(horizon + 1.0), daily, reach)
-    legal = (times >= least) & (times <= reach)
-    rate = float(np.min((asset.preventive_cost + costs[legal]) / times[legal]))
-    neglect_new = neglect_aged = math.inf
-    if asset.max_interval_days is None and (idle := _idle_rate(asset, renews)) <= rate:
-        rate, neglect_new = idle, 0.0
-        neglect_aged = asset.failure_cost and asset.failure_cost * _head_start(aged, renews)
-
-    def values(excess: Floats, legal: Bools, neglect: float) -> Floats:
+    def _values(self, excess: Floats, legal: Bools, neglect: float) -> Floats:
         best = np.minimum.accumulate(np.where(legal, excess, np.inf)[::-1])[::-1]
         # Past its limit, an asset is served at once.
-        best = asset.preventive_cost + np.where(np.isinf(best), excess, best)
+        best = self.asset.preventive_cost + np.where(np.isinf(best), excess, best)
         return np.minimum(best, neglect) - excess
-
-    served = values(costs - rate * times, legal, neglect_new)
-    end = reach - asset.age_days if asset.max_interval_days else reach
-    times, costs = extended(aged, np.array([float(horizon)]), np.array([if_never_served]), end)
-    unserved = values(costs - rate * times, asset.age_days + times >= least, neglect_aged)
-    return np.append(served[horizon:0:-1], unserved[0])
 
 
 def _idle_rate(asset: Asset, renews: bool) -> float:
@@ -147,6 +210,8 @@ def _idle_rate(asset: Asset, renews: bool) -> float:
 def _head_start(life: Life, renews: bool) -> float:
     """How many more failures than a new unit this one has in the long run, if neither is served."""
     lifetime = life.lifetime
+    if not renews and life.remaining is not None:
+        return 0.0
     if not renews:
         return float(life.age * lifetime.hazard(math.inf) - lifetime.cumulative_hazard(life.age))
     levels, weights = _LAGUERRE

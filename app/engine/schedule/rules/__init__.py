@@ -6,7 +6,7 @@ Set-up costs forbid nothing, and so are no rule (see `search.clusters`).
 
 from app.engine.arrays import Bools
 from app.engine.schedule.problem import Asset, Problem
-from app.engine.schedule.rules import calendar, capacity, intervals, windows
+from app.engine.schedule.rules import calendar, capacity, intervals, service_life, windows
 from app.engine.schedule.rules.rule import PlantRule, Use
 
 # Errors name rules in this order.
@@ -15,6 +15,8 @@ RULES: list[PlantRule] = [
     intervals.PINS,
     intervals.SPACING,
     windows.WINDOWS,
+    service_life.INSTALLED,
+    service_life.RETIRED,
     calendar.WORKING_WEEKDAYS,
     calendar.CLOSURES,
     capacity.CREWS,

@@ -28,18 +28,21 @@ def next_marked(marked: Bools) -> Ints:
 
 def long_closures(problem: Problem, asset: Asset) -> list[tuple[int, int]]:
     """The open days around each stop that outlasts the interval. The second may be the horizon."""
-    days = np.append(np.flatnonzero(problem.open_days), problem.horizon_days)
+    end = problem.end_of(asset)
+    days = np.append(np.flatnonzero(problem.open_days[:end]), end)
     eves = np.flatnonzero(np.diff(days) > (asset.max_interval_days or np.inf))
+    days[-1] = problem.horizon_days
     return [(int(days[eve]), int(days[eve + 1])) for eve in eves]
 
 
 def first_range(problem: Problem, asset: Asset) -> tuple[int, int]:
     """The days between which the intervals put the first service. It may be an empty range."""
     horizon = problem.horizon_days
-    earliest = math.ceil(min(max((asset.min_interval_days or 0) - asset.age_days, 0), horizon))
-    if asset.max_interval_days is None:
+    age = asset.days_since_service
+    earliest = math.ceil(min(max((asset.min_interval_days or 0) - age, 0), horizon))
+    if asset.max_interval_days is None or asset.max_interval_days - age >= problem.end_of(asset):
         return earliest, horizon
-    return earliest, math.floor(min(max(asset.max_interval_days - asset.age_days, -1), horizon))
+    return earliest, math.floor(max(asset.max_interval_days - age, -1))
 
 
 def latest_next(problem: Problem, asset: Asset, next_open: Ints, waits: bool, early: bool) -> Ints:
@@ -48,6 +51,8 @@ def latest_next(problem: Problem, asset: Asset, next_open: Ints, waits: bool, ea
     reach = np.full(horizon, horizon)
     if asset.max_interval_days is not None:
         due = np.minimum(np.arange(horizon) + min(asset.max_interval_days, horizon), horizon)
+        due[due >= problem.end_of(asset)] = horizon
+        next_open = np.where(next_open >= problem.end_of(asset), horizon, next_open)
         after_closure = np.maximum(next_open, horizon - 1) if waits else next_open
         reach = np.where(next_open > due, after_closure, due)
         for eve, reopening in long_closures(problem, asset) if early else ():

@@ -68,7 +68,7 @@ def solve(
 def _evolve(search: FleetSearch, budget: Budget, threads: Threads) -> tuple[list[Step], StopReason]:
     steps = [_step(search, threads)]
     last_gain = steps[0]
-    while search.unfinished:
+    while search.unfinished and not _near_enough(steps[-1], budget.target_gap):
         if threads.reason:
             return steps, threads.reason
         if search.generation == budget.generations:
@@ -92,6 +92,10 @@ def _step(search: FleetSearch, threads: Threads) -> Step:
     if cost is None:
         raise NoPlanFound("The search was stopped before every asset had a plan.")
     return Step(search.generation, threads.seconds, cost, min(search.bound(), cost))
+
+
+def _near_enough(step: Step, gap: float) -> bool:
+    return bool(gap and step.lower_bound and step.best <= step.lower_bound * (1 + gap))
 
 
 def _level(step: Step) -> tuple[float, float | None]:

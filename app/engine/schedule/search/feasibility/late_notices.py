@@ -20,10 +20,10 @@ def late_notices(problem: Problem, plan: Plan, queue: Queue) -> tuple[Notice, ..
             continue
         if limit is None or not days:
             continue
-        if asset.age_days + days[0] > limit:
+        if asset.days_since_service + days[0] > limit:
             served = f"{asset.id} ({problem.start_date + timedelta(days[0])})"
-            (overdue if asset.age_days > limit else unreachable).append(served)
-        if any(later - day > limit for day, later in pairwise((*days, problem.horizon_days))):
+            (overdue if asset.days_since_service > limit else unreachable).append(served)
+        if any(later - day > limit for day, later in pairwise((*days, problem.end_of(asset)))):
             closed.append(asset.id)
     queued = set(queue.waiting)
     for index, day in queue.first_days.items():

@@ -47,7 +47,7 @@ def _taken(problem: Problem, asset: Asset, days: Iterable[int]) -> set[FullDay]:
 def _most_overdue_first(problem: Problem) -> list[int]:
     def days_left(index: int) -> float:
         asset = problem.assets[index]
-        return (asset.max_interval_days or np.inf) - asset.age_days
+        return (asset.max_interval_days or np.inf) - asset.days_since_service
 
     return sorted(range(len(problem.assets)), key=days_left)
 
@@ -142,13 +142,13 @@ def _late_services(problem: Problem, plan: Plan) -> Iterator[tuple[int, int | No
             yield index, None, ends[0], _around_closure(problem, asset, earliest, due, ends[0])
         for before, day in zip(days, ends[1:], strict=True):
             due = before + (asset.max_interval_days or problem.horizon_days)
-            if day > due:
+            if min(day, problem.end_of(asset)) > due:
                 yield index, before, day, _around_closure(problem, asset, before + 1, due, day)
 
 
 def _around_closure(problem: Problem, asset: Asset, start: int, due: int, end: int) -> Ints:
     """The open days that must be full. Windows excuse only days before the closure's eve."""
-    passed = start + np.flatnonzero(problem.open_days[start:end])
+    passed = start + np.flatnonzero(problem.open_days[start : min(end, problem.end_of(asset))])
     eve = passed[passed <= due].max(initial=-1)
     passed = passed[(passed >= eve) | allowed_days(problem, asset)[passed]]
     for pin in asset.pinned_days:
@@ -173,7 +173,7 @@ def lateness_costs(problem: Problem) -> IntervalCosts:
             unserved = weight * (np.arange(len(days) + 1) - due + 0.5)
             if late_days(problem, asset) is None:
                 first[index] = np.where(days > due, unserved[:-1], 0)
-            last[index] = weight * np.maximum(len(days) - days - longest, 0)
+            last[index] = weight * np.maximum(problem.end_of(asset) - days - longest, 0)
             never[index] = unserved[-1] if due < len(days) else 0
     return IntervalCosts(first, between, last, never)
 

@@ -43,7 +43,7 @@ def settle_obligations(
         index
         for index, asset in enumerate(problem.assets)
         if asset.pinned_days
-        or asset.age_days + problem.horizon_days > (asset.max_interval_days or np.inf)
+        or asset.days_since_service + problem.end_of(asset) > (asset.max_interval_days or np.inf)
     ]
     if not capacity_rows(problem, np.array(indices, dtype=np.int64)):
         return Queue(), None

@@ -1,0 +1,60 @@
+"""POST /v1/fits/work-orders with `method: pooled`."""
+
+from dataclasses import asdict
+from datetime import date
+
+from app.engine.fits.records.costs import CostsMissing
+from app.engine.notice import Notice
+from app.schemas.base import warnings_of
+from app.schemas.fits.history import advice_of, backtest_of, orders_of, records_of
+from app.schemas.fits.work_orders import AssetClassFit, FittedAsset, OrderCode, WorkOrdersFitAnswer
+from app.schemas.fits.work_orders_request import WorkOrdersFitRequest
+from app.schemas.limits import Limits
+
+_PASTING = Notice(
+    "plain_lifetimes",
+    "Each lifetime is only the plain one nearest to the fit. It carries no doubt, repeats or "
+    "difference between assets, so to plan, send this request as a schedule's history.",
+)
+_NO_COSTS = Notice(
+    "costs_missing",
+    "Advice needs the cost of a failure and of a service, and the orders do not show both. Give "
+    "default_failure_cost, default_preventive_cost or class_costs.",
+)
+
+
+def answer_pooled_fit(request: WorkOrdersFitRequest, limits: Limits) -> WorkOrdersFitAnswer:
+    from app.engine.fits.records.pooled import fit_pooled
+
+    try:
+        priced, (records, notices) = True, records_of(request, limits)
+    except CostsMissing:
+        even = request.model_copy(update={"default_failure_cost": 1, "default_preventive_cost": 1})
+        priced, (records, notices) = False, records_of(even, limits)
+        notices = [_NO_COSTS, *(n for n in notices if n.code != "failure_not_dearer")]
+    fit = fit_pooled(records, records.as_of, confidence=request.confidence)
+    classes, assets = [], []
+    for name, found in fit.classes.items():
+        advice = advice_of(records, name, found)
+        fields = dict(advice, censored=advice.services + advice.asset_count)
+        if not priced:
+            fields |= dict.fromkeys(("failure_cost", "preventive_cost", "interval_days", "basis"))
+            del fields["reason"]
+        life = found.model.lifetime
+        classes.append(AssetClassFit(**fields, mean=life.mean, b10=float(life.quantile(0.1))))
+        for log in (asset.unit.log for asset in found.assets):
+            failed = log.failures.max(initial=0) * (advice.failure_model == "renewal")
+            renewed = max(failed, log.services.max(initial=0)) or records.first
+            own = {
+                field: fields[field] for field in ("lifetime", "preventive_cost", "failure_cost")
+            }
+            assets.append(FittedAsset(id=log.entry.id, age_days=records.as_of - renewed, **own))
+    return WorkOrdersFitAnswer(
+        as_of=date.fromordinal(records.as_of),
+        classes=classes,
+        assets=sorted(assets, key=lambda asset: asset.id),
+        left_out_assets=[],
+        codes=[OrderCode(**asdict(use)) for use in orders_of(request, limits)[1].codes],
+        backtest=backtest_of(fit),
+        warnings=warnings_of((*fit.notices, *notices, _PASTING)),
+    )

@@ -1,0 +1,124 @@
+"""The assets that a request plans: its register and those of its orders, without the retired."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from app.engine.errors import InvalidInput
+from app.engine.fits.records.logs import Entry
+from app.engine.fits.records.plant import Records, Unit
+from app.engine.notice import Notice, notice_about
+from app.schemas.fits.history import ordinal, records_of
+from app.schemas.limits import Limits
+from app.schemas.schedule.mapping import positions
+from app.schemas.schedule.request import ScheduleAsset, ScheduleRequest
+
+_TARGET_GAP = 0.001  # far below the doubt about any fit
+_STALE_DAYS = 45
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """`request` lists these assets, with their costs and the defaults that a history brings."""
+
+    request: ScheduleRequest
+    places: list[int]  # in the caller's own list, for those that are in it
+    records: Records | None
+    notices: list[Notice]
+
+    @contextmanager
+    def tracing_faults(self) -> Iterator[None]:
+        """Within this, a refusal points into the request as it was sent."""
+        try:
+            yield
+        except InvalidInput as fault:
+            match fault.path:
+                case ("assets", int(index), *within) if index < len(self.places):
+                    fault.path = ("assets", self.places[index], *within)
+                case ("assets", int(), *_):
+                    fault.path = ("history", "orders")
+            raise
+
+
+def fleet_of(request: ScheduleRequest, limits: Limits) -> Fleet:
+    limits.require("max_assets", len(request.assets), "assets")
+    listed, start = positions([asset.id for asset in request.assets], "assets"), request.start_date
+    places = [i for i, asset in enumerate(request.assets) if (asset.retired_on or date.max) > start]
+    assets = [request.assets[index] for index in places]
+    retired = [asset.id for asset in request.assets if (asset.retired_on or date.max) <= start]
+    notices = notice_about("assets_retired", "Retired by start_date, and so not planned", retired)
+    changes: dict[str, Any] = {}
+    records = None
+    if request.history:
+        try:
+            register = [_entry(asset) for asset in request.assets]
+            records, found = records_of(request.history, limits, register, until=start)
+        except InvalidInput as fault:
+            raise (fault if fault.path[:1] == ("assets",) else fault.under("history")) from None
+        assets += [
+            ScheduleAsset(id=log.entry.id) for log in records.logs if log.entry.id not in listed
+        ]
+        units = {unit.log.entry.id: unit for unit in records.units}
+        notices += [*found, *_caveats(assets, units, start.toordinal() - records.as_of)]
+        assets = [_completed(asset, units[asset.id], records) for asset in assets]
+        usual = {"after_horizon": "continue", "target_gap": _TARGET_GAP}
+        changes = {name: usual[name] for name in usual.keys() - request.model_fields_set}
+    if not assets:
+        raise InvalidInput("Every asset is retired by start_date, so there is no plan.", "assets")
+    return Fleet(request.model_copy(update=changes | {"assets": assets}), places, records, notices)
+
+
+def _entry(asset: ScheduleAsset) -> Entry:
+    return Entry(
+        id=asset.id,
+        asset_class=asset.asset_class and asset.asset_class.strip(),
+        factors=tuple((factor.name, factor.value) for factor in asset.factors),
+        installed=ordinal(asset.installed_on),
+        retired=ordinal(asset.retired_on),
+        interval=asset.current_interval_days,
+        usage_per_day=asset.usage_per_day,
+        preventive_cost=asset.preventive_cost,
+        failure_cost=asset.failure_cost,
+    )
+
+
+def _completed(asset: ScheduleAsset, unit: Unit, records: Records) -> ScheduleAsset:
+    costs = records.costs[unit.log.asset_class]
+    found: dict[str, Any] = {
+        "asset_class": unit.log.asset_class,
+        "usage_per_day": unit.time.usage_per_day,
+        **{str(name): cost.mean for name, cost in costs.items()},
+    }
+    return asset.model_copy(update={n: v for n, v in found.items() if getattr(asset, n) is None})
+
+
+def _caveats(assets: list[ScheduleAsset], units: dict[str, Unit], unseen: int) -> Iterator[Notice]:
+    if unseen > _STALE_DAYS:
+        yield Notice(
+            "records_stale",
+            f"The records end {unseen:,} days before start_date. Nothing is taken to have failed "
+            "or been served since, so assets may look older than they are.",
+        )
+    yield from notice_about(
+        "lifetime_in_meter_units",
+        "The orders have a meter, so the given lifetime is read in its unit, and not in days, for",
+        [
+            a.id
+            for a in assets
+            if a.lifetime and not a.usage_per_day and units[a.id].time.usage_per_day
+        ],
+    )
+    yield from notice_about(
+        "last_service_unknown",
+        "No planned service is on record, so the statutory clock starts with the records. Give "
+        "last_planned_service for",
+        [
+            a.id
+            for a in assets
+            if a.max_interval_days
+            and not (a.last_planned_service or a.installed_on or a.has_age)
+            and not len(units[a.id].log.services)
+        ],
+    )
