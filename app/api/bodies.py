@@ -1,6 +1,8 @@
 """Limits on a request's body, checked before the work that they guard against."""
 
+import codecs
 import json
+import re
 from collections.abc import Mapping
 from typing import TypeVar
 
@@ -14,6 +16,7 @@ from app.api.problems import Problem, busy
 from app.engine.errors import InvalidInput
 from app.schemas.limits import MEBIBYTE, Limits
 from app.schemas.problem import faults_in, refusal
+from app.tables.formats.decoding import codec_named, is_utf8
 
 Parsed = TypeVar("Parsed", bound=BaseModel)
 
@@ -29,6 +32,9 @@ _LIST_LIMITS = {
     "readings": "max_rows",
     "orders": "max_rows",
 }
+_CHARSET = re.compile(r';\s*charset\s*=\s*"?([\w.:-]{1,40})', re.IGNORECASE | re.ASCII)
+# Some clients declare these whatever they send. Empty is a name that we do not know.
+_CLAIMED_BY_DEFAULT = ("cp1252", "ascii", "utf-16", "")
 _NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in b'[]{}"')
 _NESTING = np.zeros(256, np.int8)
 _NESTING[list(b"[{")] = 1
@@ -38,6 +44,24 @@ _NESTING[list(b"]}")] = -1
 def is_json(headers: Mapping[str, str]) -> bool:
     media_type = headers.get("content-type", "").partition(";")[0].strip().lower()
     return media_type.startswith("application/") and media_type.endswith(("/json", "+json"))
+
+
+def as_utf8(body: bytes, headers: Mapping[str, str]) -> bytes:
+    """A JSON body in the charset that it declares. ERPs do not all keep to UTF-8."""
+    declared = _CHARSET.search(headers.get("content-type", ""))
+    codec = (codec_named(declared[1]) or "") if declared else "utf-8"
+    found = json.detect_encoding(body)
+    if not found.startswith("utf-8") or body.startswith(codecs.BOM_UTF8):
+        codec = found  # a byte-order mark, or the zeros of UTF-16, are proof
+    elif codec in _CLAIMED_BY_DEFAULT and is_utf8(body):
+        codec = "utf-8"
+    if codec.startswith("utf-8"):
+        return body
+    try:
+        return body.decode(codec).encode()
+    except (LookupError, UnicodeError):
+        name = declared[1] if declared else codec
+        raise InvalidInput(f"The body cannot be read as {name}. Send it as UTF-8.") from None
 
 
 def check_depth(body: bytes, limits: Limits) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 from fastapi import APIRouter, Depends, FastAPI, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.api.bodies import LARGE_BODY_BYTES, check_depth, check_list_sizes, is_json
+from app.api.bodies import LARGE_BODY_BYTES, as_utf8, check_depth, check_list_sizes, is_json
 from app.api.dependencies import LimitsDep
 from app.api.paths import route_path
 from app.api.problems import install_problem_handlers
@@ -68,7 +68,8 @@ def _child_app() -> tuple[FastAPI, asyncio.Runner]:
 def answer_in_child(scope: dict[str, Any], body: bytes, limits: Limits) -> list[Message]:
     app, runner = _child_app()
     app.state.limits = limits
-    if is_json(Request(scope).headers):
+    if is_json(headers := Request(scope).headers):
+        body = as_utf8(body, headers)
         check_depth(body, limits)
     sent: list[Message] = []
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.schemas.base import Model, Request, extra
+from app.schemas.base import Id, Model, Request, extra
 from app.schemas.fits import (
     DegradationFitAnswer,
     LifetimeFitAnswer,
@@ -28,13 +28,59 @@ class ReadingOptions(Request):
         None, description="A text file's encoding, such as utf-8, utf-16, cp1252 or cp932."
     )
     separator: Separator | None = Field(None, description="What separates a text file's cells.")
-    sheet: str | None = Field(None, description="The name of the workbook's sheet to read.")
+    sheet: str | None = Field(
+        None,
+        description="The workbook's sheet to read, or the archive's file. Several, "
+        "comma-separated, are read as one table; * is all that hold such a table.",
+    )
     date_order: DateOrder | None = Field(
         None, description="How to read 03/04/2026: dmy for 3 April, mdy for 4 March."
     )
     decimal_mark: DecimalMark | None = Field(
         None, description="point for 1,234.5 and comma for 1.234,5."
     )
+    header_row: int | None = Field(
+        None, ge=0, le=100_000, description="The number of the row with the headings; 0 for none."
+    )
+    skip_rows: list[Id] = Field(
+        default_factory=list,
+        max_length=100_000,
+        description="Rows that are no data, by number: 7, or 2024!7 in a sheet called 2024.",
+    )
+    keep_rows: list[Id] = Field(
+        default_factory=list,
+        max_length=100_000,
+        description="Rows that are data although they look like a total or a title, by number.",
+    )
+    ignore_columns: list[Id] = Field(
+        default_factory=list,
+        max_length=2000,
+        description="The headings of columns that are neither used nor asked about.",
+    )
+    fill_down: Literal["yes", "no"] | None = Field(
+        None, description="Whether an empty id means the id above it."
+    )
+
+
+class Choice(Model):
+    value: str = Field(description="What to send in the form field.")
+    label: str | None = extra("What it means, or a sample of the column.")
+    count: int | None = extra("The number of rows that have it.")
+
+
+class Question(Model):
+    """One entry of `questions`, in the 422 of an upload."""
+
+    field: str = Field(description="The form field that settles it; a file's, if it must change.")
+    message: str = Field(description="What is open, in plain words.")
+    choices: list[Choice] = Field(default_factory=list, description="The values to choose from.")
+    sort_into: list[str] | None = extra("Each choice goes into one of these list fields, or none.")
+    file: str | None = extra("Which file, where the upload has several.")
+    sheet: str | None = extra("The sheet.")
+    row: int | None = extra("The row's number.")
+    column: str | None = extra("The column's heading.")
+    cell: str | None = extra("The cell as a spreadsheet names it, such as D7.")
+    value: str | None = extra("What the cell holds.")
 
 
 class CodeMeaning(Model):
@@ -54,16 +100,21 @@ class RowsLeftOut(Model):
     message: str = Field(description="The reason, in plain words.")
     count: int = Field(description="The number of rows.")
     rows: list[int] = Field(description=f"Their numbers in the file; the first {MAX_ROWS_LISTED}.")
+    sheet: str | None = extra("Their sheet, where several were read.")
 
 
 class FileReading(Model):
     """How the file was read. Every row that is not empty is the header, read, or left out."""
 
-    format: Literal["csv", "tsv", "sap_list", "xlsx"] = Field(description="The kind of file.")
+    format: Literal["csv", "tsv", "sap_list", "xlsx", "xls", "ods", "html", "xml"] = Field(
+        description="The kind of file."
+    )
+    archive: Literal["zip", "gzip"] | None = extra("What it was packed in.")
     encoding: str | None = Field(description="The encoding; null for a workbook.")
     separator: Separator | None = Field(description="The separator; null for a workbook.")
     sheet: str | None = Field(description="The sheet; null for a text file.")
-    header_row: int = Field(description="The number of the row that holds the headings.")
+    sheets: list[str] | None = extra("All the sheets, where several were read as one table.")
+    header_row: int = Field(description="The number of the row with the headings; 0 for none.")
     columns: list[ColumnUsed] = Field(description="Which column served each field.")
     unused_columns: list[str] = Field(description="The headings of all other columns.")
     date_order: DateOrder | None = Field(description="The order of dates; null without dates.")

@@ -1,109 +1,159 @@
-"""The rows below the header: which are data, and why the others are not."""
+"""The rows below the header: which are data, why the others are not, and which are odd."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from operator import itemgetter
 
 from app.schemas.limits import Limits
-from app.tables.cells import Cell, Row, key_of, text_of
-from app.tables.column import Column
+from app.schemas.uploads import ReadingOptions
+from app.tables.cells import Cell, Row, text_of
+from app.tables.column import Column, Spare
 from app.tables.header import Header
-from app.tables.numbers import parse_number
-from app.tables.refusals import row_refusal
-from app.tables.units import unit_named
+from app.tables.layout_rows import LayoutRows, names_a_total
+from app.tables.refusals import refusal, row_refusal
 
-_TOTAL_WORDS = (
-    r"(?:grand |sub-? ?)?totals?|sum|average|(?:gesamt|zwischen|end)?(?:summe|ergebnis)|gesamt"
-    r"|insgesamt|mittelwert|総?合計|総計|小計|集計|平均"
-)
-_TOTAL = re.compile(rf"\s*(?:計|Σ|\W*(?:{_TOTAL_WORDS})\W*)\s*", re.IGNORECASE)
-_TOTAL_OF = re.compile(rf"^\*|^(?:{_TOTAL_WORDS})\b|(?:\b|(?=[^ -~]))(?:{_TOTAL_WORDS})\W*$", re.I)
-_RULE = re.compile(r"[-=_+|: ]*(?:--|==|__)[-=_+|: ]*|```\w*")
-_PAGE = re.compile(r"(?:page|seite) \d+(?: ?(?:of|von|/) ?\d+)?", re.IGNORECASE)
-_NOTE = re.compile(r"^#|^※|: |\S+ \S+ \S+|^\(?\d+ (?:rows|records|zeilen)|^\d+ ?件$", re.IGNORECASE)
-_NUMBERED = re.compile(r" *[\w./-]{0,40}\d *")  # an id, a date or a number, so no label
-_LONGEST_LABEL = 200
+_NUMBERED = re.compile(r" *(?:[\w./-]{0,40}\d|\d[\d .,:/T+-]{0,40}) *")  # so it is no label
+_CHUNK = 256  # rows held whole. More would wake the garbage collector
+_SPARE_VALUES = 60
+_ROWS_WORTH_COUNTING_FIRST = 100_000
 
 
 @dataclass
 class Body:
+    columns: dict[str, list[Column]]
+    spares: list[Spare]
     rows: list[int] = field(default_factory=list)
+    leads: list[Cell] = field(default_factory=list)  # each row's first cell
     left_out: dict[str, list[int]] = field(default_factory=dict)
     short_rows: list[int] = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)
+    # What may tell a total or a title from data, once the rows around it are known.
+    worded_leads: set[Cell] = field(default_factory=set)
+    labelled: set[int] = field(default_factory=set)  # with a word for a total
+    with_gaps: set[int] = field(default_factory=set)  # in the first or a required cell
+    alone: dict[int, str] = field(default_factory=dict)  # with one cell filled, and its text
+    sums: set[int] = field(default_factory=set)  # with a formula that adds up other rows
+    kept: set[int] = field(default_factory=set)  # at the caller's word
 
 
-def read_body(header: Header, limits: Limits) -> Body:
-    """Fill the header's columns with the cells of the data rows."""
-    return _BodyReader(header).read(limits)
+def read_body(header: Header, options: ReadingOptions, limits: Limits, limit: str) -> Body:
+    """Fill the header's columns with the cells of the data rows. `limit` names theirs."""
+    limit = min(limit, "max_rows", key=lambda name: getattr(limits, name))
+    if header.grid.size - header.last > getattr(limits, limit) > _ROWS_WORTH_COUNTING_FIRST:
+        _BodyReader(header, options, only_counts=True).read(limits, limit)
+    return _BodyReader(header, options).read(limits, limit)
+
+
+def _listed_rows(names: Iterable[str], sheet: str | None, option: str) -> set[int]:
+    rows = set()
+    for name in names:
+        place, _, number = name.strip().rpartition("!")
+        if not (number.isdecimal() and len(number) < 12):
+            raise refusal("List rows by number: 7, or 2024!7 in a sheet called 2024.", option)
+        if place in ("", sheet):
+            rows.add(int(number))
+    return rows
 
 
 class _BodyReader:
-    def __init__(self, header: Header) -> None:
-        self.header = header
-        self.body = Body()
+    def __init__(self, header: Header, options: ReadingOptions, only_counts: bool = False) -> None:
+        self.header, self.only_counts = header, only_counts
         self.columns: list[Column] = [c for found in header.columns.values() for c in found]
         self.required = [
-            found[0].position for found in header.columns.values() if found[0].wanted.required
+            found[0].position
+            for found in header.columns.values()
+            if found[0].wanted.required or found[0].wanted.instead_of == "date"
         ]
         self.width = len(header.headings.texts)
-        self.last_named = header.headings.named[-1]
-        self.titles = {_without_digits(cells) for _, cells in header.above}
-        self.first = header.headings.named[0]
-        self.ordinary: set[Cell] = set()  # first cells that have led a data row
-        self.numbers_lead_data = not _NUMBERED.fullmatch(header.headings.texts[self.first])
-        self.pick_used = _picker([column.position for column in self.columns])
+        used = {column.position for column in self.columns} | header.match.ignored
+        spares = [
+            Spare(label, at) for at, label in enumerate(header.headings.labels) if at not in used
+        ]
+        self.body = Body(dict(header.columns), spares)
+        self.skipped = _listed_rows(options.skip_rows, header.grid.sheet, "skip_rows")
+        self.body.kept = _listed_rows(options.keep_rows, header.grid.sheet, "keep_rows")
+        self.first, self.last_named = header.headings.named[0], header.headings.named[-1]
+        self.usual_width = header.usual_width
+        self.layout = LayoutRows(header, self.required)
+        self.numbers_lead_data = not header.number or not _NUMBERED.fullmatch(
+            header.headings.texts[self.first]
+        )
         self.pick_required = _picker(self.required)
-        self.taken: list[Cell] = []
+        self.chunk: list[Sequence[Cell]] = []
         self.overlong: Row | None = None
         self.last_cell_may_be_empty = False
         if header.above:
             self.body.left_out["above_header"] = [number for number, _ in header.above]
+        if header.last > header.number:
+            self.body.left_out["second_header_row"] = [header.last]
 
-    def read(self, limits: Limits) -> Body:
+    def read(self, limits: Limits, limit: str) -> Body:
         notes: list[Row] = []
-        rows, max_rows = self.body.rows, limits.max_rows
-        for number, cells in self.header.grid.rows:
-            if not self._is_plainly_data(cells):
+        body, most, skipped = self.body, getattr(limits, limit), self.skipped
+        for number, cells in self.header.rows():
+            if not self._is_plainly_data(cells) or number in skipped:
                 texts = [text_of(cell) for cell in cells]
                 if not any(texts):
                     continue
                 texts += [""] * (self.width - len(texts))
-                reason = self._reason_to_leave_out(texts, len(cells))
-                if reason == "note":
-                    notes.append((number, cells))
+                reason = "skipped" if number in skipped else None
+                if not reason and number not in body.kept:
+                    reason = self.layout.reason_for(texts, len(cells), not body.rows)
+                if reason and reason != "note":
+                    body.left_out.setdefault(reason, []).append(number)
                     continue
+                self._note_oddities(number, cells, texts)
                 if reason:
-                    self.body.left_out.setdefault(reason, []).append(number)
+                    notes.append((number, cells))
+                    limits.require(limit, len(notes), "file")
                     continue
-                if texts[self.first] and not _TOTAL.fullmatch(texts[self.first][:_LONGEST_LABEL]):
-                    self.ordinary.add(cells[self.first])
             # Only what follows the last data row is a note. Elsewhere it is a row with gaps.
             if notes:
                 for note in notes:
                     self._take(*note)
                 notes.clear()
             self._take(number, cells)
-            if len(rows) > max_rows:
-                limits.require("max_rows", len(rows), "file")
+            if len(body.rows) > most:
+                limits.require(limit, len(body.rows), "file")
         if notes:
-            self.body.left_out["note"] = [number for number, _ in notes]
+            body.left_out["note"] = [number for number, _ in notes]
         if self.overlong and self.last_cell_may_be_empty:
             raise self._misaligned(*self.overlong)
-        for index, column in enumerate(self.columns):
-            column.rows, column.cells = rows, self.taken[index :: len(self.columns)]
-        return self.body
+        self._flush()
+        marks = self.header.grid.marks
+        for column in self.columns:
+            column.rows, column.formats = body.rows, dict(marks.formats.get(column.position, {}))
+            if column.wanted.holds == "number":
+                body.sums.update(marks.sums.get(column.position, ()))
+        if marks.hidden_rows:
+            body.hidden_rows = sorted(set(marks.hidden_rows).intersection(body.rows))
+        return body
 
     def _is_plainly_data(self, cells: Sequence[Cell]) -> bool:
         """A quick test that nearly all rows pass. The others get a closer look."""
         if len(cells) != self.width:
             return False
         lead = cells[self.first]
-        if lead not in self.ordinary and not (
+        if lead not in self.body.worded_leads and not (
             self.numbers_lead_data and _NUMBERED.fullmatch(str(lead))
         ):
             return False
         return all(map(str.strip, map(str, self.pick_required(cells))))
+
+    def _note_oddities(self, number: int, cells: Sequence[Cell], texts: list[str]) -> None:
+        body, lead = self.body, texts[self.first]
+        filled = [text for text in texts if text]
+        if self.only_counts:
+            return
+        if not lead or not all(texts[at] for at in self.required):
+            body.with_gaps.add(number)
+        if len(filled) == 1 < len(self.header.headings.named):
+            body.alone[number] = filled[0]
+        elif names_a_total(filled[0]):
+            body.labelled.add(number)
+        elif lead and not _NUMBERED.fullmatch(lead):
+            body.worded_leads.add(cells[self.first])
 
     def _take(self, number: int, cells: Sequence[Cell]) -> None:
         if len(cells) != self.width:
@@ -111,22 +161,40 @@ class _BodyReader:
         elif cells[-1] == "":
             self.last_cell_may_be_empty = True
         self.body.rows.append(number)
-        self.taken.extend(self.pick_used(cells))
+        self.chunk.append(cells)
+        if len(self.chunk) == _CHUNK:
+            self._flush()
+
+    def _flush(self) -> None:
+        chunk, self.chunk = self.chunk, []
+        if self.only_counts or not chunk:
+            return
+        self.body.leads.extend(map(itemgetter(self.first), chunk))
+        for column in self.columns:
+            column.cells.extend(map(itemgetter(column.position), chunk))
+        for spare in self.body.spares:
+            if not spare.has_more:
+                cells = list(map(itemgetter(spare.position), chunk))
+                new = [cell for cell in dict.fromkeys(cells) if cell not in spare.values]
+                for cell in new[: _SPARE_VALUES + 1]:
+                    spare.values[cell] = self.body.rows[cells.index(cell) - len(chunk)]
+                spare.has_more = len(spare.values) > _SPARE_VALUES
 
     def _aligned(self, number: int, cells: Sequence[Cell]) -> Sequence[Cell]:
         grid = self.header.grid
-        if grid.sheet is not None:
-            return cells
+        padded = [*cells, *[""] * (self.width - len(cells))]
+        if grid.separator is None or (len(cells) == 1 and grid.separator != "space"):
+            return padded
         if grid.format == "sap_list" or grid.separator == "space":
             raise self._misaligned(number, cells)
         if len(cells) < self.width:
-            if len(cells) <= self.last_named and len(cells) != self.header.usual_width:
+            if len(cells) <= self.last_named and len(cells) != self.usual_width:
                 self.body.short_rows.append(number)
-            return [*cells, *[""] * (self.width - len(cells))]
+            return padded
         if any(map(text_of, cells[self.last_named + 1 :])):
             raise self._misaligned(number, cells)
         # An empty surplus is a spare separator, unless it could be a last cell pushed along.
-        if len(cells) > self.header.usual_width and text_of(cells[self.last_named]):
+        if len(cells) > self.usual_width and text_of(cells[self.last_named]):
             self.overlong = self.overlong or (number, cells)
         return cells
 
@@ -136,67 +204,6 @@ class _BodyReader:
             separator = self.header.grid.separator
             message += f" Put quotation marks around a text or a number that holds a {separator}."
         return row_refusal(number, None, message)
-
-    def _reason_to_leave_out(self, texts: list[str], cell_count: int) -> str | None:
-        filled = [text for text in texts if text]
-        used = [(column, texts[column.position]) for column in self.columns]
-        is_complete = all(texts[at] for at in self.required)
-        if all(_RULE.fullmatch(text[:_LONGEST_LABEL]) for text in filled):
-            return "rule"
-        if self._repeats_header(used):
-            return "repeated_header"
-        if not self.body.rows and self._take_units(used):
-            return "units"
-        if self._is_total(filled, used, is_complete):
-            return "total"
-        if self.header.grid.format == "sap_list" and cell_count == 1 < self.width:
-            return "page_text"
-        if not is_complete and (
-            _without_digits(texts) in self.titles or _PAGE.fullmatch(filled[0])
-        ):
-            return "page_text"
-        is_alone = len(filled) == 1 < len(self.columns) and not parse_number(filled[0])
-        return "note" if is_alone and _NOTE.search(filled[0][:_LONGEST_LABEL]) else None
-
-    def _repeats_header(self, used: list[tuple[Column, str]]) -> bool:
-        headings = self.header.headings.texts
-        return all(text.casefold() == headings[column.position].casefold() for column, text in used)
-
-    def _take_units(self, used: list[tuple[Column, str]]) -> bool:
-        """A row such as `, [h], EUR` below the header."""
-        units = [(column, unit_named(text)) for column, text in used]
-        for (column, text), (_, unit) in zip(used, units, strict=True):
-            is_remark = text in ("", "-") or (text[0] in "([" and not parse_number(text))
-            is_pattern = column.wanted.holds == "date" and not any(map(str.isdigit, text))
-            if not (is_remark or is_pattern or (unit and column.wanted.holds == "number")):
-                return False
-        if not any(text for column, text in used if column.wanted.holds == "number"):
-            return False
-        for column, unit in units:
-            column.unit = unit or column.unit
-        return True
-
-    def _is_total(
-        self, filled: list[str], used: list[tuple[Column, str]], is_complete: bool
-    ) -> bool:
-        label = filled[0][:_LONGEST_LABEL]
-        if set(label) == {"*"} and (self.header.grid.format == "sap_list" or not is_complete):
-            return True  # SAP's subtotals repeat the value that they group by
-        if _TOTAL.fullmatch(label) or (not is_complete and _TOTAL_OF.search(label)):
-            # A pump may be made by Total: a row with a date or a code of its own is data.
-            return not any(
-                column.wanted.holds == "date" or not parse_number(text)
-                for column, text in used
-                if text and text != filled[0] and column.wanted.holds != "number"
-            )
-        has_nothing_required = not any(text for column, text in used if column.wanted.required)
-        is_sums = parse_number(filled[0]) and all(parse_number(t) or unit_named(t) for t in filled)
-        return len(self.required) > 2 and has_nothing_required and bool(is_sums)
-
-
-def _without_digits(cells: Sequence[Cell]) -> str:
-    """A page's title comes again with another date or page number."""
-    return re.sub(r"\d", "", key_of("".join(map(text_of, cells)))) or "-"
 
 
 def _picker(positions: list[int]) -> Callable[[Sequence[Cell]], Sequence[Cell]]:

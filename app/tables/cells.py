@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
@@ -14,27 +14,90 @@ class BrokenCell(str):
     """A workbook cell that holds an error, or a formula that was never calculated."""
 
 
+class SheetRow(int):
+    """A row of a table that spans several sheets. Its value sorts; `number_of` gives its number."""
+
+    __slots__ = ()
+    sheet: str
+
+    def __str__(self) -> str:
+        return f"{number_of(self)} of sheet '{self.sheet}'"
+
+    def __format__(self, _: str) -> str:
+        return str(self)
+
+
 Cell = str | float | date
 Row = tuple[int, Sequence[Cell]]  # with the number that the user sees in an editor or in Excel
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ufeff]")
 _NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20, 0xA0: 0x20}
 _ACCENTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"}) | str.maketrans(
-    "àâçéèêîôû", "aaceeeiou"
+    "àâáãçéèêíìîñôóòõûúù", "aaaaceeeiiinoooouuu"
 )
+_ROWS_OF_A_SHEET = 1 << 32
 _NOT_IN_KEY = re.compile(r"[\W_]+")
 _SHOWN_LENGTH = 60
 _LISTED = 20
+_ROWS_IN_A_MESSAGE = 5
+
+
+STRUCK = "struck through"
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What a spreadsheet shows beyond its values."""
+
+    # By column, the rows whose format shows each unit, or STRUCK.
+    formats: dict[int, dict[str, list[int]]] = field(default_factory=dict)
+    # By column, the rows whose formula sums up other rows of it.
+    sums: dict[int, list[int]] = field(default_factory=dict)
+    hidden_rows: list[int] = field(default_factory=list)
+
+    def show(self, row: int, column: int, shown: str) -> None:
+        self.formats.setdefault(column, {}).setdefault(shown, []).append(row)
 
 
 @dataclass(frozen=True)
 class Grid:
-    """A text file split at one separator, or a sheet. `rows` can be walked once."""
+    """A text split at one separator, or a sheet, which has none. Each call of `rows` walks it."""
 
-    rows: Iterator[Row]
+    rows: Callable[[], Iterator[Row]]
     format: str
+    size: int  # no fewer than its rows
     separator: str | None = None
     sheet: str | None = None
+    encoding: str | None = None
+    is_guess: bool = False  # the encoding
+    marks: Marks = field(default_factory=Marks)
+
+
+def rows_of_sheet(sheet: str, index: int) -> Callable[[int], int]:
+    """A class for each sheet keeps a row as small as a number."""
+    kind = type("SheetRow", (SheetRow,), {"__slots__": (), "sheet": sheet})
+    return lambda number: kind(index * _ROWS_OF_A_SHEET + number)
+
+
+def number_of(row: int) -> int:
+    return row % _ROWS_OF_A_SHEET
+
+
+def letters_of(position: int) -> str:
+    """The column's name in a spreadsheet."""
+    higher, last = divmod(position, 26)
+    return (letters_of(higher - 1) if higher else "") + chr(ord("A") + last)
+
+
+def position_of(letters: str) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+def unaccented(text: str) -> str:
+    return text.translate(_ACCENTS)
 
 
 def text_of(cell: Cell) -> str:
@@ -49,6 +112,8 @@ def name_of(cell: Cell) -> str:
 
 def _cleaned(cell: Cell, form: Literal["NFC", "NFKC"]) -> str:
     """Without padding, full-width digits and letters, or invisible characters."""
+    if isinstance(cell, str) and cell.isascii() and cell.isprintable() and "=" not in cell:
+        return cell.strip()  # nearly all
     if isinstance(cell, float):
         return f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e15 else repr(cell)
     if isinstance(cell, date):
@@ -62,12 +127,7 @@ def _cleaned(cell: Cell, form: Literal["NFC", "NFKC"]) -> str:
 
 def key_of(text: str) -> str:
     """Letters and digits only, so that `Asset ID`, `asset_id` and `AssetId` are one heading."""
-    return _NOT_IN_KEY.sub("", text_of(text).casefold().translate(_ACCENTS))
-
-
-def keys_of(words: str) -> frozenset[str]:
-    """The keys of a comma-separated vocabulary."""
-    return frozenset(key_of(word) for word in words.split(","))
+    return _NOT_IN_KEY.sub("", unaccented(text_of(text).casefold()))
 
 
 def code_of(text: str) -> str:
@@ -82,6 +142,13 @@ def shortened(text: str) -> str:
 
 def quoted(cell: Cell) -> str:
     return f"'{shortened(text_of(cell))}'"
+
+
+def rows_in_words(rows: Sequence[int]) -> str:
+    shown = ", ".join(map(str, rows[:_ROWS_IN_A_MESSAGE]))
+    if len(rows) > _ROWS_IN_A_MESSAGE:
+        return f"{len(rows):,} rows ({shown}, ...)"
+    return f"row {shown}" if len(rows) == 1 else f"rows {shown}"
 
 
 def listed(cells: Iterable[Cell]) -> str:

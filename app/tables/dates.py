@@ -13,16 +13,34 @@ from app.tables.date_spellings import (
     YEAR_FIRST,
     is_no_date,
     parse_date,
+    with_year_first,
 )
+from app.tables.refusals import choices
 
 _DOTTED = re.compile(r"\d{1,2}\. ?\d{1,2}\.")
+_NAMED = re.compile(r"\s*\d\d\W*[^\W\d_]")
 _DAYS_THAT_CONVINCE = 15
 _SWAPS_THAT_CONVINCE = 5
+
+
+def _belies_custom(day_first: Sequence[date | None], year_first: Sequence[date]) -> bool:
+    """Days taken for years scatter over decades with gaps, where a history's years are a run."""
+
+    def gaps(years: set[int]) -> int:
+        return max(years) - min(years) + 1 - len(years)
+
+    usual, other = ({day.year for day in days if day} for days in (day_first, year_first))
+    if len(usual) < 3 or max(other) - min(other) >= max(usual) - min(usual):
+        return False
+    if 1 < len(other) <= len(usual) / 2:
+        return True
+    return gaps(usual) > gaps(other) + 2 or max(usual) > date.today().year + 1 >= max(other)
 
 
 class DateReader:
     def __init__(self, columns: Sequence[Column], order: str | None) -> None:
         self._parsed = {cell: parse_date(cell) for c in columns for cell in c.distinct}
+        self._open_month_names(order)
         self._open = [
             (column, cell)
             for column in columns
@@ -32,6 +50,19 @@ class DateReader:
         self.order = order or self._find_order()
         for column in columns:
             self._check_not_half_converted(column)
+
+    def _open_month_names(self, order: str | None) -> None:
+        """21-Jan-15 has the day first, unless the caller or the file's other dates say not."""
+        short = (c for c in self._parsed if isinstance(c, str) and _NAMED.match(c))
+        others = {cell: day for cell in short if (day := with_year_first(cell))}
+        usual = [self._parsed[cell].get(ANY_ORDER) for cell in others]
+        if order == YEAR_FIRST or (
+            not order and (None in usual or _belies_custom(usual, list(others.values())))
+        ):
+            for (cell, day), by_custom in zip(others.items(), usual, strict=True):
+                self._parsed[cell] = {YEAR_FIRST: day} | (
+                    {DAY_FIRST: by_custom} if by_custom else {}
+                )
 
     def read(self, column: Column) -> list[date | None]:
         return column.convert(self._date_of)
@@ -52,16 +83,22 @@ class DateReader:
         if YEAR_FIRST in orders and len(orders) == 2:
             orders = self._by_spread_of_days(orders)
         if DAY_FIRST in orders and all(_DOTTED.match(text_of(cell)) for _, cell in self._open):
-            return DAY_FIRST  # the custom wherever dates are written with points
+            orders = [order for order in orders if order != MONTH_FIRST]
+            days_by = ([self._parsed[cell][order] for _, cell in self._open] for order in orders)
+            if len(orders) == 1 or not _belies_custom(*days_by):
+                return DAY_FIRST  # the custom wherever dates are written with points
         for column, cell in self._open:
             days = {order: self._parsed[cell][order] for order in orders}
             if len(set(days.values())) > 1:
-                choices = " or ".join(f"{day} ({order})" for order, day in days.items())
+                either = " or ".join(f"{day} ({order})" for order, day in days.items())
                 message = (
-                    f"{quoted(cell)} may be {choices}, and no other date in the file tells "
+                    f"{quoted(cell)} may be {either}, and no other date in the file tells "
                     "which. Set `date_order`."
                 )
-                raise column.refusal(cell, message, "date_order", date_orders=orders)
+                offered = choices({order: str(day) for order, day in days.items()})
+                raise column.refusal(
+                    cell, message, "date_order", date_orders=orders, choices=offered
+                )
         return orders[0]
 
     def _possible_orders(self) -> list[str]:

@@ -134,7 +134,9 @@ def _column_field(want: Wanted, row: type[BaseModel]) -> tuple[Any, Any]:
     if want.combines:
         joined = "are added up" if want.holds == "number" else "stand in for one another"
         text += f" Several, comma-separated, {joined}."
-    if not want.required:
+    if want.if_none:
+        text += f" `none` means that {want.if_none}."
+    elif not want.required:
         text += " `none` uses no column."
     return str | None, Field(None, description=text)
 
@@ -144,7 +146,9 @@ def form_model(
 ) -> type[UploadForm]:
     """`example` holds what /docs fills in, to go with the route's example file."""
     row = row_model(request, kind)
-    about_file = f"CSV, TSV, XLSX or an SAP list. {kind.file_description}"
+    about_file = (
+        f"CSV, TSV, XLSX, XLS, ODS, HTML or an SAP list; zipped too. {kind.file_description}"
+    )
     fields: dict[str, Any] = {
         field: _form_field(source)
         for field, source in request.model_fields.items()
@@ -157,6 +161,9 @@ def form_model(
         fields[f"default_{field}"] = constrained, Field(None, description=about)
     for field, about in kind.code_lists.items():
         fields[field] = _LIST, Field(None, description=f"{about} Comma-separated.")
+    fields |= {
+        field: (of, Field(None, description=about)) for field, (of, about) in kind.options.items()
+    }
     fields |= {want.option: _column_field(want, row) for want in kind.wanted}
     fields |= {field: _form_field(info) for field, info in ReadingOptions.model_fields.items()}
     for field, (annotation, info) in fields.items():

@@ -6,14 +6,17 @@ those that can be read both ways (1.234).
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from app.tables.cells import Cell, quoted, text_of
+from app.tables.cells import STRUCK, Cell, quoted, text_of
 from app.tables.column import Column
-from app.tables.units import CURRENCIES, unit_named
+from app.tables.refusals import choices
+from app.tables.units import different_units, is_currency, unit_named
+from app.tables.words import words
 
-NO_VALUE = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none", "k.a."))
+NO_VALUE = frozenset(("", *map(str.casefold, words("cell.empty"))))
+_MARKS = choices({"point": "1,234.5", "comma": "1.234,5"})
 
 # The two commonest spellings, for speed. Three decimals might be thousands, and go the long way.
 _PLAIN = re.compile(r" *-?[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))? *")
@@ -31,6 +34,9 @@ _DIGITS = {
 }
 _SIGNS = str.maketrans("−–‐’", "---'")
 _DURATION = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
+_ACCOUNTING_ZERO = re.compile(r"([^\d\s-]{1,4}) ?-|- ?([^\d\s-]{1,4})")
+_ENGLISH_MONEY = {"dollars", "USD", "CAD", "AUD", "NZD", "SGD", "GBP", "¥", "JPY", "CNY"}
+_ONE_UNIT = "Use one unit or currency throughout."
 _LONGEST_NUMBER = 400
 
 
@@ -57,7 +63,9 @@ def parse_number(cell: Cell) -> Number | None:
         text = "-" + text[1:-1]
     found = _DRESSED.fullmatch(text)
     if not found:
-        return None
+        dash = _ACCOUNTING_ZERO.fullmatch(text)
+        unit = unit_named(dash[1] or dash[2]) if dash else None
+        return Number(0.0, 0.0, unit) if is_currency(unit) else None
     # In "120,-" the dash stands for no cents.
     trailing = "" if found["digits"][-1] in ".," else found["trailing"]
     signs = found["sign"] + found["inner"] + trailing
@@ -65,7 +73,7 @@ def parse_number(cell: Cell) -> Number | None:
     unit = unit_named(word) if word else None
     if len(signs) > 1 or (word and not unit):
         return None
-    if found["before"] and (found["after"] or unit not in CURRENCIES.values()):
+    if found["before"] and (found["after"] or not is_currency(unit)):
         return None
     sign, exponent = "" if signs in "+" else "-", found["exponent"] or ""
     point, comma = (_value(sign, found["digits"], exponent, mark) for mark in _DIGITS)
@@ -80,15 +88,28 @@ def _value(sign: str, digits: str, exponent: str, mark: str) -> float | None:
     return float(f"{sign}{whole or 0}.{found['part'] or 0}{exponent}")
 
 
-class NumberReader:
-    """Reads the number columns of one file."""
+class ParsedNumbers(dict[Cell, Number | None]):
+    """Each cell is parsed once."""
 
-    def __init__(self, columns: Sequence[Column], mark: str | None, separator: str | None) -> None:
-        self._parsed = {cell: parse_number(cell) for c in columns for cell in c.distinct}
-        self.mark = mark or self._find_mark(columns, separator)
+    def add(self, cells: Iterable[Cell]) -> None:
+        self.update({cell: parse_number(cell) for cell in cells if cell not in self})
+
+
+class NumberReader:
+    """Reads the number columns of one file. `is_english` if its layout speaks for a point."""
+
+    def __init__(
+        self, columns: Sequence[Column], parsed: ParsedNumbers, mark: str | None, is_english: bool
+    ) -> None:
+        self._parsed = parsed
+        for column in columns:
+            parsed.add(column.distinct)
+        self.mark = mark or self._find_mark(columns, is_english)
 
     def read(self, column: Column, blanks: frozenset[str] = NO_VALUE) -> list[float | None]:
+        self._parsed.add(column.distinct)
         self._settle_unit(column)
+        _settle_shown_unit(column)
 
         def value_of(cell: Cell) -> float | None:
             number = self._parsed[cell]
@@ -113,15 +134,15 @@ class NumberReader:
         for unit, cell in first.items():
             if unit is None:
                 continue
-            if column.unit not in (None, unit):
+            if len(agreed := different_units((column.unit, unit))) > 1:
                 message = f"{quoted(cell)} is in {unit}, but the column is in {column.unit}."
-                raise column.refusal(cell, f"{message} Use one unit throughout.")
-            if None in first and not stated and unit not in CURRENCIES.values():
+                raise column.refusal(cell, f"{message} {_ONE_UNIT}")
+            if None in first and not stated and not is_currency(unit):
                 message = f"{quoted(cell)} has a unit, but {quoted(first[None])} has none."
                 raise column.refusal(cell, f"{message} Write it in every cell, or in none.")
-            column.unit = unit
+            column.unit = agreed[0]
 
-    def _find_mark(self, columns: Sequence[Column], separator: str | None) -> str | None:
+    def _find_mark(self, columns: Sequence[Column], is_english: bool) -> str | None:
         proofs: dict[str, tuple[Column, Cell]] = {}
         doubts: list[tuple[Column, Cell]] = []
         for column in columns:
@@ -146,28 +167,49 @@ class NumberReader:
         if proofs or not doubts:
             return next(iter(proofs), None)
         for column, cell in doubts:
-            if not (separator == "comma" and self._is_english(column, cell)):
+            if not (is_english and self._is_english(column, cell)):
                 low, high = sorted(value or 0 for value in (self._parsed[cell] or ())[:2])
                 message = (
                     f"{quoted(cell)} may be {low:g} or {high:g}, and no other number in the file "
                     "tells which. Set `decimal_mark` to point or comma."
                 )
-                raise column.refusal(cell, message, "decimal_mark")
+                raise column.refusal(cell, message, "decimal_mark", choices=_MARKS)
         return "point"
 
     def _is_english(self, column: Column, doubt: Cell) -> bool:
-        """Between commas, 1.234 is a fraction. "1,234" is whole beside 950, or with a $ or a ¥."""
-        numbers = filter(None, map(self._parsed.get, column.distinct))
-        return "." in text_of(doubt) or any(
-            number.unit in ("dollars", "GBP", "JPY")
-            or (number.point == number.comma and 100 <= (number.point or 0) < 1000)
-            for number in numbers
-        )
+        """1.234 is a fraction, and "1,234" whole beside 950 or with a $. But 1.234 beside 950?"""
+        numbers = list(filter(None, map(self._parsed.get, column.distinct)))
+        plain = [number.point or 0 for number in numbers if number.point == number.comma]
+        has_hundreds = any(100 <= value < 1000 for value in plain)
+        if "." in text_of(doubt):
+            return not has_hundreds or any(0 < value < 100 for value in plain)
+        return has_hundreds or any(number.unit in _ENGLISH_MONEY for number in numbers)
+
+
+def _settle_shown_unit(column: Column) -> None:
+    """The units that the cells' formats show count as if they were written."""
+    for unit, rows in column.formats.items():
+        marked = set(rows)
+        index = next((n for n, row in enumerate(column.rows) if row in marked), None)
+        if index is None or unit == STRUCK:
+            continue
+        if len(agreed := different_units((column.unit, unit))) > 1:
+            message = f"the cell's format shows {unit}, but the column is in {column.unit}."
+            raise column.refusal_at(index, f"{message} {_ONE_UNIT}")
+        column.unit = agreed[0]
 
 
 def _other_value(text: str, column: Column, blanks: frozenset[str]) -> float | None:
     if text.casefold() in blanks:
         return None
-    if column.wanted.field == "work_hours" and (found := _DURATION.fullmatch(text)):
+    if (found := _DURATION.fullmatch(text)) and _holds_hours(column):
+        column.unit = "hours"
         return int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600
     raise ValueError("is not a number.")
+
+
+def _holds_hours(column: Column) -> bool:
+    """12:30 may be a time of day, or minutes and seconds. 1200:30 is neither."""
+    if column.unit or column.wanted.field == "work_hours":
+        return column.unit in ("hours", None)
+    return any(re.fullmatch(r"\d{3,}:\d\d(?::\d\d)?", text_of(cell)) for cell in column.distinct)

@@ -1,29 +1,31 @@
-"""The one way from an uploaded file to a table. The content decides, never the file's name."""
+"""The one way from an uploaded file to a table.
 
-import re
+Every sheet, row and column is used, or named in the answer, or asked about. What stops the reading
+is raised at once. Other questions gather in the table, whose kind adds its own and raises them all.
+"""
+
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from app.schemas.limits import Limits
+from app.engine.errors import InvalidInput
+from app.schemas.limits import LimitExceeded, Limits
 from app.schemas.uploads import ReadingOptions
-from app.tables import delimited
-from app.tables.body import read_body
-from app.tables.cells import Grid, listed, name_of, quoted, text_of
+from app.tables.body import Body, read_body
+from app.tables.cells import listed, quoted, rows_in_words, text_of
 from app.tables.column import Wanted
-from app.tables.decoding import Decoded, decode
-from app.tables.header import Header, find_header
-from app.tables.refusals import refusal
+from app.tables.formats.containers import open_file
+from app.tables.formats.decoding import ENCODINGS
+from app.tables.groups import settle_groups
+from app.tables.header import Header, Search, is_value
+from app.tables.joining import joined
+from app.tables.locales import months
+from app.tables.refusals import choices, refusal, row_refusal
+from app.tables.sheets import are_periods, choose_sheets
 from app.tables.table import Table
+from app.tables.totals import settle_totals
+from app.tables.words import words
 
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old XLS workbook, or one with a password",
-    b"%PDF": "a PDF document",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"\x1f\x8b": "a compressed archive",
-}
-_MARKUP = re.compile(r'\s*(?:<(?:\?xml|!doctype|html|table|meta)|MIME-Version|\[?\s*\{\s*")', re.I)
-_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
-_LINES_PER_ROW = 3  # some exports put a rule or an empty line after each row
+_TELLING_WORDS = ("status.done", "status.not_done", "outcome.failed", "outcome.survived")
 
 
 def read_table(
@@ -33,103 +35,134 @@ def read_table(
     named: Mapping[str, str],
     limits: Limits,
     expected_words: Sequence[str] = (),
+    limit: str = "max_rows",
 ) -> Table:
     """`named` holds the `*_column` fields. `expected_words` help to tell the encoding."""
-    for signature, kind in _OTHER_FORMATS.items():
-        if content.startswith(signature):
-            raise _other_format(kind)
-    decoded = None
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        from app.tables import workbook
-
-        grids = workbook.grids_of(content, options.sheet, limits)
-    else:
-        usual = [name.strip() for want in wanted for name in ",".join(want.headings).split(",")]
-        decoded = decode(content, options.encoding, [*usual, *named.values(), *expected_words])
-        grids = _text_grids(decoded.text, options, limits)
-    header = _choose_header(grids, wanted, named, decoded)
-    if header.fault and len(header.headings.named) == 1:
-        header = _split_again(header, wanted, named) or header
-    if header.fault:
-        raise header.fault
-    table = Table(header, read_body(header, limits), wanted, options, decoded)
+    usual = [name.strip() for want in wanted for name in ",".join(want.headings).split(",")]
+    expected = [*usual, *named.values(), *expected_words, *words(*_TELLING_WORDS)]
+    contents = open_file(content, options, expected, limits)
+    search = Search(wanted, named, options)
+    chosen = choose_sheets(contents.sheets, search)
+    headers = sorted(chosen.headers, key=lambda header: not header.match.doubts)
+    header, bodies = headers[0], list[Body]()
+    for each in headers[:1] if header.match.doubts else headers:
+        bodies.append(_body(each, options, limits, limit))
+        limits.require(limit, sum(len(body.rows) for body in bodies), "file")
+    names = [each.grid.sheet or "" for each in headers]
+    body = joined(names, bodies) if len(bodies) > 1 else bodies[0]
+    table = Table(header, body, search)
+    table.archive, table.sheets = contents.archive, names if len(bodies) > 1 else None
+    table.is_comma_separated = all(each.grid.separator == "comma" for each in headers)
+    if chosen.question and not (len(bodies) > 1 and are_periods(headers, bodies)):
+        table.ask(chosen.question)
+    _ask_for_columns(table, [sheet.name for sheet in contents.sheets if sheet.name])
+    if not table.rows or not table.columns:
+        table.settle()
     if not table.rows:
         raise refusal(f"The file has a header in row {header.number}, but no rows of data.")
-    if decoded and decoded.is_guess:
-        _refuse_doubtful_text(table, decoded)
-    if idle := [n for n in _idle_options(decoded) if getattr(options, n) is not None]:
-        table.warn("option_not_used", f"{listed(idle)} has no meaning for this kind of file.")
+    _doubt_rows_above(table)
+    _doubt_encoding(table, any(each.grid.is_guess for each in headers))
+    if table.columns:
+        settle_totals(table, body)
+        settle_groups(table, body)
+    _join_parts_of_date(table)
+    _tell_what_was_passed_over(table, body, chosen.unread)
     return table
 
 
-def _idle_options(decoded: Decoded | None) -> tuple[str, ...]:
-    return ("sheet",) if decoded else ("encoding", "separator")
+def _body(header: Header, options: ReadingOptions, limits: Limits, limit: str) -> Body:
+    try:
+        return read_body(header, options, limits, limit)
+    except InvalidInput as fault:
+        # Under a header that is in doubt, any row may look broken.
+        if isinstance(fault, LimitExceeded) or not header.match.doubts:
+            raise
+        return Body({}, [])
 
 
-def _other_format(kind: str) -> Exception:
-    return refusal(f"The file is {kind}. Save the table as XLSX or CSV, and send that.")
-
-
-def _text_grids(text: str, options: ReadingOptions, limits: Limits) -> list[Grid]:
-    if _MARKUP.match(text[:200]):
-        raise _other_format("a web page, XML or JSON, whatever its name says")
-    if len(_CONTROL.findall(text[:2000])) > 20:
-        raise _other_format("not text")
-    lines = max(text.count("\n"), text.count("\r"))
-    if lines > _LINES_PER_ROW * limits.max_rows + 1000:
-        limits.require("max_rows", lines, "file")
-    return delimited.grids_of(text, options.separator)
-
-
-def _choose_header(
-    grids: list[Grid], wanted: Sequence[Wanted], named: Mapping[str, str], decoded: Decoded | None
-) -> Header:
-    headers = [header for grid in grids if (header := find_header(grid, wanted, named))]
-    if not headers and decoded and re.search(r"\w", decoded.text):
-        raise refusal("The first row is endless. Look for a quotation mark that is never closed.")
-    if not headers:
-        raise refusal("The file is empty.")
-    if decoded is None:
-        headers = [header for header in headers if header.first_rows] or headers
-        sheets = [header.grid.sheet or "" for header in headers if header.has_required]
+def _ask_for_columns(table: Table, sheets: list[str]) -> None:
+    header = table.header
+    for want, cause in header.match.doubts:
+        if not header.number:
+            cause = f"The file has no headings, and needs a column for {want.field}."
+        advice = f"If {want.if_none}, set it to none." if want.if_none else want.advice
+        question = table.missing(want.option, cause, advice=advice)
+        question.details["column_fields"] = [want.option for want, _ in header.match.doubts]
+        if header.grid.is_guess:
+            question.message += " If they look garbled, set `encoding`."
         if len(sheets) > 1:
-            message = f"Several sheets hold such a table: {listed(sheets)}. Name one in `sheet`."
-            raise refusal(message, "sheet", sheets=sheets)
-    best = max(headers, key=lambda header: header.merit)
-    if best.fault is None:
-        return best
-    if decoded and decoded.is_guess:
-        best.fault.message += " If they look garbled, set `encoding`."
-    if len(grids) > 1 and best.grid.sheet:
-        best.fault.message += f" That is in sheet '{best.grid.sheet}'; `sheet` names another."
-        best.fault.details["sheets"] = [grid.sheet for grid in grids]
-    return best
+            question.message += f" That is in sheet '{header.grid.sheet}'; `sheet` names another."
+            question.details["sheets"] = sheets
+        table.ask(question)
 
 
-def _split_again(
-    header: Header, wanted: Sequence[Wanted], named: Mapping[str, str]
-) -> Header | None:
-    """Excel puts a CSV of another country whole into one column, and people save it so."""
-    lines = [""] * (header.number - 1) + [header.headings.texts[header.headings.named[0]]]
-    for number, cells in header.grid.rows:
-        filled = [text for text in map(name_of, cells) if text]
-        if len(filled) > 1:
-            return None
-        lines += [""] * (number - len(lines) - 1) + ["".join(filled).replace("\n", " ")]
-    for grid in delimited.grids_of("\n".join(lines), None):
-        found = find_header(grid, wanted, named)
-        if found and not found.fault and grid.separator != "space":
-            return found
-    return None
+def _doubt_rows_above(table: Table) -> None:
+    """Data above the header: it may be the header of a later page, or no header at all."""
+    needed = [column for column in table.all_columns if column.wanted.required]
+    rows = [
+        number
+        for number, cells in table.header.above
+        if len(cells) == len(table.header.headings.texts)
+        and all(text_of(cells[column.position]) for column in needed)
+        and (typed := [c for c in needed if c.wanted.holds != "text"])
+        and all(is_value(cells[column.position]) for column in typed)
+        and not text_of(cells[0]).endswith(":")
+    ]
+    if not rows or table.options.header_row is not None:
+        return
+    message = f"it looks like data, but stands above the header in row {table.header.number}."
+    if len(needed) == 1:
+        table.warn("rows_left_out", f"Left out {rows_in_words(rows)}: {message}")
+        return
+    offered = choices({str(table.header.number): "Leave out the rows above it"})
+    advice = "Move the header to the top, or confirm it in `header_row`."
+    table.ask(row_refusal(rows[0], None, f"{message} {advice}", "header_row", choices=offered))
 
 
-def _refuse_doubtful_text(table: Table, decoded: Decoded) -> None:
+def _doubt_encoding(table: Table, is_guess: bool) -> None:
     """A guessed code page does no harm as long as only unused columns depend on it."""
-    for column in table.all_columns:
+    for column in table.all_columns if is_guess else ():
         for cell in column.distinct:
             if not text_of(cell).isascii():
                 message = (
-                    f"the file does not tell its encoding. As {decoded.encoding} this cell reads "
-                    f"{quoted(cell)}. Set `encoding`, or save the file as UTF-8."
+                    f"the file does not tell its encoding. As {table.header.grid.encoding} this "
+                    f"cell reads {quoted(cell)}. Set `encoding`, or save the file as UTF-8."
                 )
-                raise column.refusal(cell, message, "encoding")
+                return table.ask(column.refusal(cell, message, "encoding", choices=ENCODINGS))
+
+
+def _join_parts_of_date(table: Table) -> None:
+    if not {"year", "month", "day"} <= table.columns.keys():
+        return
+    parts = [table.columns.pop(field)[0] for field in ("year", "month", "day")]
+
+    def whole(year: str, month: str, day: str) -> str:
+        month = str(months().get(month.casefold().rstrip("."), month)) if month.isalpha() else month
+        century = "20" if len(year) == 2 and year < "69" else "19" if len(year) == 2 else ""
+        return f"{century}{year}-{month}-{day}" if year or month or day else ""
+
+    with table.step():
+        texts = ([text.rstrip("年月日.") for text in part.texts()] for part in parts)
+        date = next(want for want in table.wanted if want.field == "date")
+        heading = ", ".join(part.heading for part in parts)
+        column = replace(parts[0], wanted=date, heading=heading, full_heading=heading, unit=None)
+        column.refill(list(map(whole, *texts)))
+        table.columns["date"] = [column]
+
+
+def _tell_what_was_passed_over(table: Table, body: Body, unread: list[str]) -> None:
+    if unread:
+        message = (
+            f"These sheets are hidden or hold no such table, and were not read: {listed(unread)}."
+        )
+        table.warn("sheets_not_read", f"{message} `sheet` names those to read.")
+    if short := [row for row in body.short_rows if row not in body.alone]:
+        message = "Rows with fewer cells than the header were read as ending in empty cells"
+        table.warn("short_rows", f"{message}: {rows_in_words(short)}.")
+    if body.hidden_rows:
+        message = f"Hidden rows were read like the others: {rows_in_words(body.hidden_rows)}."
+        table.warn("hidden_rows", f"{message} `skip_rows` leaves rows out.")
+    grid = table.header.grid
+    uses = {"sheet": grid.sheet, "encoding": grid.encoding, "separator": grid.separator}
+    if idle := [name for name, use in uses.items() if not use and getattr(table.options, name)]:
+        table.warn("option_not_used", f"{listed(idle)} has no meaning for this kind of file.")

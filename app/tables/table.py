@@ -1,67 +1,69 @@
-"""A file's data rows, column by column, with a record of all that was decided on the way."""
+"""A file's data rows, column by column, with all that was decided or left open on the way."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
-from difflib import get_close_matches
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
-from app.schemas.uploads import MAX_ROWS_LISTED, FileReading, ReadingOptions
+from app.schemas.limits import LimitExceeded
+from app.schemas.uploads import FileReading
+from app.tables import reading
 from app.tables.body import Body
-from app.tables.cells import key_of, keys_of, listed, name_of, quoted, text_of
-from app.tables.column import Column, Wanted
+from app.tables.cells import (
+    SheetRow,
+    key_of,
+    listed,
+    name_of,
+    number_of,
+    quoted,
+    rows_in_words,
+    text_of,
+)
+from app.tables.column import Column, Spare
 from app.tables.dates import DateReader
-from app.tables.decoding import Decoded
-from app.tables.header import Header
-from app.tables.numbers import NO_VALUE, NumberReader
-from app.tables.refusals import refusal, row_refusal
+from app.tables.header import Header, Search
+from app.tables.headings import NO_COLUMN
+from app.tables.numbers import NO_VALUE, NumberReader, ParsedNumbers
+from app.tables.refusals import Questions, choices, refusal
+from app.tables.words import words
 
 Value = TypeVar("Value")
 
-_LAYOUT = {
-    "above_header": "Text above the header.",
-    "rule": "A ruled line.",
-    "repeated_header": "The header again.",
-    "units": "Units below the header.",
+_ENGLISH = {
+    key_of(word)
+    for word in ("time", *words("time.running", "time.plain", "time.life", language="en"))
 }
-# These might be data after all, so they also get a warning.
-_CONTENT = {
-    "page_text": "A page's title or number.",
-    "note": "A note below the table.",
-    "total": "A total.",
-    "start": "The start of observation at time 0, which is no event.",
-    "not_done": "The order's status says that it was not carried out.",
-    "no_date": "The order has no actual date.",
-    "no_asset": "The order names no equipment.",
-}
-_ROWS_IN_A_MESSAGE = 5
+
+
+class _Unanswered(Exception):
+    """A step needs a column that is still being asked about."""
 
 
 class Table:
-    def __init__(
-        self,
-        header: Header,
-        body: Body,
-        wanted: Sequence[Wanted],
-        options: ReadingOptions,
-        decoded: Decoded | None,
-    ) -> None:
-        self.header, self.wanted, self.options = header, wanted, options
-        self.encoding = decoded.encoding if decoded else None
-        self.columns = dict(header.columns)
+    def __init__(self, header: Header, body: Body, search: Search) -> None:
+        self.header, self.wanted, self.options = header, search.wanted, search.options
+        self.columns = dict(body.columns)
         self.rows = body.rows
-        self._left_out = body.left_out
-        self._notices: list[Notice] = []
-        self._date_reader: DateReader | None = None
-        if body.short_rows:
-            message = "Rows with fewer cells than the header were read as ending in empty cells"
-            self.warn("short_rows", f"{message}: {_rows_in_words(body.short_rows)}.")
+        self.spares = [spare for spare in body.spares if spare.texts]
+        self.left_out = body.left_out
+        self.sheets: list[str] | None = None
+        self.archive: str | None = None
+        self.is_comma_separated = header.grid.separator == "comma"
+        self.implied: dict[str, Any] = {}  # fields of the request that follow from the file
+        self.questions: list[InvalidInput] = []
+        self.parsed = ParsedNumbers()
+        self.date_reader: DateReader | None = None
+        self.warnings: list[Notice] = []
 
     def __contains__(self, field: str) -> bool:
         return field in self.columns
 
     def __getitem__(self, field: str) -> Column:
+        if field not in self.columns and self.questions:
+            raise _Unanswered
         return self.columns[field][0]
 
     @property
@@ -71,52 +73,151 @@ class Table:
     @property
     def unused_headings(self) -> list[str]:
         used = {column.heading for column in self.all_columns}
-        return [heading for heading in self.header.headings.offered() if heading not in used]
+        offered = dict.fromkeys(
+            (*self.header.headings.offered(), *(s.heading for s in self.spares))
+        )
+        return [heading for heading in offered if heading not in used]
+
+    def is_settled(self, option: str) -> bool:
+        """Whether the caller has named this column, or is being asked to."""
+        return option in self.header.named or any(q.path == (option,) for q in self.questions)
 
     def warn(self, code: str, message: str) -> None:
-        self._notices.append(Notice(code, message))
+        self.warnings.append(Notice(code, message))
 
-    def missing(self, option: str, cause: str) -> Exception:
-        """For a column that only some tables need."""
-        offered = self.header.headings.offered()
-        message = f"{cause} Name the right one in `{option}`. The columns are {listed(offered)}."
-        return refusal(message, option, columns=offered, column_fields=[option])
+    def ask(self, question: InvalidInput) -> None:
+        """Note a question and read on, so that the caller gets them all at once."""
+        for fault in question.faults if isinstance(question, Questions) else [question]:
+            if not any((q.path, q.message) == (fault.path, fault.message) for q in self.questions):
+                self.questions.append(fault)
+
+    def withdraw(self, option: str) -> None:
+        self.questions = [question for question in self.questions if question.path != (option,)]
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        """A fault within this ends the step and becomes a question."""
+        try:
+            yield
+        except LimitExceeded:
+            raise
+        except _Unanswered:
+            pass
+        except InvalidInput as fault:
+            self.ask(fault)
+
+    def gather(self, **steps: Callable[[], Sequence[Any]]) -> dict[str, Sequence[Any]]:
+        """The values of each field; or all the questions, if any is open."""
+        found = {}
+        for field, read in steps.items():
+            with self.step():
+                found[field] = read()
+        self.settle()
+        return found
+
+    def settle(self) -> None:
+        if self.questions:
+            # While a column is in doubt, a fault in a cell may only follow from that.
+            lacks_column = str(self.questions[0].path[0]).endswith("_column")
+            raise Questions(
+                [q for q in self.questions if not (lacks_column and q.path == ("file",))]
+            )
+
+    def missing(
+        self, option: str, cause: str, suspect: Spare | None = None, advice: str = ""
+    ) -> InvalidInput:
+        """The question for a column. The `suspect` comes first among the choices."""
+        offered = list(
+            dict.fromkeys((*self.header.headings.offered(), *(s.heading for s in self.spares)))
+        )
+        samples = {spare.heading: listed(spare.texts[:3]) for spare in self.spares}
+        ranked = sorted(
+            offered, key=lambda h: (not suspect or h != suspect.heading, h not in samples)
+        )
+        labels = {heading: samples.get(heading, heading) for heading in ranked}
+        want = next((want for want in self.wanted if want.option == option), None)
+        if want and (want.if_none or not want.required):
+            labels[NO_COLUMN] = want.if_none.capitalize() or "No column"
+        remedy = f"Name the right one in `{option}`. {advice}".strip()
+        return refusal(
+            f"{cause} {remedy} The columns are {listed(offered)}.",
+            option,
+            columns=offered,
+            column_fields=[option],
+            choices=choices(labels),
+            **suspect.place() if suspect else {},
+        )
+
+    def doubt_rows(self, rows: list[int], cause: str) -> None:
+        """Ask whether these rows are data. Until that is known, they are not."""
+        if rows:
+            message = f"{cause} List it in `skip_rows`, or in `keep_rows` if it is data."
+            if len(rows) > 1:
+                message += f" The same holds for {rows_in_words(rows[1:])}."
+            first, at = self.all_columns[0], {row: index for index, row in enumerate(self.rows)}
+            offered = {
+                f"{row.sheet}!{number_of(row)}" if isinstance(row, SheetRow) else str(row): listed(
+                    column.cells[at[row]] for column in self.all_columns
+                )
+                for row in rows[:1000]
+            }
+            more = {"choices": choices(offered), "sort_into": ["skip_rows", "keep_rows"]}
+            self.ask(first.refusal_at(at[rows[0]], message, "skip_rows", **more))
+            self.leave_out_rows("skipped", rows)
+
+    def leave_out_rows(self, reason: str, rows: Iterable[int]) -> None:
+        if unwanted := set(rows):
+            self.leave_out(reason, (row in unwanted for row in self.rows))
 
     def leave_out(self, reason: str, unwanted: Iterable[bool]) -> None:
         """Call this before numbers and dates are read: rows left out need not make sense."""
         flags = list(unwanted)
         if not any(flags):
             return
-        self._left_out[reason] = [row for row, out in zip(self.rows, flags, strict=True) if out]
-        kept = [index for index, out in enumerate(flags) if not out]
-        self.rows = [self.rows[index] for index in kept]
+        if all(flags):
+            self.settle()
+            raise refusal(f"No row is left to read. {reading.REASONS[reason]}")
+        rows = [row for row, out in zip(self.rows, flags, strict=True) if out]
+        self.left_out[reason] = sorted(self.left_out.get(reason, []) + rows)
+        self.select([index for index, out in enumerate(flags) if not out])
+
+    def select(self, indices: list[int]) -> None:
+        """Go on with these rows. One that stands for several records comes several times."""
+        self.rows = [self.rows[index] for index in indices]
         for column in self.all_columns:
-            column.keep(kept, self.rows)
-        if not kept:
-            raise refusal(f"No row is left to read. {_CONTENT[reason]}")
+            column.keep(indices, self.rows)
 
     @cached_property
-    def _number_reader(self) -> NumberReader:
+    def number_reader(self) -> NumberReader:
         columns = [column for column in self.all_columns if column.wanted.holds == "number"]
-        return NumberReader(columns, self.options.decimal_mark, self.header.grid.separator)
+        headings = self.header.headings
+        # A file of one column shows no separator, so only its heading can tell its language.
+        is_english = self.is_comma_separated and (
+            len(headings.texts) > 1
+            or not self.header.number
+            or any(
+                key_of(word) in _ENGLISH for word in (headings.texts[0], *headings.texts[0].split())
+            )
+        )
+        return NumberReader(columns, self.parsed, self.options.decimal_mark, is_english)
 
     def numbers_in(self, column: Column, blanks: frozenset[str] = NO_VALUE) -> list[float | None]:
-        values = self._number_reader.read(column, blanks)
+        values = self.number_reader.read(column, blanks)
         if None in values and not column.wanted.required and blanks is NO_VALUE:
-            words = {c for c in column.distinct if (t := text_of(c)) and t.casefold() in blanks}
-            if rows := [r for r, c in zip(column.rows, column.cells, strict=True) if c in words]:
+            found = {c for c in column.distinct if (t := text_of(c)) and t.casefold() in blanks}
+            if rows := [r for r, c in zip(column.rows, column.cells, strict=True) if c in found]:
                 self.warn(
                     "cells_without_value",
-                    f"In column '{column.heading}', {listed(sorted(map(text_of, words)))} was "
-                    f"read as an empty cell: {_rows_in_words(rows)}.",
+                    f"In column '{column.heading}', {listed(sorted(map(text_of, found)))} was "
+                    f"read as an empty cell: {rows_in_words(rows)}.",
                 )
         return values
 
     def dates_in(self, column: Column) -> list[date | None]:
-        if self._date_reader is None:
+        if self.date_reader is None:
             columns = [c for c in self.all_columns if c.wanted.holds == "date" or c is column]
-            self._date_reader = DateReader(columns, self.options.date_order)
-        return self._date_reader.read(column)
+            self.date_reader = DateReader(columns, self.options.date_order)
+        return self.date_reader.read(column)
 
     def numbers(self, field: str) -> list[float | None]:
         return self._read(field, self.numbers_in)
@@ -140,68 +241,10 @@ class Table:
             column, index = self[field], values.index(None)
             cell = column.cells[index]
             found = f"{quoted(cell)} is no value" if text_of(cell) else "the cell is empty"
-            message = f"{found}, but every row needs its {field}."
-            raise row_refusal(self.rows[index], column.heading, message)
+            raise column.refusal_at(index, f"{found}, but every row needs its {field}.")
 
     def notices(self) -> list[Notice]:
-        left_out = [
-            Notice("rows_left_out", f"Left out {_rows_in_words(rows)}. {_CONTENT[reason]}")
-            for reason, rows in self._left_out.items()
-            if reason in _CONTENT
-        ]
-        return [*left_out, *self._notices, *self._near_misses()]
-
-    def _near_misses(self) -> Iterable[Notice]:
-        """An optional column with a misspelt heading would else be ignored without a word."""
-        spare = {key_of(heading): heading for heading in self.unused_headings}
-        for want in self.wanted:
-            if want.field in self.header.columns or want.option in self.header.named:
-                continue
-            for usual in sorted(keys_of(",".join((want.field, *want.headings)))):
-                if close := get_close_matches(usual, spare, n=1, cutoff=0.84):
-                    yield Notice(
-                        "column_not_used",
-                        f"The column '{spare.pop(close[0])}' was not used. If it holds "
-                        f"{want.field}, name it in `{want.option}`.",
-                    )
-                    break
+        return reading.notices_of(self)
 
     def reading(self) -> FileReading:
-        grid = self.header.grid
-        reasons = _LAYOUT | _CONTENT
-        return FileReading.model_validate(
-            {
-                "format": grid.format,
-                "encoding": self.encoding,
-                "separator": grid.separator,
-                "sheet": grid.sheet,
-                "header_row": self.header.number,
-                "columns": [_described(column) for column in self.all_columns],
-                "unused_columns": self.unused_headings,
-                "date_order": self._date_reader.order if self._date_reader else None,
-                "decimal_mark": self._number_reader.mark,
-                "rows_read": len(self.rows),
-                "rows_left_out": [
-                    {
-                        "reason": reason,
-                        "message": reasons[reason],
-                        "count": len(rows),
-                        "rows": rows[:MAX_ROWS_LISTED],
-                    }
-                    for reason, rows in self._left_out.items()
-                ],
-            }
-        )
-
-
-def _described(column: Column) -> dict[str, object]:
-    codes = [{"code": code, "meaning": meaning} for code, meaning in column.meanings.items()]
-    field = column.wanted.field
-    return {"field": field, "column": column.heading, "unit": column.unit, "codes": codes or None}
-
-
-def _rows_in_words(rows: list[int]) -> str:
-    shown = ", ".join(map(str, rows[:_ROWS_IN_A_MESSAGE]))
-    if len(rows) > _ROWS_IN_A_MESSAGE:
-        return f"{len(rows):,} rows ({shown}, ...)"
-    return f"row {shown}" if len(rows) == 1 else f"rows {shown}"
+        return reading.reading_of(self)

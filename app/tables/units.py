@@ -1,49 +1,113 @@
-"""Units, as they stand in headings (`Age (days)`, `cost_eur`) and beside numbers."""
+"""Units, as they stand in headings (`Age (days)`, `cost_eur`), beside numbers and in formats."""
 
 import re
+from collections.abc import Iterable
+from functools import lru_cache
 
 from app.tables.cells import text_of
+from app.tables.locales import currency_codes, currency_words
+from app.tables.words import any_of, vocabulary, words
 
+DAYS_IN = {
+    "seconds": 1 / 86_400,
+    "minutes": 1 / 1440,
+    "hours": 1 / 24,
+    "days": 1.0,
+    "weeks": 7.0,
+    "months": 365.25 / 12,
+    "years": 365.25,
+}
+AGE_UNITS = vocabulary("unit", *DAYS_IN, "cycles", "km", "mi")
+THOUSANDS = "thousands of "
 
-def _spellings(**units: str) -> dict[str, str]:
-    return {word: unit for unit, words in units.items() for word in words.split()}
-
-
-TIME_UNITS = _spellings(
-    seconds="s sec secs second seconds sekunden secondes 秒",
-    minutes="min mins minute minutes minuten 分",
-    hours="h hr hrs hour hours std stunde stunden bh betriebsstunden heure heures 時間",
-    days="d day days tag tage tagen jour jours 日 日数",
-    weeks="w wk wks week weeks woche wochen semaines 週",
-    months="mo mon month months monat monate mois 月 ヶ月 か月 カ月",
-    years="a y yr yrs year years jahr jahre ans années 年",
-    cycles="cycle cycles zyklen 回",
+# A sign that several currencies share agrees with any one of them.
+_SHARED_SIGNS = {
+    "dollars": "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP UYU BRL",
+    "¥": "JPY CNY",
+    "crowns": "SEK NOK DKK ISK",
+}
+# What people write and Babel does not list. Japanese code pages have ¥ for the backslash.
+_CURRENCIES = {
+    word: currency
+    for currency, spellings in {
+        "dollars": "$ dollar dollars",
+        "¥": "¥",
+        "crowns": "kr",
+        "EUR": "eur euros",
+        "GBP": "£",
+        "JPY": "\\ 円 yen",
+        "CAD": "c$",
+        "CHF": "fr sfr",
+        "CNY": "rmb 元",
+        "INR": "rs",
+        "PLN": "zł",
+        "CZK": "kč",
+    }.items()
+    for word in spellings.split()
+}
+_CODES_THAT_ARE_WORDS = {"all", "top", "try", "cup", "pen", "mad", "mop", "gel", "bob", "sos"}
+_OTHER_UNITS = "mm cm μm kg g l bar psi °c mm/s db ppm pcs stk inch mils 個 台"
+_UNITS = (
+    AGE_UNITS
+    | _CURRENCIES
+    | {word: word for word in _OTHER_UNITS.split()}
+    | {"um": "μm", "µm": "μm"}
+    | dict.fromkeys(words("unit.percent"), "%")
 )
-CURRENCIES = _spellings(
-    EUR="€ eur euro euros",
-    dollars="$ us$ usd cad aud nzd sgd a$ c$",
-    GBP="£ gbp",
-    JPY="¥ \\ 円 jpy yen",  # Japanese code pages put the yen sign where ASCII has the backslash
-    CHF="chf fr sfr",
-    CNY="cny rmb 元",
-    INR="₹ inr rs",
-    KRW="₩ krw",
-    BRL="r$ brl",
-    PLN="zł pln",
-    CZK="kč czk",
-    crowns="kr sek nok dkk",
-)
-_OTHER_UNITS = "mm cm μm um km mi miles kg g l bar psi °c mm/s db ppm pcs stk 個 台"
-_UNITS = TIME_UNITS | CURRENCIES | {word: word for word in _OTHER_UNITS.split()}
-_UNITS |= dict.fromkeys(("%", "percent", "pct", "prozent"), "%")
 
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]\W*")
-_LAST_WORD = re.compile(r"(.*?\S)[\s_/,]+(?:in[\s_])?([^\s_/,]+)")
+_LAST_WORD = re.compile(r"(.*?\S)[\s_/,]+(?:(?:in|en|em)[\s_])?([^\s_/,]+)")
+_THOUSANDS = re.compile(
+    rf"(?:{any_of(words('stem.thousands'))})(?!米)|^k ?(?=h$|eur|usd|cyc|[€$£])"
+)
+_FORMAT_TEXT = re.compile(
+    r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|([^\w\s#?.,+()/@-]|[^ -~])'
+)
 _LONGEST_HEADING = 120
 
 
+@lru_cache(maxsize=4096)
 def unit_named(word: str) -> str | None:
-    return _UNITS.get(word.strip("()[]. ").casefold().removeprefix("in "))
+    word = re.sub(r"^(?:in|en|em) ", "", word.strip("()[]. ").casefold())
+    if word in _UNITS or not word:
+        return _UNITS.get(word)
+    if word.upper() in currency_codes() and word not in _CODES_THAT_ARE_WORDS:
+        return word.upper()
+    return currency_words().get(word)
+
+
+def is_currency(unit: str | None) -> bool:
+    unit = (unit or "").removeprefix(THOUSANDS)
+    return unit in _SHARED_SIGNS or unit in currency_codes()
+
+
+def is_age_unit(unit: str | None) -> bool:
+    return unit is not None and (unit in AGE_UNITS.values() or unit.startswith(THOUSANDS))
+
+
+def different_units(units: Iterable[str | None]) -> list[str]:
+    """Beside USD, $ is the same currency; beside EUR it is not."""
+    found = {unit for unit in units if unit}
+    return sorted(u for u in found if not found.intersection(_SHARED_SIGNS.get(u, "").split()))
+
+
+def unit_of_format(code: str) -> str | None:
+    """The unit that a spreadsheet's number format shows: `0" h"`, `[$€-407]#,##0.00`, `0%`."""
+    positive = re.sub("general", "", code.partition(";")[0], flags=re.IGNORECASE)
+    text = text_of("".join(map("".join, _FORMAT_TEXT.findall(positive))))
+    if text == "%" and re.search(r'["\\] ?%', positive):
+        return None  # a literal sign, which does not multiply by 100
+    return unit_named(text)
+
+
+def remark_of(heading: str) -> str:
+    found = len(heading) <= _LONGEST_HEADING and _BRACKETED.fullmatch(heading)
+    return found[2] if found else ""
+
+
+def age_unit_in(text: str, shortest: int) -> str | None:
+    parts = (word for word in re.split(r"[\W_\d]+", text.casefold()) if len(word) >= shortest)
+    return next(filter(None, map(AGE_UNITS.get, parts)), None)
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:
@@ -52,10 +116,25 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     if len(heading) > _LONGEST_HEADING:
         return heading, None
     if remark := _BRACKETED.fullmatch(heading):
-        words = (word for word in remark[2].casefold().split() if len(word) > 1)
-        unit = unit_named(remark[2]) or next(filter(None, map(TIME_UNITS.get, words)), None)
-        return remark[1], unit
+        return remark[1], _unit_in_remark(remark[2].casefold()) or _unit_at_end(remark[1])[1]
+    return _unit_at_end(heading)
+
+
+def _unit_at_end(heading: str) -> tuple[str, str | None]:
     last = _LAST_WORD.fullmatch(heading)
-    if last and last[2].casefold() not in ("a", "l", "g") and (unit := unit_named(last[2])):
+    if last and last[2].casefold() not in ("a", "l", "g", "j") and (unit := unit_named(last[2])):
         return last[1], unit
-    return heading, TIME_UNITS.get(heading.casefold()) if len(heading) > 1 else None
+    return heading, AGE_UNITS.get(heading.casefold()) if len(heading) > 1 else None
+
+
+def _unit_in_remark(remark: str) -> str | None:
+    remark = re.sub(r"^(?:単位|单位|unit) ?: ?", "", remark)
+    if scaled := _THOUSANDS.search(remark):
+        rest = remark[scaled.end() :]
+        unit = unit_named(rest) or age_unit_in(rest, 2) or unit_named(scaled[0][1:])
+        return THOUSANDS + (unit or "units") if "万" not in remark else f"{THOUSANDS}tens"
+    at_end = (unit for word, unit in AGE_UNITS.items() if word > "ヿ" and remark.endswith(word))
+    is_short = len(remark) <= 4  # 運転時間, which has no spaces to split at
+    return (
+        unit_named(remark) or age_unit_in(remark, 2) or (next(at_end, None) if is_short else None)
+    )

@@ -120,8 +120,11 @@ def test_a_sum_with_its_currency_is_a_total():
 def test_a_planned_date_is_not_used_in_silence_beside_another():
     content = "Asset,Planned date,{},Type\nA,2024-01-15,2024-01-20,PM\n"
     assert values(ORDERS, "date", content.format("Date done")) == [date(2024, 1, 20)]
-    assert warned(read(ORDERS, content.format("Signed off"))[1]) == ["stand_in_dates"]
-    assert warned(read(ORDERS, "Order,Asset,Planned date,Type\n40001,A,2024-01-15,PM\n")[1]) == []
+    assert refused(ORDERS, content.format("Signed off")).path == ("date_column",)
+    assert values(ORDERS, "date", content.format("Changed on")) == [date(2024, 1, 15)]
+    content = "Order,Asset,Planned date,Type\n40001,A,2024-01-15,PM\n"
+    assert warned(read(ORDERS, content)[1]) == ["as_of_assumed"]
+    assert warned(read(ORDERS, content, as_of=date(2024, 2, 1))[1]) == []
 
 
 def test_no_part_of_the_cost_is_missed_in_silence():

@@ -133,7 +133,8 @@ def test_a_planned_date_stands_in_only_where_nothing_says_that_the_order_is_open
         ("Actual start,Status", 2),
         ("Actual start,x", 1),
     ):
-        records, table = read(ORDERS, f"Equipment,Order Type,Bas. start date,{headings}\n{rows}")
+        content = f"Equipment,Order Type,Bas. start date,{headings}\n{rows}"
+        records, table = read(ORDERS, content, as_of=date(2026, 3, 1))
         assert [record["date"] for record in records] == [date(2026, 1, 5), date(2026, 2, 1)][
             :count
         ]

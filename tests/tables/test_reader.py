@@ -133,7 +133,7 @@ def test_a_wrong_encoding_is_refused(encoding):
         (lines(HEADER + ",note", ROWS[0] + ",", ROWS[1] + ",50,", ROWS[2] + ","), (3, None)),
         (lines(HEADER + ",note", ROWS[0] + ',"open', ROWS[1] + ",x", ROWS[2] + ",x"), (2, None)),
         (lines(HEADER + ",note", ROWS[0] + ',"open', ROWS[1] + ',5"', ROWS[2] + ",x"), (2, None)),
-        (lines(HEADER, ROWS[0], "Pumps of the east hall", *ROWS[1:]), (3, "date")),
+        (lines(HEADER, ROWS[0], "P-8", *ROWS[1:]), (3, "date")),
         (CLEAN + "P-9\n", (5, "date")),
         (CLEAN.replace("P-2", ""), (3, "asset_id")),
         (CLEAN.replace("P-2", "1.00045E+11"), (3, "asset_id")),

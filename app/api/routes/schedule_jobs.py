@@ -11,7 +11,7 @@ from fastapi import APIRouter, Body, Depends, Header, Path, Query, Request, Resp
 from fastapi.routing import APIRoute
 from pydantic import WrapValidator
 
-from app.api.bodies import LARGE_BODY_BYTES, is_json, parse_json
+from app.api.bodies import LARGE_BODY_BYTES, as_utf8, is_json, parse_json
 from app.api.dependencies import CallerDep, LimitsDep, PoolDep
 from app.api.paths import root_path
 from app.api.problems import SEND_JSON, Problem, documented
@@ -115,7 +115,8 @@ async def submit_schedule_job(
     if not is_json(request.headers):
         raise InvalidInput(SEND_JSON)
     body = await request.body()
-    submission = await pool.run(_parse, body, limits, large=len(body) > LARGE_BODY_BYTES)
+    declared = {"content-type": request.headers["content-type"]}
+    submission = await pool.run(_parse, body, declared, limits, large=len(body) > LARGE_BODY_BYTES)
     return accepted(await submit(jobs, caller, submission, key), request)
 
 
@@ -213,8 +214,8 @@ def accepted(job: Job, request: Request, query: str = "") -> Response:
     return Response(job.model_dump_json(), 202, {"Location": location, "Retry-After": "1"}, _JSON)
 
 
-def _parse(body: bytes, limits: Limits) -> Submission:
-    return prepare(parse_json(ScheduleRequest, body, limits), limits)
+def _parse(body: bytes, headers: dict[str, str], limits: Limits) -> Submission:
+    return prepare(parse_json(ScheduleRequest, as_utf8(body, headers), limits), limits)
 
 
 def _export(format: Export, job_id: str, request: bytes, result: bytes) -> Response:

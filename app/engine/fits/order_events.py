@@ -1,7 +1,7 @@
 """Work orders, cleaned into events: one for each asset and day on which it was renewed."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -30,6 +30,7 @@ class Orders:
     order_ids: Sequence[str] | None = None
     modes: Sequence[str] | None = None
     meters: Floats | None = None
+    retired: Mapping[str, int] = field(default_factory=dict)  # the day, for each scrapped asset
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,10 +3,11 @@
 Every event renews its asset. The days from one event to the next are a life, which ended in failure
 or was cut short by preventive work. The days from the last event to `as_of` are a life still
 running, and the asset's age. The time before the first event is not used: its start is unknown.
+A scrapped asset's last life ends with its last order, and it has no age.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -58,10 +59,15 @@ class WorkOrdersFit:
 
 
 def fit_work_orders(
-    events: Events, family: FamilyName | Literal["auto"] = "auto", confidence: float = 0.95
+    events: Events,
+    family: FamilyName | Literal["auto"] = "auto",
+    confidence: float = 0.95,
+    scrapped: Collection[str] = (),
 ) -> WorkOrdersFit:
     is_last = run_ends(run_starts(events.asset))
-    days = np.where(is_last, events.as_of, np.roll(events.day, -1)) - events.day
+    is_gone = np.array([name in scrapped for name in events.asset_ids])[events.asset]
+    watched_until = np.where(is_gone, events.last_order[events.asset], events.as_of)
+    days = np.where(is_last, watched_until, np.roll(events.day, -1)) - events.day
     ends_in_failure = ~is_last & np.roll(events.failed, -1)
 
     names = sorted(set(events.class_of))
@@ -105,8 +111,9 @@ def fit_work_orders(
         first = max(classes, key=lambda found: found.failures)
         lead = f"No class has an estimate. For {first.id}: " if len(classes) > 1 else ""
         raise NoEstimate(f"{lead}{first.refusal}", "orders")
-    known = events.asset[is_last]
-    ages = dict(zip((events.asset_ids[a] for a in known), days[is_last].tolist(), strict=True))
+    is_running = is_last & ~is_gone
+    known = events.asset[is_running]
+    ages = dict(zip((events.asset_ids[a] for a in known), days[is_running].tolist(), strict=True))
     notices = (*_silences(events, known, usual[class_of[known]]), *_summary(classes))
     return WorkOrdersFit(classes, ages, notices)
 

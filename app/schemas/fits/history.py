@@ -18,7 +18,7 @@ from app.engine.notice import Notice, listing
 from app.schemas.base import Model
 from app.schemas.distribution import LifetimeSpec
 from app.schemas.fits.common import numbers, texts
-from app.schemas.fits.work_orders_request import ClassCosts, WorkOrdersFitRequest
+from app.schemas.fits.work_orders_request import ClassCosts, WorkOrdersFitRequest, retirements
 from app.schemas.limits import Limits
 
 if TYPE_CHECKING:  # these load the compiler
@@ -99,6 +99,7 @@ def orders_of(request: WorkOrdersFitRequest, limits: Limits) -> tuple[Orders, So
         order_ids=[(row.order_id or "").strip() for row in rows],
         modes=[(row.failure_mode or "").strip() for row in rows],
         meters=numbers(rows, "meter"),
+        retired={name: day.toordinal() for name, day in retirements(rows).items()},
     )
     return orders, sort_orders(texts(rows, "type"), request.failure_codes, request.preventive_codes)
 

@@ -42,7 +42,7 @@ def answer_pooled_fit(request: WorkOrdersFitRequest, limits: Limits) -> WorkOrde
             del fields["reason"]
         life = found.model.lifetime
         classes.append(AssetClassFit(**fields, mean=life.mean, b10=float(life.quantile(0.1))))
-        for log in (asset.unit.log for asset in found.assets):
+        for log in (asset.unit.log for asset in found.assets if not asset.unit.log.entry.retired):
             failed = log.failures.max(initial=0) * (advice.failure_model == "renewal")
             renewed = max(failed, log.services.max(initial=0)) or records.first
             own = {

@@ -31,13 +31,14 @@ from app.schemas.fits.lifetime import (
 from app.schemas.fits.work_orders_request import ClassCosts, WorkOrdersFitRequest
 from app.schemas.limits import Limits
 
-Omission = Literal["no_fit", "no_costs", "no_events"]
+Omission = Literal["no_fit", "no_costs", "no_events", "scrapped"]
 
 _ADVICE: dict[Omission, str] = {
     "no_fit": "whose class has no lifetime",
     "no_costs": "whose class lacks a failure or a preventive cost (give default_failure_cost, "
     "default_preventive_cost or class_costs)",
     "no_events": "with no failure or preventive order, and so no known age",
+    "scrapped": "that the orders show as scrapped",
 }
 
 
@@ -88,7 +89,9 @@ class LeftOutAsset(Model):
     id: str = Field(description="The asset_id.")
     asset_class: str = Field(description="Its class.")
     age_days: int | None = Field(description="The days from its last event to as_of, if any.")
-    reason: Omission = Field(description="What it lacks: a lifetime, costs, or any event.")
+    reason: Omission = Field(
+        description="What it lacks: a lifetime, costs or any event; or it is scrapped."
+    )
 
 
 class OrderCode(Model):
@@ -117,9 +120,10 @@ def answer_work_orders_fit(request: WorkOrdersFitRequest, limits: Limits) -> Wor
     orders, kinds = orders_of(request, limits)
     events = clean_events(orders, kinds, request.as_of.toordinal() if request.as_of else None)
     stated = stated_costs(request.class_costs, set(events.class_of))
-    fit = fit_work_orders(events, request.family, request.confidence)
+    gone = {name for name, day in orders.retired.items() if day <= events.as_of}
+    fit = fit_work_orders(events, request.family, request.confidence, gone)
     classes = {found.id: _class(found, request, stated.get(found.id)) for found in fit.classes}
-    assets, left_out = _assets(events, fit.ages, classes)
+    assets, left_out = _assets(events, fit.ages, classes, gone)
     return WorkOrdersFitAnswer(
         as_of=date.fromordinal(events.as_of),
         classes=list(classes.values()),
@@ -171,7 +175,7 @@ def _is_ready(found: AssetClassFit) -> bool:
 
 
 def _assets(
-    events: Events, ages: dict[str, int], classes: dict[str, AssetClassFit]
+    events: Events, ages: dict[str, int], classes: dict[str, AssetClassFit], gone: set[str]
 ) -> tuple[list[FittedAsset], list[LeftOutAsset]]:
     assets, left_out = [], []
     # With nothing ready for a schedule, lifetimes and ages to add costs to beat an empty list.
@@ -189,6 +193,7 @@ def _assets(
             assets.append(asset)
             continue
         why: Omission = "no_events" if age is None else "no_costs" if found.lifetime else "no_fit"
+        why = "scrapped" if name in gone else why
         left_out.append(LeftOutAsset(id=name, asset_class=class_id, age_days=age, reason=why))
     return assets, left_out
 

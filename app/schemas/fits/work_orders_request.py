@@ -1,5 +1,6 @@
 """The request of POST /v1/fits/work-orders."""
 
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -30,6 +31,9 @@ class WorkOrder(Request):
     date: IsoDate = Field(description="The day of the failure or the work, not the planned day.")
     type: Label = Field(description="The order's code, as your system has it.")
     cost: Real | None = Field(None, description="What the order cost, in money.")
+    retires_asset: bool | None = extra(
+        "Whether the asset was scrapped with this order. It counts on the asset's latest order."
+    )
     asset_class: Label | None = Field(
         None, description="Assets of one class share a fit. Without classes, all form one."
     )
@@ -38,6 +42,18 @@ class WorkOrder(Request):
     meter: NonNegative | None = extra(
         "The asset's counter on that day, in hours run, km or cycles. For pooled fits."
     )
+
+
+def retirements(orders: list[WorkOrder]) -> dict[str, date]:
+    """The day on which each scrapped asset was. One that has later orders came back."""
+    days = {row.asset_id: date.min for row in orders if row.retires_asset}
+    latest = dict(days)
+    for row in orders if days else ():
+        if row.asset_id in days:
+            latest[row.asset_id] = max(latest[row.asset_id], row.date)
+            if row.retires_asset:
+                days[row.asset_id] = max(days[row.asset_id], row.date)
+    return {name: day for name, day in days.items() if day == latest[name]}
 
 
 class ClassCosts(Request):

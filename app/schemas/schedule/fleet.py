@@ -1,5 +1,6 @@
 """The assets that a request plans: its register and those of its orders, without the retired."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -48,7 +49,7 @@ def fleet_of(request: ScheduleRequest, limits: Limits) -> Fleet:
     places = [i for i, asset in enumerate(request.assets) if (asset.retired_on or date.max) > start]
     assets = [request.assets[index] for index in places]
     retired = [asset.id for asset in request.assets if (asset.retired_on or date.max) <= start]
-    notices = notice_about("assets_retired", "Retired by start_date, and so not planned", retired)
+    notices: list[Notice] = []
     changes: dict[str, Any] = {}
     records = None
     if request.history:
@@ -60,11 +61,19 @@ def fleet_of(request: ScheduleRequest, limits: Limits) -> Fleet:
         assets += [
             ScheduleAsset(id=log.entry.id) for log in records.logs if log.entry.id not in listed
         ]
+        ends = {log.entry.id: log.entry.retired for log in records.logs if log.entry.retired}
+        scrapped = {a.id for a in assets if ends.get(a.id, math.inf) <= start.toordinal()}
+        retired += sorted(scrapped)
+        places = [index for index in places if request.assets[index].id not in scrapped]
+        assets = [asset for asset in assets if asset.id not in scrapped]
         units = {unit.log.entry.id: unit for unit in records.units}
         notices += [*found, *_caveats(assets, units, start.toordinal() - records.as_of)]
         assets = [_completed(asset, units[asset.id], records) for asset in assets]
         usual = {"after_horizon": "continue", "target_gap": _TARGET_GAP}
         changes = {name: usual[name] for name in usual.keys() - request.model_fields_set}
+    notices[:0] = notice_about(
+        "assets_retired", "Retired by start_date, and so not planned", retired
+    )
     if not assets:
         raise InvalidInput("Every asset is retired by start_date, so there is no plan.", "assets")
     return Fleet(request.model_copy(update=changes | {"assets": assets}), places, records, notices)

@@ -1,12 +1,17 @@
 """A table of lifetimes."""
 
 from dataclasses import replace
+from datetime import date
 
+from app.schemas.base import IsoDate
 from app.tables.column import Wanted
-from app.tables.kinds.kind import TIME_HEADINGS, Fields, Kind, Record, records_of, require_unit
-from app.tables.kinds.outcomes import FAILED, failed_rows
+from app.tables.date_spellings import is_never
+from app.tables.kinds.kind import TIME_HEADINGS, Fields, Kind, Record, records_of
+from app.tables.kinds.measures import doubt_vague_time, refuse_mixed_units, require_one_unit
+from app.tables.kinds.outcomes import FAILED, outcomes, refuse_row_numbers
 from app.tables.numbers import NO_VALUE
 from app.tables.table import Table
+from app.tables.words import headings
 
 _NEVER = NO_VALUE | {"inf", "+inf", "infinity", "∞", "*"}
 
@@ -14,78 +19,123 @@ _TIME = Wanted(
     "time",
     "number",
     (
-        "lifetime, life, time to failure, ttf, failure time, duration, lebensdauer, durée de vie, "
-        "standzeit, 寿命, hours to failure, days to failure, cycles to failure, survival time",
-        TIME_HEADINGS + ", lower, lower bound, left, last inspected",
+        headings("time.life"),
+        "duration",
+        f"{TIME_HEADINGS},{headings('life.lower')}",
+        headings("time.between", "time.vague"),
     ),
     required=True,
 )
 _WANTED = (
     _TIME,
     FAILED,
+    Wanted("count", "number", (headings("life.count"),)),
+    Wanted("entry", "number", (headings("life.entry"),)),
+    Wanted("failed_by", "number", (headings("life.upper"),)),
     Wanted(
-        "count",
-        "number",
-        (
-            "n, quantity, qty, frequency, freq, number of units, number in state, "
-            "anzahl, nombre, quantité, 台数, 個数, 件数",
-        ),
+        "start",
+        "date",
+        (headings("life.installed", "life.start"),),
+        description="the day on which a life began, where no column gives its length",
+        instead_of="time",
     ),
     Wanted(
-        "entry",
-        "number",
-        (
-            "entry age, entry time, age at entry, start age, age at start, truncation, "
-            "left truncation, eintrittsalter",
-        ),
+        "end",
+        "date",
+        (headings("order.malfunction_date", "life.removed"),),
+        description="the day on which it ended; empty while it runs",
+        instead_of="time",
     ),
-    Wanted("failed_by", "number", ("upper, upper bound, right",)),
 )
 
 
+def _days_lived(table: Table, as_of: date | None, are_running: list[bool]) -> list[float | None]:
+    column = table["end"]
+    starts = table.dates_in(table["start"])
+    table.require("start", starts)
+    days: list[float | None] = []
+    for index, (start, end) in enumerate(zip(starts, table.dates_in(column), strict=True)):
+        end = as_of if are_running[index] else end
+        if end is None:
+            message = (
+                "the life has no end, so it still runs. Set `as_of` to the day of the records."
+            )
+            raise column.refusal_at(index, message, "as_of")
+        if start and end < start:
+            raise column.refusal_at(index, f"the life ends on {end}, before its start on {start}.")
+        days.append(float((end - (start or end)).days))
+    table.warn("time_in_days", "Each life is the days from its start to its end.")
+    return days
+
+
+def _numbers(table: Table, field: str) -> list[float | None]:
+    values = table.numbers(field)
+    refuse_row_numbers(table, field, values)
+    return values
+
+
+def _life(table: Table, index: int, outcome: str, time: float | None, end: float | None) -> Record:
+    """For the rows that have no plain time and outcome."""
+    if outcome == "failed_before" and end is None and time is not None:
+        time, end = 0.0, time
+    elif outcome == "failed_between" and end is None:
+        message = "it failed within an interval, whose other end belongs in `failed_by_column`."
+        raise table["failed"].refusal_at(index, message, "failed_by_column")
+    elif time is None and end is not None:
+        time = 0.0  # it failed at some time before the first inspection
+    has_failed = end is not None if outcome == "by failed_by" else outcome != "survived"
+    # Equal ends are how interval tables write an exact time.
+    return {"time": time, "failed": has_failed, "failed_by": None if end == time else end}
+
+
 def _records(table: Table, fields: Fields) -> list[Record]:
-    failed_by: list[float | None] = [None] * len(table.rows)
-    if "failed_by" in table:
-        failed_by = table.numbers_in(table["failed_by"], _NEVER)
+    doubt_vague_time(table)
+    refuse_mixed_units(table)
+    if "failed_by" in table and "time" in table:
         table["time"].wanted = replace(_TIME, required=False)
-    # Without a lower end, the unit failed at some time before the first inspection.
-    times = [
-        0.0 if time is None and end is not None else time
-        for time, end in zip(table.numbers("time"), failed_by, strict=True)
-    ]
-    table.require("time", times)
-    counts, entries = table.numbers("count"), table.numbers("entry")
-    _refuse_row_numbers(table, "count", counts)
-    _refuse_row_numbers(table, "entry", entries)
-    require_unit(table, None, "time", "failed_by", "entry")
-    return records_of(
-        time=times,
-        failed=failed_rows(table, fields, failed_by),
-        count=counts,
-        entry=entries,
-        # Equal ends are how interval tables write an exact time.
-        failed_by=[
-            None if end == time else end for time, end in zip(times, failed_by, strict=True)
-        ],
+    running = table["end"].convert(is_never) if "end" in table else []
+    found = table.gather(
+        time=lambda: (
+            _days_lived(table, fields.get("as_of"), running) if running else table.numbers("time")
+        ),
+        failed_by=lambda: (
+            table.numbers_in(table["failed_by"], _NEVER) if "failed_by" in table else []
+        ),
+        count=lambda: _numbers(table, "count"),
+        entry=lambda: _numbers(table, "entry"),
+        failed=lambda: outcomes(table, fields),
     )
-
-
-def _refuse_row_numbers(table: Table, field: str, values: list[float | None]) -> None:
-    """A column called N or Entry may just number the rows."""
-    option = f"{field}_column"
-    is_numbering = len(values) > 4 and all(value == n for n, value in enumerate(values, 1))
-    if is_numbering and option not in table.header.named:
-        cause = f"The column '{table[field].heading}' seems to number the rows."
-        raise table.missing(option, f"{cause} If no column gives {field}, set `{option}` to none.")
+    require_one_unit(table, "time", "failed_by", "entry")
+    said = list(found["failed"])
+    for index, is_running in enumerate(running):
+        if is_running and said[index] not in ("survived", "by failed_by"):
+            raise table["end"].refusal_at(index, "the unit has failed, but the cell has no date.")
+        if said[index] == "by failed_by":
+            said[index] = "survived" if is_running else "failed"
+    times, ends = list(found["time"]), list(found["failed_by"]) or [None] * len(said)
+    failed = [outcome == "failed" for outcome in said]
+    for index, outcome in enumerate(said):
+        if ends[index] is not None or outcome not in ("failed", "survived"):
+            life = _life(table, index, outcome, times[index], ends[index])
+            times[index], failed[index], ends[index] = life.values()
+    table.require("time", times)
+    return records_of(**found | {"time": times, "failed": failed, "failed_by": ends})
 
 
 LIVES = Kind(
     target="observations",
     wanted=_WANTED,
     records=_records,
-    file_description="A row for each unit or group of units: its time, and whether it failed.",
+    file_description="A row for each unit or group of units: its time, or the dates of its start "
+    "and end, and whether it failed.",
     code_lists={
         "failure_codes": "The codes that mark a failure, if they are not usual ones.",
         "survivor_codes": "The codes that mark a survivor, if they are not usual ones.",
+    },
+    options={
+        "as_of": (
+            IsoDate | None,
+            "With lives as two dates: the day up to which those without an end have run.",
+        )
     },
 )

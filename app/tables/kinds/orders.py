@@ -1,146 +1,128 @@
 """An ERP's export of work orders."""
 
-import re
 from collections import Counter
 
-from app.tables.cells import code_of, key_of, keys_of, listed, text_of
-from app.tables.column import Together, Wanted
-from app.tables.kinds.kind import (
-    ASSET_HEADINGS,
-    EMPTY_CODE,
-    ERP_ASSET_HEADINGS,
-    Fields,
-    Kind,
-    Record,
-    records_of,
-    repeated_ids,
-    respelled,
+from app.engine.notice import listing
+from app.tables.cells import code_of, key_of, name_of, text_of
+from app.tables.column import Column, Wanted
+from app.tables.kinds.codes import EMPTY_CODE, codes_to_sort, respelled
+from app.tables.kinds.ids import ONE_ASSET, asset_ids, is_no_id, repeated_ids
+from app.tables.kinds.kind import ASSET_HEADINGS, DATE_PARTS, Fields, Kind, Record, records_of
+from app.tables.kinds.order_costs import COST, CURRENCY, costs_of_orders
+from app.tables.kinds.order_dates import (
+    DATE,
+    dates_of_orders,
+    leave_out_orders_without_date,
+    sort_of,
 )
-from app.tables.kinds.order_dates import DATE, dates_of_orders
-from app.tables.kinds.statuses import STATUS, leave_out_orders_not_done
+from app.tables.kinds.statuses import ASSET_STATUS, STATUS, are_scrapped, leave_out_orders_not_done
 from app.tables.refusals import refusal
 from app.tables.table import Table
-from app.tables.units import CURRENCIES, split_heading, unit_named
+from app.tables.words import headings, keys
 
-_COST_WORD = re.compile(r"cost|kosten|cout|費|原価")
-_OTHER_COST = re.compile(r"cent(?:er|re)|stelle|plan|est(?:im|lab|mat|serv|tool)|budget|予定|計画")
-_LOCATIONS = (
-    "functional loc, functional location, tplnr, location, technischer platz, techn platz, 機能場所"
-)
-_COST_PARTS = (
-    "actlabcost, actmatcost, actservcost, acttoolcost, actual labor cost, actual material cost, "
-    "actual service cost, actual tool cost, labor cost, labour cost, material cost, parts cost, "
-    "lohnkosten, materialkosten, 労務費, 材料費, 部品費"
-)
 _WANTED = (
-    Wanted("asset_id", "text", (*ASSET_HEADINGS, _LOCATIONS, "unit"), required=True, stem="asset"),
+    Wanted(
+        "asset_id",
+        "text",
+        (*ASSET_HEADINGS, headings("asset.location"), "unit"),
+        required=True,
+        stem="asset",
+        ties_rows=True,
+        if_none=ONE_ASSET,
+    ),
     DATE,
     Wanted(
         "type",
         "text",
-        (
-            "order type, auart, worktype, maintenance type, work order type, wo type, pm type, "
-            "type d'intervention, type de maintenance, type d'ordre, "
-            "auftragsart, 指図タイプ, 作業区分, 保全区分, 作業種別",
-            "notifictn type, notification type, qmart, meldungsart",
-            "kind, code, event, art, typ, 区分, 種別, 種類",
-            "breakdown",
-        ),
+        (*map(headings, ("order.type", "order.notification_type", "order.kind")), "breakdown"),
         required=True,
+        if_none="every order is a failure",
     ),
-    Wanted(
-        "cost",
-        "number",
-        (
-            "total act costs, total actual costs, total actual cost, acttotalcost, actual cost, "
-            "total act, actual total cost, gksti, coût réel, coûts réels, "
-            "actual costs, istkosten, gesamtistkosten, summe istkosten, 実績原価, 実績費用",
-            "costs, total cost, total costs, kosten, gesamtkosten, 費用, 合計費用, コスト, "
-            "coût, coûts, coût total, order cost, work order cost, wo cost",
-            Together(_COST_PARTS),
-            "repair cost, maintenance cost, amount, betrag, montant, 金額",
-        ),
-    ),
-    Wanted(
-        "asset_class",
-        "text",
-        (
-            "class, asset type, equipment class, equipment type, object type, equipment category, "
-            "klasse, objektart, anlagentyp, classe, type d'équipement, 設備分類, 設備種別, 機種",
-        ),
-    ),
+    COST,
+    Wanted("asset_class", "text", (headings("asset.class"),)),
     STATUS,
-    Wanted(
-        "currency",
-        "text",
-        ("crcy, currencycode, währung, waers, 通貨",),
-        description="the currency of the cost, which must be the same in all rows",
-    ),
+    CURRENCY,
+    Wanted("order_id", "text", (headings("order.number"),), is_incidental=True),
+    ASSET_STATUS,
+    *DATE_PARTS,
 )
 
 
-def _doubt_unused_costs(table: Table) -> None:
-    """Without a column of totals, a cost under an unusual heading would be missed."""
-    used = {key_of(split_heading(column.heading)[0]) for column in table.columns.get("cost", ())}
-    if "cost_column" in table.header.named or not used <= keys_of(_COST_PARTS):
-        return
-    if missed := [
-        heading
-        for heading in table.unused_headings
-        if _COST_WORD.search(key_of(heading)) and not _OTHER_COST.search(key_of(heading))
-    ]:
-        advice = "To count it, list all the columns to add up in `cost_column`."
-        table.warn("column_not_used", f"The costs do not include {listed(missed)}. {advice}")
-
-
-def _costs(table: Table) -> list[float | None]:
-    _doubt_unused_costs(table)
-    if "cost" not in table:
-        table.columns.pop("currency", None)
-        return [None] * len(table.rows)
-    parts = [table.numbers_in(column) for column in table.columns["cost"]]
-    stated = [column.unit for column in table.columns["cost"] if column.unit in CURRENCIES.values()]
-    named = {text.upper() for text in table.texts("currency") if text}
-    currencies = set(filter(None, stated))
-    for name in named:
-        # Beside "$", USD is the same currency; beside CAD it is not.
-        currencies.add(name if len(named) > 1 else (unit_named(name) or name))
-    if len(currencies) > 1:
-        message = f"The costs are in several currencies: {listed(sorted(currencies))}."
-        raise refusal(f"{message} Convert them, or set `cost_column` to none.", "cost_column")
-    if len(parts) == 1:
-        return parts[0]
-    known = ([cost for cost in costs if cost is not None] for costs in zip(*parts, strict=True))
-    return [sum(costs) if costs else None for costs in known]
+def _take_as_failure_log(table: Table, fields: Fields) -> None:
+    """A table of nothing but assets and the days of their failures needs no type."""
+    dates = table.columns.get("date", ())
+    is_log = dates and all(sort_of(column.full_heading) == "malfunction_date" for column in dates)
+    has_codes = {"failure_codes", "preventive_codes", "type_column"} & fields.keys()
+    if is_log and "type" not in table and not table.spares and not has_codes:
+        table.withdraw("type_column")
+        table.warn("all_rows_failed", "No column gives a type, so every row counts as a failure.")
 
 
 def _types(table: Table, fields: Fields) -> list[str | None]:
+    failures = fields.get("failure_codes", ())
+    if "type" not in table:
+        table.implied["failure_codes"] = [EMPTY_CODE]
+        return [failures[0] if failures else EMPTY_CODE] * len(table.rows)
     types = table["type"].convert(lambda cell: text_of(cell) or EMPTY_CODE)
-    given = [*fields.get("failure_codes", ()), *fields.get("preventive_codes", ())]
+    given = [*failures, *fields.get("preventive_codes", ())]
     # Codes that are not listed are counted, each under its commonest spelling.
     usual = {code_of(code): code for code, _ in reversed(Counter(types).most_common())}
     for code in given:
         usual.pop(code_of(code), None)
-    return respelled(list(types), [*usual.values(), *given])
+    spelt = respelled(list(types), [*usual.values(), *given])
+    if table.questions and not failures:  # else the fit asks
+        found = Counter(filter(None, spelt))
+        message = (
+            "failure_codes is missing. Say which codes mean a failure, and which preventive work. "
+            f"The orders have: {listing([f'{code} ({n:,})' for code, n in found.most_common()])}."
+        )
+        details = codes_to_sort(found, "codes", ["failure_codes", "preventive_codes"])
+        raise refusal(message, "failure_codes", **details)
+    return spelt
+
+
+def _leave_out_orders_on_locations(table: Table) -> None:
+    """In an ERP it is ordinary to book work on a location only. Elsewhere it takes a word."""
+    if "asset_id" not in table:
+        return
+    column = table["asset_id"]
+    is_erp = key_of(column.heading) in keys("asset.erp", "asset.local_number", "asset.word") - {
+        "asset"
+    }
+    nameless = column.convert(lambda cell: is_no_id(text := text_of(cell)) and bool(is_erp or text))
+    if all(nameless):
+        raise table.missing("asset_column", f"The column '{column.heading}' is empty.")
+    table.leave_out("no_asset", nameless)
+
+
+def _order_ids(table: Table) -> list[str | None]:
+    """They only tell orders apart, so nothing about them stops the reading."""
+    if "order_id" not in table:
+        return [None] * len(table.rows)
+    return [name_of(cell)[:200] or None for cell in table["order_id"].cells]
 
 
 def _records(table: Table, fields: Fields) -> list[Record]:
-    leave_out_orders_not_done(table, fields)
-    if key_of(table["asset_id"].heading) in keys_of(ERP_ASSET_HEADINGS):
-        # In an ERP it is ordinary to book work on a location only.
-        names = table["asset_id"].texts()
-        if not any(names):
-            cause = f"The column '{table['asset_id'].heading}' is empty."
-            raise table.missing("asset_column", cause)
-        table.leave_out("no_asset", (not name for name in names))
-    days = dates_of_orders(table)
-    return records_of(
-        asset_id=repeated_ids(table, "asset_id"),
-        date=days,
-        type=_types(table, fields),
-        cost=_costs(table),
-        asset_class=repeated_ids(table, "asset_class"),
+    idle: list[Column] = []
+    _take_as_failure_log(table, fields)
+    with table.step():
+        leave_out_orders_not_done(table, fields)
+    with table.step():
+        _leave_out_orders_on_locations(table)
+    with table.step():
+        idle = leave_out_orders_without_date(table)
+    found = table.gather(
+        date=lambda: dates_of_orders(table, fields, idle),
+        asset_id=lambda: asset_ids(table),
+        cost=lambda: costs_of_orders(table),
+        asset_class=lambda: repeated_ids(table, "asset_class"),
+        order_id=lambda: _order_ids(table),
+        retires_asset=lambda: [
+            mark or None for mark in are_scrapped(table, "status", "asset_status")
+        ],
+        type=lambda: _types(table, fields),
     )
+    return records_of(**found)
 
 
 ORDERS = Kind(

@@ -2,113 +2,147 @@
 
 import re
 
-from app.tables.cells import code_of, key_of, keys_of, listed, text_of
-from app.tables.column import Column, Wanted
-from app.tables.kinds.kind import Fields, legend, meanings, vocabulary
+from app.tables.cells import code_of, key_of, listed, text_of
+from app.tables.column import Column, Spare, Wanted
+from app.tables.kinds.codes import legend, meanings
+from app.tables.kinds.kind import Fields
 from app.tables.table import Table
 from app.tables.units import split_heading
-
-_SURVIVAL_HEADINGS = (
-    "censored, is censored, right censored, suspended, suspension, survived, running, "
-    "still running, zensiert, censuré, 打ち切り, 打切り"
-)
-# Some programs write 1 for a failure under these, and others 1 for a survivor.
-_UNCLEAR_HEADINGS = "censor, censoring, cens, censoring indicator, censure"
-_SURVIVAL_STEMS = re.compile(
-    r"censored|suspen|surviv|alive|running|working|inservice|zensiert|intakt|打ち?切|稼働中"
-)
-_DENIAL = re.compile(r"(?<![a-z])(?:(?:not?|non|nicht|kein)(?![a-z])|un(?:censor|fail|zens))|未")
+from app.tables.words import any_of, has_stem, headings, keys, vocabulary, words
 
 FAILED = Wanted(
     "failed",
     "text",
-    (
-        "event, failure, is failed, has failed, event observed, observed, f/s, f or s, "
-        "state f or s, ausfall, ausgefallen, ereignis, défaillance, panne, événement, "
-        f"故障, 故障有無, 事象, {_SURVIVAL_HEADINGS}, {_UNCLEAR_HEADINGS}",
-        "status, state, outcome, event type, zustand, état, statut, 状態",
-    ),
+    (headings("life.event", "life.survival", "life.unclear"), headings("life.state")),
 )
 _CODE_LISTS = {"failure_codes": "failed", "survivor_codes": "survived"}
 
-_WORDS = vocabulary(
-    failed="f, fail, failed, failure, fails, broken, breakdown, dead, died, event, exact, "
-    "uncensored, ausfall, ausgefallen, defekt, störung, défaillance, défaillant, panne, 故障, 破損",
-    survived="s, c, susp, suspended, suspension, censored, right censored, right-censored, "
-    "survived, survivor, running, still running, working, alive, in service, operating, ok, "
-    "not failed, no failure, unfailed, zensiert, intakt, in betrieb, läuft, censuré, suspendu, "
-    "en service, 打ち切り, 打切り, 打切, 稼働中, 正常, 未故障",
-)
-# Excel saves TRUE and FALSE in its own language.
-_FLAGS = vocabulary(
-    yes="1, true, t, yes, y, x, ja, j, wahr, oui, vrai, verdadero, verdadeiro, vero, waar, "
-    "はい, 有, あり, ○, 〇, ✓",
-    no="0, false, no, n, nein, falsch, non, faux, falso, onwaar, いいえ, 無, なし",
+_WORDS = vocabulary("outcome")
+_FLAGS = vocabulary("flag")  # Excel saves TRUE and FALSE in its own language
+_DENIAL = re.compile(
+    rf"(?<![^\W_])(?:(?:{any_of(words('stem.denial'))})(?![^\W_])|un(?:censor|fail|zens)|inac?tiv)|未"
 )
 _TICKS = {"x", "○", "〇", "✓"}
+# Letters that are flags only as a pair: true and false, sí and no, oui and non, vero and falso.
+_PAIRS = (
+    {"t": "yes", "f": "no"},
+    {"s": "yes", "n": "no"},
+    {"o": "yes", "n": "no"},
+    {"v": "yes", "f": "no"},
+)
 _OPPOSITE = {"failed": "survived", "survived": "failed"}
 
 
 def _meaning_of_yes(column: Column) -> str | None:
     """None where the heading leaves doubt."""
     bare = split_heading(column.full_heading)[0].casefold().replace("yes/no", "")
-    meaning = "survived" if _SURVIVAL_STEMS.search(key_of(bare)) else "failed"
-    if key_of(bare) in keys_of(_SURVIVAL_HEADINGS):
+    key, meaning = key_of(bare), ""
+    if key in keys("life.survival"):
         meaning = "survived"
-    elif key_of(bare) in keys_of(_UNCLEAR_HEADINGS) or _DENIAL.search(bare):
+    elif key in keys("life.unclear") or _DENIAL.search(bare):
         meaning = _WORDS.get(code_of(bare.replace("_", " ")), "")
+    elif has_stem("survival", bare) or _WORDS.get(code_of(bare)) == "survived":
+        meaning = "survived"
+    elif has_stem("failure", bare) or key in keys("life.event", "life.state", "outcome.failed"):
+        meaning = "failed"
     stated = set()
     for code, word in legend(column).items():
         said = _WORDS.get(word) or {"yes": meaning, "no": _OPPOSITE.get(meaning)}.get(
             _FLAGS.get(word, "")
         )
-        if code not in _FLAGS or not said:
+        if code not in _FLAGS or said not in _OPPOSITE:
             return None
         stated.add(said if _FLAGS[code] == "yes" else _OPPOSITE[said])
     return None if len(stated) > 1 else next(iter(stated), meaning or None)
 
 
+def _flags_among(found: set[str]) -> dict[str, str]:
+    ticks = found & _TICKS
+    if len(ticks) > 1 or (ticks and "yes" in map(_FLAGS.get, found - ticks)):
+        return {}  # X is a tick in Europe, and beside ○ a cross
+    flags = _FLAGS | next((pair for pair in _PAIRS if found >= pair.keys()), {})
+    return flags | {"": "no"} if ticks and found <= _TICKS | {""} else flags
+
+
 def _usual_meanings(column: Column) -> dict[str, str]:
-    words = _WORDS | {code: _WORDS[word] for code, word in legend(column).items() if word in _WORDS}
-    yes = _meaning_of_yes(column)
-    if yes is None:
-        return words
-    flags = dict(_FLAGS)
+    stated = {code: _WORDS[word] for code, word in legend(column).items() if word in _WORDS}
     found = {code_of(text_of(cell)) for cell in column.distinct}
-    if "t" in found:
-        flags["f"] = "no"
-    if found & _TICKS and found <= _TICKS | {""}:
-        flags[""] = "no"
-    return words | {code: yes if flag == "yes" else _OPPOSITE[yes] for code, flag in flags.items()}
+    yes, flags = _meaning_of_yes(column), _flags_among(found)
+    if found & _TICKS and key_of(column.full_heading) in keys("life.state") and found - {"x", ""}:
+        yes = None  # as a state, ○ may be sound or failed
+    if yes is None:
+        return {code: meaning for code, meaning in _WORDS.items() if code not in flags} | stated
+    flagged = {code: yes if flag == "yes" else _OPPOSITE[yes] for code, flag in flags.items()}
+    return _WORDS | flagged | stated
 
 
-def failed_rows(table: Table, fields: Fields, failed_by: list[float | None]) -> list[bool]:
+def are_flags(spare: Spare) -> bool:
+    found = {code_of(text_of(cell)) for cell in spare.values}
+    flags = _flags_among(found)
+    return len(found) > 1 and (
+        found <= _TICKS | {"", "×"} or all(code in flags or not code for code in found)
+    )
+
+
+def _tells_outcomes(spare: Spare) -> bool:
+    found = {code_of(text) for text in spare.texts}
+    known = {code: _WORDS[code] for code in found & _WORDS.keys()}
+    if found <= known.keys() and set(known.values()) != {"failed"} and "failed" in known.values():
+        return True
+    # Beside other values, C is a name, and Left and Right are sides.
+    survivors = {code for code, meaning in known.items() if meaning == "survived" and len(code) > 1}
+    is_sides = (
+        len(found) == 2
+        and "failed_before" in known.values()
+        and not has_stem("failure", spare.heading)
+    )
+    is_partly_filled = found <= known.keys() and any(not text_of(cell) for cell in spare.values)
+    return (bool(survivors) and not is_sides) or is_partly_filled or are_flags(spare)
+
+
+def outcomes(table: Table, fields: Fields) -> list[str]:
+    """A key of the section `outcome` for each row, or "by failed_by" where its end decides."""
     if "failed" in table:
-        usual = _usual_meanings(table["failed"])
-        if "failed_by" in table:
+        column = table["failed"]
+        usual = _usual_meanings(column)
+        if "failed_by" in table or "end" in table:
             usual = {"": "by failed_by"} | usual
-        found = meanings(table["failed"], usual, fields, _CODE_LISTS)
-        return [
-            end is not None if meaning == "by failed_by" else meaning == "failed"
-            for meaning, end in zip(found, failed_by, strict=True)
-        ]
+        found = meanings(column, usual, fields, _CODE_LISTS)
+        # A caller who lists Left as a failure does not say that it failed at that very time.
+        sides = (
+            {"l": "failed_before", "i": "failed_between"}
+            if {"r", "R"} & set(column.meanings)
+            else {}
+        )
+        for code, meaning in column.meanings.items():
+            exact = sides.get(code_of(code)) or _WORDS.get(code_of(code), "")
+            if meaning == "failed" and exact.startswith("failed_"):
+                column.meanings[code] = exact
+                found = column.convert(lambda cell: column.meanings[text_of(cell)])
+        return found
     if fields.keys() & _CODE_LISTS:
         raise table.missing("failed_column", "No column has a usual heading for those codes.")
     if "failed_by" in table:
-        return [end is not None for end in failed_by]
-    if table.unused_headings and "failed_column" not in table.header.named:
-        for heading, cells in table.header.unused_samples().items():
-            codes = {code_of(text_of(cell)) for cell in cells}
-            words, flags = ({known.get(code) for code in codes} for known in (_WORDS, _FLAGS))
-            if words == {"failed", "survived"} or flags == {"yes", "no"}:
-                cause = (
-                    f"The column '{heading}' seems to tell failures from survivors. If every row "
-                    "is a failure, set `failed_column` to none."
-                )
-                raise table.missing("failed_column", cause)
+        return ["by failed_by"] * len(table.rows)
+    if table.spares and not table.is_settled("failed_column"):
+        for spare in filter(_tells_outcomes, table.spares):
+            cause = f"The column '{spare.heading}' seems to tell failures from survivors."
+            advice = "If every row is a failure, set it to none."
+            raise table.missing("failed_column", cause, spare, advice)
         table.warn(
             "all_rows_failed",
-            "No column tells failures from survivors, so every row counts as a failure. If one "
-            f"of {listed(table.unused_headings)} does, name it in `failed_column`.",
+            "No column tells failures from survivors, so every life that has ended counts as a "
+            f"failure. If one of {listed(table.unused_headings)} does, name it in `failed_column`.",
         )
-    return [True] * len(table.rows)
+    return ["by failed_by" if "end" in table else "failed"] * len(table.rows)
+
+
+def refuse_row_numbers(table: Table, field: str, values: list[float | None]) -> None:
+    """A column called N or Entry may just number the rows."""
+    option = f"{field}_column"
+    if field not in table or option in table.header.named:
+        return
+    restarts = all(b in (1, (a or 0) + 1) for a, b in zip([0, *values], values, strict=False))
+    if restarts and max(filter(None, values), default=0) > (4 if values.count(1) == 1 else 2):
+        cause = f"The column '{table[field].heading}' seems to number the rows."
+        raise table.missing(option, f"{cause} If no column gives {field}, set `{option}` to none.")

@@ -2,39 +2,29 @@
 
 from dataclasses import replace
 
+from app.tables.cells import key_of
 from app.tables.column import Wanted
-from app.tables.kinds.kind import (
-    ASSET_HEADINGS,
-    TIME_HEADINGS,
-    Fields,
-    Kind,
-    Record,
-    ids,
-    records_of,
-)
-from app.tables.kinds.readings import LEVEL_HEADINGS, POINT_HEADINGS
+from app.tables.kinds.ids import ids
+from app.tables.kinds.kind import ASSET_HEADINGS, TIME_HEADINGS, Fields, Kind, Record, records_of
+from app.tables.kinds.measures import refuse_mixed_units
+from app.tables.kinds.readings import LEVEL_HEADINGS
+from app.tables.numbers import NO_VALUE
 from app.tables.table import Table
+from app.tables.words import headings, keys
 
 _ID = Wanted(
     "id",
     "text",
     (
-        "part id, position, " + POINT_HEADINGS,
+        "part id, position, " + headings("asset.point"),
         *ASSET_HEADINGS,
-        "part, teil, pièce, 部品",
+        headings("asset.part"),
         "unit, name",
     ),
     required=True,
     stem="asset",
 )
-_PROBABILITY = Wanted(
-    "probability",
-    "number",
-    (
-        "prob, p, chance, risk, failure probability, wahrscheinlichkeit, probabilité, "
-        "確率, 故障確率",
-    ),
-)
+_PROBABILITY = Wanted("probability", "number", (headings("reading.probability"),))
 _LEVEL = Wanted("level", "number", LEVEL_HEADINGS)
 _AGE = Wanted("age", "number", (TIME_HEADINGS + ", time",))
 
@@ -47,22 +37,50 @@ def _narrow(fields: Fields) -> list[Wanted]:
     return [_ID, _PROBABILITY, _LEVEL, _AGE]
 
 
+def _values(table: Table, measure: str) -> list[float | None]:
+    column = table[measure]
+    values = table.numbers_in(column)
+    table.require(measure, values)
+    if measure != "probability" or column.unit != "%":
+        return values
+    # A workbook stores 25 % as 0.25, under a format that says so.
+    fractions = set(column.formats.get("%", ()))
+    plain = [
+        cell for row, cell in zip(column.rows, column.cells, strict=True) if row not in fractions
+    ]
+    numbers = [cell for cell in plain if isinstance(cell, float)]
+    if numbers and (fractions or (len(numbers) == len(plain) and max(numbers) <= 1)):
+        message = "the column is in %, but the cells may be fractions. Format them all as %."
+        raise column.refusal(numbers[0], message)
+    return [
+        value if row in fractions and isinstance(cell, float) else (value or 0) / 100
+        for row, cell, value in zip(column.rows, column.cells, values, strict=True)
+    ]
+
+
+def _doubt_quantities(table: Table) -> None:
+    for spare in table.spares:
+        if key_of(spare.heading) in keys("life.count") | {"count"} and set(
+            spare.texts
+        ) - NO_VALUE - {"1"}:
+            message = f"Each row counts as one part, whatever the column '{spare.heading}' says."
+            table.warn("column_not_used", f"{message} Give each part in service a row.")
+
+
 def _records(table: Table, _: Fields) -> list[Record]:
     found = [want.field for want in (_PROBABILITY, _LEVEL, _AGE) if want.field in table]
-    if not found:
-        raise table.missing("probability_column", "No column has a usual heading for probability.")
-    measure = found[0]
+    if not found and not any(want.field != "id" for want, _ in table.header.match.doubts):
+        table.ask(
+            table.missing("probability_column", "No column has a usual heading for probability.")
+        )
+    measure = found[0] if found else "probability"
     for other in found[1:]:
         del table.columns[other]
-    values = table.numbers_in(table[measure])
-    table.require(measure, values)
-    if measure == "probability" and table[measure].unit == "%":
-        if all(isinstance(cell, float) and cell <= 1 for cell in table[measure].distinct):
-            # A workbook stores 25 % as 0.25, and the reader does not see a cell's format.
-            message = "the heading says %, but the cells may be fractions. Take % off the heading."
-            raise table[measure].refusal(table[measure].cells[0], message)
-        values = [(value or 0) / 100 for value in values]
-    return records_of(id=ids(table, "id"), **{measure: values})
+    if measure != "probability":
+        refuse_mixed_units(table, bool)
+    _doubt_quantities(table)
+    read = table.gather(id=lambda: ids(table, "id"), **{measure: lambda: _values(table, measure)})
+    return records_of(**read)
 
 
 PARTS = Kind(

@@ -2,33 +2,26 @@
 
 from dataclasses import replace
 
-from app.tables.cells import key_of, keys_of, quoted, text_of
+from app.tables.cells import Cell, key_of, quoted, text_of
 from app.tables.column import Column, Wanted
-from app.tables.date_spellings import parse_date, parse_time, split_time
+from app.tables.date_spellings import parse_date, parse_time, split_time, zone_offset
+from app.tables.kinds.ids import ONE_ASSET, asset_ids, take_as_one_asset
 from app.tables.kinds.kind import (
     ASSET_HEADINGS,
+    DATE_PARTS,
     TIME_HEADINGS,
     Fields,
     Kind,
     Record,
     records_of,
-    repeated_ids,
 )
-from app.tables.numbers import parse_number
+from app.tables.kinds.measures import refuse_mixed_units
+from app.tables.numbers import NO_VALUE, parse_number
 from app.tables.table import Table
+from app.tables.words import headings, keys, words
 
-LEVEL_HEADINGS = (
-    "wear, wear level, degradation, Meas/TotCtrRdg, verschleiß, abnutzung, usure, "
-    "摩耗量, 摩耗, 劣化量",
-    "reading, measurement, measured value, measurementvalue, messwert, mesure, 測定値, 計測値",
-    "value, increase, depth, crack length, microns, mm, wert, valeur, 値",
-)
-POINT_HEADINGS = "measuring point, measurement point, pointnum, messpunkt, 測定点"
-_CLOCK_HEADINGS = keys_of("time, measurement time, zeit, uhrzeit, 時刻, 時間")
-_DATE_HEADINGS = (
-    "reading date, measurement date, measuredate, timestamp, datetime, datum, messdatum, 測定日, "
-    "計測日, 点検日, 日付, 日時"
-)
+LEVEL_HEADINGS = tuple(map(headings, ("reading.wear", "reading.measured", "reading.value")))
+_NOT_TAKEN = NO_VALUE | set(map(str.casefold, words("cell.not_measured")))
 
 
 def _holds_dates(column: Column) -> bool:
@@ -39,7 +32,7 @@ def _holds_dates(column: Column) -> bool:
 
 
 def _holds_times_of_day(column: Column) -> bool:
-    if key_of(column.heading) not in _CLOCK_HEADINGS:
+    if key_of(column.heading) not in keys("time.clock"):
         return False
     return all(parse_time(cell) is not None or not text_of(cell) for cell in column.distinct)
 
@@ -54,6 +47,8 @@ def _times(table: Table) -> list[float | None]:
         table.require("time", times)
         return times
     if "date" not in table:
+        if table.is_settled("time_column") and table.questions:
+            return []
         raise table.missing("time_column", "No column has a usual heading for time or date.")
     for column in (table["date"], clock):
         if column:
@@ -64,6 +59,13 @@ def _times(table: Table) -> list[float | None]:
         fractions = clock.convert(lambda cell: parse_time(cell) or 0.0)
     else:
         fractions = table["date"].convert(lambda cell: split_time(text_of(cell))[1])
+    # Clocks change in spring and autumn, and wear does not.
+    offsets = table["date"].convert(zone_offset)
+    if len(zones := {offset for offset in offsets if offset is not None}) > 1:
+        if None in offsets:
+            message = "it has no time zone, while others differ in theirs."
+            raise table["date"].refusal_at(offsets.index(None), message)
+        fractions = [f + max(zones) - (z or 0) for f, z in zip(fractions, offsets, strict=True)]
     start = min(filter(None, days))
     table["date"].unit = "days"
     table.warn("time_in_days", f"Time is counted in days from {start}, so rates are per day.")
@@ -72,52 +74,71 @@ def _times(table: Table) -> list[float | None]:
 
 def _refuse_shared_points(table: Table) -> None:
     """A point called "drive end" on each of several pumps is not one history."""
-    point = table["asset_id"]
-    if "asset_column" in table.header.named or key_of(point.heading) not in keys_of(POINT_HEADINGS):
+    owner = table.columns.pop("owner", None)
+    if not owner or "asset_id" not in table or "asset_column" in table.header.named:
         return
-    for position, heading in enumerate(table.header.headings.texts):
-        if key_of(heading) not in keys_of(",".join(ASSET_HEADINGS)):
-            continue
-        owners: dict[str, str] = {}
-        for _, cells in table.header.first_rows:
-            if max(position, point.position) >= len(cells):
-                continue
-            name, owner = text_of(cells[point.position]), text_of(cells[position])
-            if name and owner and owners.setdefault(name, owner) != owner:
-                cause = (
-                    f"The point {quoted(name)} belongs to several assets in '{heading}', and each "
-                    "history needs an id of its own."
-                )
-                raise table.missing("asset_column", cause)
+    if key_of(table["asset_id"].heading) not in keys("asset.point"):
+        return
+    owners: dict[str, str] = {}
+    for cells in dict.fromkeys(zip(table["asset_id"].cells, owner[0].cells, strict=True)):
+        name, asset = map(text_of, cells)
+        if name and asset and owners.setdefault(name, asset) != asset:
+            cause = (
+                f"The point {quoted(name)} belongs to several assets in '{owner[0].heading}', and "
+                "each history needs an id of its own."
+            )
+            raise table.missing("asset_column", cause)
 
 
-def _records(table: Table, _: Fields) -> list[Record]:
-    _refuse_shared_points(table)
-    times = _times(table)
-    return records_of(
-        asset_id=repeated_ids(table, "asset_id"), time=times, level=table.numbers("level")
+def _was_not_taken(cell: Cell) -> bool:
+    return (
+        isinstance(cell, str) and not cell[-1:].isdigit() and text_of(cell).casefold() in _NOT_TAKEN
     )
 
 
+def _records(table: Table, _: Fields) -> list[Record]:
+    with table.step():
+        _refuse_shared_points(table)
+    with table.step():
+        table.leave_out("no_reading", table["level"].convert(_was_not_taken))
+    refuse_mixed_units(table, bool)
+    if "time" in table and len(table["time"].distinct) == len(table.rows):
+        take_as_one_asset(table)
+    return records_of(
+        **table.gather(
+            time=lambda: _times(table),
+            asset_id=lambda: asset_ids(table),
+            level=lambda: table.numbers("level"),
+        )
+    )
+
+
+_WANTED = (
+    Wanted(
+        "asset_id",
+        "text",
+        (headings("asset.point"), *ASSET_HEADINGS, "part id, part, specimen", "id", "unit"),
+        required=True,
+        stem="asset",
+        ties_rows=True,
+        if_none=ONE_ASSET,
+    ),
+    Wanted(
+        "date",
+        "date",
+        (headings("reading.date"),),
+        description="the date of the reading, used when there is no running time",
+    ),
+    Wanted("time", "number", (TIME_HEADINGS, "day," + headings("time.clock"))),
+    Wanted("level", "number", LEVEL_HEADINGS, required=True),
+    *DATE_PARTS,
+)
+_OWNER = Wanted("owner", "text", ASSET_HEADINGS, is_incidental=True)
+
 READINGS = Kind(
     target="readings",
-    wanted=(
-        Wanted(
-            "asset_id",
-            "text",
-            (POINT_HEADINGS, *ASSET_HEADINGS, "part id, part, specimen", "id", "unit"),
-            required=True,
-            stem="asset",
-        ),
-        Wanted("time", "number", (TIME_HEADINGS, "day, measurement time, uhrzeit, 時刻")),
-        Wanted("level", "number", LEVEL_HEADINGS, required=True),
-        Wanted(
-            "date",
-            "date",
-            (_DATE_HEADINGS,),
-            description="the date of the reading, used when there is no running time",
-        ),
-    ),
+    wanted=_WANTED,
+    narrow=lambda _: (*_WANTED, _OWNER),
     records=_records,
     file_description="A row for each reading: the asset, the time or the date, and the level.",
 )

@@ -1,75 +1,56 @@
 """An asset register: a row for each asset of a schedule."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
+from typing import Any, Literal
 
-from app.tables.cells import Cell, quoted, text_of
-from app.tables.column import Column, Wanted
-from app.tables.date_spellings import is_no_date, parse_date
-from app.tables.kinds.kind import (
-    ASSET_HEADINGS,
-    Fields,
-    Kind,
-    Record,
-    ids,
-    records_of,
-    require_unit,
-    respelled,
+from app.tables.cells import rows_in_words
+from app.tables.column import Wanted
+from app.tables.date_spellings import is_never
+from app.tables.kinds.codes import respelled
+from app.tables.kinds.ids import ids
+from app.tables.kinds.kind import ASSET_HEADINGS, Fields, Kind, Record, records_of
+from app.tables.kinds.measures import about_units, in_unit, require_one_currency, units_beside
+from app.tables.kinds.register_dates import date_lists, split_date_lists, windows_of
+from app.tables.kinds.register_lifetimes import (
+    IN_DAYS,
+    LIFETIME_COLUMNS,
+    PARAMETERS,
+    ask_for_lifetimes,
+    lifetimes,
 )
-from app.tables.kinds.register_lifetimes import LIFETIME_COLUMNS, lifetimes
-from app.tables.refusals import refusal, row_refusal
+from app.tables.kinds.statuses import ASSET_STATUS, are_scrapped
 from app.tables.table import Table
-from app.tables.units import CURRENCIES
+from app.tables.units import is_age_unit
+from app.tables.words import headings
 
 _COSTS = ("preventive_cost", "failure_cost")
 _DAY_COUNTS = ("age_days", "max_interval_days", "min_interval_days")
-_RANGE = re.compile(r" ?\.\.+ ?| (?:to|bis|-) | ?[–—~〜] ?|(?<=\d{4}-\d\d-\d\d)/")
 
 
-def _number(field: str, headings: str) -> Wanted:
-    return Wanted(field, "number", (headings,))
+def _column(field: str, holds: Literal["text", "number", "date"], name: str = "") -> Wanted:
+    return Wanted(field, holds, (headings(f"register.{name or field}"),))
 
 
 _WANTED = (
     Wanted("id", "text", (*ASSET_HEADINGS, "unit, name"), required=True, stem="asset"),
     *LIFETIME_COLUMNS,
-    _number(
-        "preventive_cost",
-        "pm cost, service cost, planned cost, wartungskosten, 予防保全費用, 予防保全費, 保全費用",
-    ),
-    _number(
-        "failure_cost",
-        "cm cost, breakdown cost, corrective cost, ausfallkosten, störungskosten, 故障費用, "
-        "故障損失, 事後保全費用",
-    ),
-    _number("age_days", "age, days since service, alter, 経過日数"),
-    Wanted(
-        "last_maintained",
-        "date",
-        (
-            "last maintenance, last maintenance date, last service, last serviced, last pm, "
-            "last service date, letzte wartung, 前回保全日, 最終保全日, 前回実施日",
-        ),
-    ),
-    Wanted("crew", "text", ("crew id, team, work center, main workctr, arbeitsplatz, 作業班, 班",)),
-    _number("work_hours", "labour hours, labor hours, job hours, arbeitsstunden, 作業時間, 工数"),
-    Wanted("group", "text", ("group id, setup group, gruppe, グループ",)),
-    _number(
-        "max_interval_days",
-        "max interval, maximum interval, statutory interval, prüffrist, 最大間隔, 法定周期",
-    ),
-    _number("min_interval_days", "min interval, minimum interval, mindestabstand, 最小間隔"),
-    Wanted("windows", "date", ("window, season, seasons, zeitfenster, 実施可能期間",)),
+    *(_column(name, "number") for name in _COSTS),
+    _column("age_days", "number", "age"),
+    _column("last_maintained", "date"),
+    _column("crew", "text"),
+    _column("work_hours", "number"),
+    _column("group", "text"),
+    _column("max_interval_days", "number", "max_interval"),
+    _column("min_interval_days", "number", "min_interval"),
+    _column("windows", "date"),
     Wanted("window_start", "date", ("season start",), description="the first day of one window"),
     Wanted("window_end", "date", ("season end",), description="the last day of that window"),
-    Wanted("pinned_dates", "date", ("pinned date, pinned, pins, fixed dates, fixtermine, 確定日",)),
-    Wanted(
-        "part_number",
-        "text",
-        ("part no, spare part, teilenummer, ersatzteil, materialnummer, 部品番号, 品番",),
-    ),
+    _column("pinned_dates", "date", "pinned"),
+    _column("part_number", "text"),
+    replace(ASSET_STATUS, headings=(*ASSET_STATUS.headings, headings("life.state"))),
 )
 
 
@@ -80,65 +61,6 @@ def _narrow(fields: Fields) -> list[Wanted]:
         else want
         for want in _WANTED
     ]
-
-
-def _several(text: str) -> list[str]:
-    """The items of one cell. A comma or a space parts them unless it is inside a date."""
-    items = []
-    for item in re.split(r"[;|\n、]", re.sub(r'[\[\]"]', "", text)):
-        for pattern in ("$^", ",", r"[,\s]+"):
-            pieces = [piece.strip() for piece in re.split(pattern, item) if piece.strip()]
-            if all(parse_date(end) for piece in pieces for end in _RANGE.split(piece)):
-                break
-        else:
-            pieces = [item.strip()]
-        items += pieces
-    return items
-
-
-def _window_ends(text: str) -> list[str]:
-    windows = [_RANGE.split(item) for item in _several(text)]
-    if any(len(ends) != 2 for ends in windows):
-        raise ValueError("is no list of windows. Write them as 2027-04-01..2027-05-31; ...")
-    return [end for ends in windows for end in ends]
-
-
-def _one_date_a_cell(column: Column, split: Callable[[str], list[str]]) -> Column:
-    """So that dates in lists have a say in the file's date order, and follow it."""
-    lists = column.convert(lambda cell: [] if is_no_date(cell) else split(text_of(cell)))
-    rows = [row for row, items in zip(column.rows, lists, strict=True) for _ in items]
-    cells: list[Cell] = [item for items in lists for item in items]
-    return replace(column, rows=rows, cells=cells)
-
-
-def _date_lists(table: Table, field: str) -> list[list[date]]:
-    by_row: dict[int, list[date]] = {row: [] for row in table.rows}
-    if field in table:
-        column = table[field]
-        for row, cell, day in zip(column.rows, column.cells, table.dates_in(column), strict=True):
-            if day is None:
-                raise row_refusal(row, column.heading, f"{quoted(cell)} is not a date.")
-            by_row[row].append(day)
-    return list(by_row.values())
-
-
-def _windows(table: Table) -> list[list[Record] | None]:
-    windows = []
-    for row, ends, start, end in zip(
-        table.rows,
-        _date_lists(table, "windows"),
-        table.dates("window_start"),
-        table.dates("window_end"),
-        strict=True,
-    ):
-        if start and end:
-            ends = [*ends, start, end]
-        elif start or end:
-            column = table["window_start" if start else "window_end"]
-            raise row_refusal(row, column.heading, "a window needs both its start and its end.")
-        pairs = zip(ends[::2], ends[1::2], strict=True)
-        windows.append([{"start": first, "end": last} for first, last in pairs] or None)
-    return windows
 
 
 def _members(table: Table, field: str, known: object) -> list[str | None]:
@@ -153,44 +75,62 @@ def _members(table: Table, field: str, known: object) -> list[str | None]:
     return [None if name == "-" and name not in spellings else name for name in names]
 
 
-def _costs(table: Table, fields: Fields) -> dict[str, list[float | None]]:
-    costs = {
-        name: [
-            fields.get(f"default_{name}") if cost is None else cost for cost in table.numbers(name)
-        ]
-        for name in _COSTS
-    }
-    units = {table[name].unit or "" for name in _COSTS if name in table}
-    if len(currencies := units.intersection(CURRENCIES.values())) > 1:
-        raise refusal(f"The costs are in {' and '.join(sorted(currencies))}. Use one currency.")
-    return costs
+def _costs(table: Table, fields: Fields, name: str) -> list[float | None]:
+    return [fields.get(f"default_{name}") if cost is None else cost for cost in table.numbers(name)]
 
 
-def _records(table: Table, fields: Fields) -> list[Record]:
-    for field, split in (("pinned_dates", _several), ("windows", _window_ends)):
-        if field in table:
-            table.columns[field] = [_one_date_a_cell(table[field], split)]
-    records = records_of(
-        id=ids(table, "id"),
-        lifetime=lifetimes(table, fields),
-        **_costs(table, fields),
-        **{name: table.numbers(name) for name in (*_DAY_COUNTS, "work_hours")},
-        last_maintained=table.dates("last_maintained"),
-        crew=_members(table, "crew", fields.get("crews")),
-        group=_members(table, "group", fields.get("groups")),
-        windows=_windows(table),
-        pinned_dates=[days or None for days in _date_lists(table, "pinned_dates")],
-        part_number=ids(table, "part_number"),
-    )
-    require_unit(table, "days", *_DAY_COUNTS)
-    require_unit(table, "hours", "work_hours")
+def _days(table: Table, name: str) -> list[date | None]:
+    return [None if day and is_never(day) else day for day in table.dates(name)]
+
+
+def _doubt_other_units(table: Table) -> None:
+    if table.columns.keys() & {*IN_DAYS, *_DAY_COUNTS, "mu", "variance"}:
+        for spare, units in units_beside(table, is_age_unit):
+            if units != ["days"]:
+                table.ask(
+                    about_units(spare, "gives units", "The register's times must be in days.")
+                )
+
+
+def _warn_of_new_assets(table: Table, found: dict[str, Sequence[Any]]) -> None:
+    ages = zip(table.rows, found["age_days"], found["last_maintained"], strict=True)
     if "age_days" not in table and "last_maintained" not in table:
         table.warn(
             "assets_taken_as_new",
             "No column gives an age or a last service, so every asset starts as new. If one does, "
             "name it in `age_days_column` or `last_maintained_column`.",
         )
-    return records
+    elif rows := [row for row, age, day in ages if age is None and day is None]:
+        message = (
+            f"Assets with neither an age nor a last service start as new: {rows_in_words(rows)}."
+        )
+        table.warn("assets_taken_as_new", message)
+
+
+def _records(table: Table, fields: Fields) -> list[Record]:
+    with table.step():
+        table.leave_out("scrapped", are_scrapped(table, "asset_status"))
+    split_date_lists(table)
+    ask_for_lifetimes(table, fields)
+    _doubt_other_units(table)
+    timed = partial(in_unit, table, may_convert=fields.get("convert_times") == "yes")
+    found = table.gather(
+        id=lambda: ids(table, "id"),
+        **{name: partial(table.numbers, name) for name in PARAMETERS if name not in IN_DAYS},
+        **{name: partial(timed, name, "days") for name in (*IN_DAYS, *_DAY_COUNTS)},
+        **{name: partial(_costs, table, fields, name) for name in _COSTS},
+        work_hours=lambda: timed("work_hours", "hours"),
+        last_maintained=lambda: _days(table, "last_maintained"),
+        crew=lambda: _members(table, "crew", fields.get("crews")),
+        group=lambda: _members(table, "group", fields.get("groups")),
+        windows=lambda: windows_of(table),
+        pinned_dates=lambda: [days or None for days in date_lists(table, "pinned_dates")],
+        part_number=lambda: ids(table, "part_number"),
+    )
+    require_one_currency(table, [table[name] for name in _COSTS if name in table], "file")
+    found["lifetime"] = lifetimes(table, fields, {name: found.pop(name) for name in PARAMETERS})
+    _warn_of_new_assets(table, found)
+    return records_of(**found)
 
 
 REGISTER = Kind(
@@ -202,4 +142,10 @@ REGISTER = Kind(
     narrow=_narrow,
     limit="max_assets",
     defaults=("lifetime", *_COSTS),
+    options={
+        "convert_times": (
+            Literal["yes", "no"] | None,
+            "Whether columns in hours, weeks, months or years become days, by the calendar.",
+        )
+    },
 )

@@ -1,25 +1,17 @@
 """The lifetime of each asset of a register, from a column for each parameter."""
 
 import json
+from collections.abc import Mapping, Sequence
 
 from app.tables.cells import Cell, code_of, key_of, text_of
 from app.tables.column import Wanted
-from app.tables.kinds.kind import Fields, Record, records_of, require_unit
+from app.tables.kinds.kind import Fields, Record, records_of
 from app.tables.refusals import row_refusal
 from app.tables.table import Table
+from app.tables.words import headings, vocabulary
 
-_OTHER_HEADINGS = {
-    "shape": "weibull shape, beta, weibull beta, β, formparameter, 形状パラメータ, 形状母数",
-    "scale": "weibull scale, eta, weibull eta, η, characteristic life, skalenparameter, "
-    "charakteristische lebensdauer, 尺度パラメータ, 尺度母数",
-    "mean": "mean life, mean lifetime, mtbf, mttf, mittlere lebensdauer, 平均寿命",
-    "variance": "varianz, 分散",
-    "mu": "meanlog",
-    "sigma": "sdlog",
-    "sd": "standard deviation, standardabweichung, 標準偏差",
-    "low": "min life",
-    "high": "max life",
-}
+PARAMETERS = ("shape", "scale", "mean", "variance", "mu", "sigma", "sd", "low", "high")
+IN_DAYS = ("scale", "mean", "sd", "low", "high")
 _FAMILY_BY_PARAMETERS = {
     ("shape", "scale"): "weibull",
     ("mean", "variance"): "weibull",
@@ -28,24 +20,24 @@ _FAMILY_BY_PARAMETERS = {
     ("mean", "sd"): "normal",
     ("low", "high"): "uniform",
 }
-_FAMILY_NAMES = {
-    "ワイブル": "weibull",
-    "指数": "exponential",
-    "対数正規": "lognormal",
-    "正規": "normal",
-}
+_FAMILY_NAMES = vocabulary("family")
 
 LIFETIME_COLUMNS = (
     Wanted("lifetime", "text", description="the whole lifetime as JSON, as a fit gives it"),
     Wanted(
         "family",
         "text",
-        ("lifetime family, distribution, verteilung, 分布",),
+        (headings("parameter.family"),),
         description="the family of the lifetime",
     ),
     *(
-        Wanted(name, "number", (f"lifetime {name}, {more}",), description=f"the lifetime's {name}")
-        for name, more in _OTHER_HEADINGS.items()
+        Wanted(
+            name,
+            "number",
+            (f"lifetime {name},{headings(f'parameter.{name}')}",),
+            description=f"the lifetime's {name}",
+        )
+        for name in PARAMETERS
     ),
 )
 
@@ -63,17 +55,18 @@ def _as_json(cell: Cell) -> Record | None:
     )
 
 
-def lifetimes(table: Table, fields: Fields) -> list[object]:
-    if "default_lifetime" not in fields and not table.columns.keys() & {
-        "lifetime",
-        *_OTHER_HEADINGS,
-    }:
+def ask_for_lifetimes(table: Table, fields: Fields) -> None:
+    if "default_lifetime" not in fields and not table.columns.keys() & {"lifetime", *PARAMETERS}:
         cause = (
             "No column gives the lifetimes, such as shape and scale; nor does `default_lifetime`."
         )
-        raise table.missing("shape_column", cause)
-    parameters = records_of(**{name: table.numbers(name) for name in _OTHER_HEADINGS})
-    require_unit(table, "days", "scale", "mean", "sd", "low", "high")
+        table.ask(table.missing("shape_column", cause))
+
+
+def lifetimes(
+    table: Table, fields: Fields, numbers: Mapping[str, Sequence[object]]
+) -> list[object]:
+    parameters = records_of(**{name: numbers[name] for name in PARAMETERS})
     wholes = (
         table["lifetime"].convert(_as_json) if "lifetime" in table else [None] * len(table.rows)
     )

@@ -167,6 +167,24 @@ function amountsQuestion(name, legend, ids, amount) {
   }));
 }
 
+/** A question that the page has no words of its own for, from the choices that come with it. */
+function offeredBy({ field, choices = [], sort_into } = {}) {
+  if (!choices.length) return [];
+  const labelled = choices.map(({ value, label }) => [value, label ? `${value}: ${label}` : value]);
+  if (!sort_into) return [oneOf(field, "How should this be read?", labelled)];
+  const boxes = labelled.map(([value, label]) =>
+    el("label", {}, el("input", { type: "checkbox", value }), label),
+  );
+  const body = el("div", { class: "choices" }, boxes);
+  return [
+    question(field, "Which of these should be left out?", body, (set) => {
+      const out = checked(set).map((box) => box.value);
+      const rest = choices.map(({ value }) => value).filter((value) => !out.includes(value));
+      return Object.fromEntries(sort_into.map((name, index) => [name, index ? rest : out]));
+    }),
+  ];
+}
+
 /** The questions that would settle a refusal which blames `field`. None, if no choice would. */
 export function questionsFor(field, problem) {
   if (problem.missing_crews || problem.missing_groups) {
@@ -195,7 +213,7 @@ export function questionsFor(field, problem) {
   if (field.endsWith("_column")) {
     return (problem.column_fields ?? [field]).map((name) => columnQuestion(name, problem.columns));
   }
-  if (!Object.hasOwn(CHOICES, field)) return [];
+  if (!Object.hasOwn(CHOICES, field)) return offeredBy(problem.questions?.[0]);
   const [legend, options] = CHOICES[field];
   const possible = ([value]) => problem.date_orders?.includes(value) ?? true;
   return [oneOf(field, legend, Object.entries(options).filter(possible))];

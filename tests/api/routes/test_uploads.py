@@ -174,14 +174,42 @@ def test_a_fault_in_a_default_points_to_the_form(client):
 def test_a_problem_offers_what_there_is_to_choose_from(client):
     content = "asset,when,type\nA,3/4/2026,Z1\nA,5/6/2026,Z1\n"
     reply = upload(client, "fits/work-orders", content)
-    assert (pointers(reply), reply.json()["columns"]) == (
-        ["/date_column"],
-        ["asset", "when", "type"],
-    )
-    reply = upload(client, "fits/work-orders", content, date_column="when")
-    assert pointers(reply) == ["/date_order"]
+    assert pointers(reply) == ["/date_column", "/failure_codes"]
+    assert reply.json()["columns"] == ["asset", "when", "type"]
     reply = upload(client, "fits/work-orders", content, date_column="when", date_order="dmy")
     assert reply.json()["codes"] == [{"code": "Z1", "count": 2}]
+
+
+def test_all_questions_come_in_one_answer_and_their_choices_settle_them(client):
+    content = (
+        "asset;date;type;cost;status\nA;3/4/2024;Z1;1.200;OK1\nA;5/6/2024;Z1;1.400;OK1\n"
+        "A;7/7/2024;Z1;950;X9\n"
+    )
+    reply = upload(client, "fits/work-orders", content, family="exponential")
+    questions = {question["field"]: question for question in reply.json()["questions"]}
+    assert ["/" + field for field in questions] == pointers(reply)
+    assert {field: question.get("cell") for field, question in questions.items()} == {
+        "done_statuses": "E2",
+        "date_order": "B2",
+        "decimal_mark": "D2",
+        "failure_codes": None,
+    }
+    assert questions["date_order"]["choices"][0] == {"value": "dmy", "label": "2024-04-03"}
+    assert questions["done_statuses"]["choices"][0] == {"value": "OK1", "count": 2}
+    answers = {field: question["choices"][0]["value"] for field, question in questions.items()}
+    answer = upload(client, "fits/work-orders", content, family="exponential", **answers).json()
+    assert answer["classes"][0]["lifetime"]["mean"] == pytest.approx(63)
+
+
+def test_a_scrapped_asset_does_not_go_on_running(client):
+    content = (
+        "Equipment,Type,Close Date,Stage\nSaw,CM,2023-01-01,Repaired\nSaw,CM,2023-04-11,Scrap\n"
+        "Drill,CM,2024-01-01,Scrap\nDrill,CM,2024-02-20,Repaired\n"
+    )
+    form = {"failure_codes": "CM", "family": "exponential", "as_of": "2024-03-01"}
+    answer = upload(client, "fits/work-orders", content, **form).json()
+    assert answer["classes"][0]["lifetime"]["mean"] == pytest.approx((100 + 50 + 10) / 2)
+    assert [(a["id"], a["reason"]) for a in answer["left_out_assets"]] == [("Saw", "scrapped")]
 
 
 def test_form_fields(client):

@@ -80,6 +80,9 @@ def join_logs(
 ) -> tuple[list[Log], list[Notice]]:
     """A log for every asset of the orders or the register, in order of id."""
     entries = {name: Entry(name) for name in events.asset_ids} | {e.id: e for e in register}
+    for name, day in orders.retired.items():
+        if day <= events.as_of and entries[name].retired is None:
+            entries[name] = replace(entries[name], retired=day)
     recorded = dict(zip(events.asset_ids, events.class_of, strict=True))
     if not any(orders.classes):
         recorded = {}

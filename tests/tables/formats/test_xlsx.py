@@ -11,7 +11,8 @@ from app.engine.errors import InvalidInput
 from app.schemas.limits import LimitExceeded, Limits
 from app.tables.kinds.lives import LIVES
 from app.tables.kinds.orders import ORDERS
-from tests.tables.files import ORDER_RECORDS, place, read, refused, values, workbook
+from app.tables.kinds.parts import PARTS
+from tests.tables.files import ORDER_RECORDS, place, read, refused, values, warned, workbook, zipped
 
 HEADER = list(ORDER_RECORDS[0])
 ROWS = [HEADER, *(list(record.values()) for record in ORDER_RECORDS)]
@@ -110,3 +111,65 @@ def test_a_damaged_workbook_is_refused_or_read_right():
         content[rng.randrange(len(content))] = rng.randrange(256)
         with contextlib.suppress(InvalidInput):
             assert read(ORDERS, bytes(content))[0] == ORDER_RECORDS
+
+
+def formatted(cells, **style):
+    def change(book):
+        for cell, value in cells.items():
+            book.worksheets()[0].write(cell, value, book.add_format(style))
+
+    return change
+
+
+@pytest.mark.parametrize("shown", ["[$¥-411]#,##0", '#,##0 "CHF"', "[$USD] 0.00", "\\£0"])
+def test_a_currency_that_only_the_format_shows(shown):
+    rows = [[*HEADER[:3], "cost (EUR)"], *ROWS[1:]]
+    fault = refused(ORDERS, workbook(formatted({"D3": 80}, num_format=shown), Data=rows))
+    assert (fault.details["cell"], "currency" in fault.message) == ("D3", True)
+    same = formatted({"D3": 80}, num_format='_-* #,##0.00\\ [$€-407]_-;\\-* #,##0.00\\ "€"')
+    assert read(ORDERS, workbook(same, Data=rows))[0] == ORDER_RECORDS
+
+
+def test_a_percentage_is_a_fraction_already():
+    content = workbook(formatted({"B2": 0.25}, num_format="0%"), Data=[["id", "risk (%)"], ["A"]])
+    assert values(PARTS, "probability", content) == [0.25]
+
+
+def test_lengths_of_time_are_hours():
+    change = formatted({"A2": 50, "A3": 0.5}, num_format="[h]:mm")
+    assert values(LIVES, "time", workbook(change, Data=[["time"]])) == [1200, 12]
+
+
+def test_a_formula_that_sums_its_column_is_a_total():
+    def summing(book):
+        book.worksheets()[0].write_formula("A5", "=AVERAGE(A2:A4)", None, 20)
+        book.worksheets()[0].write_formula("A3", "=SUM(B3:C3)", None, 20)
+
+    assert values(LIVES, "time", workbook(summing, Data=[["hours"], [10], [], [30]])) == [
+        10,
+        20,
+        30,
+    ]
+
+
+def test_struck_and_hidden_rows_are_not_read_in_silence():
+    content = workbook(formatted({"A3": "P-2"}, font_strikeout=True), Data=ROWS)
+    assert refused(ORDERS, content).path == ("skip_rows",)
+    assert read(ORDERS, content, keep_rows=["3"])[0] == ORDER_RECORDS
+    content = workbook(lambda b: b.worksheets()[0].set_row(2, None, None, {"hidden": 1}), Data=ROWS)
+    assert warned(read(ORDERS, content)[1]) == ["hidden_rows"]
+
+
+def test_parts_may_lie_outside_the_usual_folder():
+    with zipfile.ZipFile(io.BytesIO(workbook(Data=ROWS))) as whole:
+        moved = {
+            n.removeprefix("xl/"): whole.read(n).replace(b"xl/", b"") for n in whole.namelist()
+        }
+    assert read(ORDERS, zipped(**moved))[0] == ORDER_RECORDS
+
+
+def test_a_zip_whose_headers_differ_in_time_is_sound():
+    content = bytearray(workbook(Data=ROWS))
+    with zipfile.ZipFile(io.BytesIO(content)) as whole:
+        content[whole.getinfo("xl/workbook.xml").header_offset + 10] ^= 1
+    assert read(ORDERS, bytes(content))[0] == ORDER_RECORDS

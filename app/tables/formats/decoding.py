@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from app.tables.refusals import refusal, row_refusal
+from app.tables.refusals import choices, refusal, row_refusal
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,12 +19,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # What Windows calls Shift JIS or Latin-1 is a superset, with signs such as ① and €.
-_SUPERSETS = {"shift_jis": "cp932", "iso8859-1": "cp1252", "utf-8-sig": "utf-8"}
+_SUPERSETS = {"shift_jis": "cp932", "iso8859-1": "cp1252", "utf-8-sig": "utf-8", "gb2312": "gbk"}
 _ALIASES = {"ansi": "cp1252", "windows-31j": "cp932"}
 _NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined", "utf-7"}
 _CODE_PAGES = ("cp1252", "cp932", "euc_jp", "cp1250", "cp1251", "gbk", "cp949", "cp950")
 _OLD_EXCEL_PAGES = ("cp850", "mac_roman")  # "CSV (MS-DOS)" and "CSV (Macintosh)": never guessed
 _SAMPLE = 200_000
+ENCODINGS = choices(("utf-8", "utf-16", *_CODE_PAGES))
 
 _NON_ASCII = re.compile(r"[^\x00-\x7f]+")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
@@ -53,14 +54,21 @@ def decode(content: bytes, encoding: str | None, expected_words: Iterable[str]) 
     return _as_utf8(content) or _as_code_page(content, expected_words)
 
 
-def _codec(name: str) -> str:
+def codec_named(name: str) -> str | None:
     try:
         codec = codecs.lookup(_ALIASES.get(name.lower(), name)).name
         if codec not in _NOT_FOR_FILES and "a".encode(codec):
             return _SUPERSETS.get(codec, codec)
     except (LookupError, ValueError):
         pass
-    raise refusal("Not a known encoding. Usual ones: utf-8, utf-16, cp1252, cp932.", "encoding")
+    return None
+
+
+def _codec(name: str) -> str:
+    if codec := codec_named(name):
+        return codec
+    message = "Not a known encoding. Usual ones: utf-8, utf-16, cp1252, cp932."
+    raise refusal(message, "encoding", choices=ENCODINGS)
 
 
 def _strictly(content: bytes, encoding: str) -> Decoded:
@@ -69,7 +77,9 @@ def _strictly(content: bytes, encoding: str) -> Decoded:
     except UnicodeError as error:
         before = content[: getattr(error, "start", 0)].decode(encoding, "replace")
         message = f"the file is not valid {encoding} here. Name its real encoding in `encoding`."
-        raise row_refusal(before.count("\n") + 1, None, message, "encoding") from None
+        raise row_refusal(
+            before.count("\n") + 1, None, message, "encoding", choices=ENCODINGS
+        ) from None
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -121,6 +131,10 @@ def _can_decode(content: bytes, encoding: str) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def is_utf8(content: bytes) -> bool:
+    return content.isascii() or _can_decode(content, "utf-8")
 
 
 def _looks_western(text: str) -> bool:
