@@ -7,6 +7,7 @@ from typing import Generic, Protocol, TypeVar
 
 from scipy import special
 
+from app.engine.distributions import Continuous, Exponential, Gamma, Weibull
 from app.engine.errors import NoEstimate
 from app.engine.notice import Notice
 
@@ -120,6 +121,24 @@ def wear_out_doubts(shape: Interval, label: str) -> list[Notice]:
         "failures become likelier with age, so preventive work may not pay."
     )
     return [Notice("wear_out_not_shown", message)]
+
+
+def no_wear(lifetime: Continuous, doubts: list[Notice]) -> list[Notice]:
+    """What follows from a chosen lifetime whose hazard never rises, given `wear_out_doubts`."""
+    falls = any(doubt.code == "falling_hazard" for doubt in doubts)
+    flat = isinstance(lifetime, Weibull | Gamma) and lifetime.shape <= 1 and not falls
+    if not (flat or isinstance(lifetime, Exponential)):
+        return []
+    message = (
+        f"This {lifetime.family} lifetime does not wear, so every decision made from it runs the "
+        "asset to failure and advises no preventive work."
+    )
+    if not falls:
+        message += (
+            " That is no proof that today's services are useless: few failures, mixed failure "
+            "modes, or services that come before the wear can all hide it."
+        )
+    return [Notice("constant_hazard", message)]
 
 
 def too_regular(weibull_shape: float) -> list[Notice]:

@@ -20,6 +20,7 @@ from app.engine.fits.estimates import (
     Ranking,
     aic,
     few_failures,
+    no_wear,
     normal_margin,
     rank,
     too_regular,
@@ -140,12 +141,7 @@ def _caveats(lives: Lives, best: FamilyFit, yardstick: FamilyFit | None) -> Iter
     yield from few_failures(lives.failures)
     doubts = wear_out_doubts(yardstick.intervals["shape"], yardstick.family) if yardstick else []
     yield from doubts
-    if best.family == "exponential" and not doubts:
-        yield Notice(
-            "constant_hazard",
-            "An exponential lifetime does not age, so no decision made from it will advise "
-            "preventive work.",
-        )
+    yield from no_wear(best.lifetime, doubts)
     if yardstick is not None:
         shape = yardstick.intervals["shape"].estimate
         yield from too_regular(math.sqrt(shape) if yardstick.family == "gamma" else shape)

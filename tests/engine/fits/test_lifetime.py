@@ -195,6 +195,16 @@ def test_warnings_appear_only_where_they_apply():
     assert codes(lives_of(np.arange(360, 372)), "weibull") == {"very_regular_lives"}
 
 
+def test_a_lifetime_that_does_not_wear_says_what_follows():
+    quantiles = -np.log1p(-(np.arange(60) + 0.5) / 60)
+    assert fit(lives_of(quantiles), "auto").family == "exponential"
+    assert codes(lives_of(quantiles)) == {"constant_hazard", "wear_out_not_shown"}
+    for family in ("weibull", "gamma"):
+        assert "constant_hazard" in codes(lives_of(quantiles**1.1), family)
+        assert "constant_hazard" not in codes(lives_of(quantiles**0.9), family)
+        assert "constant_hazard" not in codes(lives_of(quantiles**2), family)
+
+
 def rows(*changes):
     plain = {"time": 5, "failed": True, "count": 1, "entry": 0, "failed_by": math.nan}
     columns = {name: np.array([(plain | row)[name] for row in changes]) for name in plain}
