@@ -106,6 +106,7 @@ class RowsLeftOut(Model):
 class FileReading(Model):
     """How the file was read. Every row that is not empty is the header, read, or left out."""
 
+    name: str | None = extra("Its form field and its name, in an upload with orders_file.")
     format: Literal["csv", "tsv", "sap_list", "xlsx", "xls", "ods", "html", "xml"] = Field(
         description="The kind of file."
     )
@@ -150,4 +151,6 @@ class SpareStockUploadAnswer(_FromFile, SpareStockAnswer):
 
 
 class UploadedJob(_FromFile, Job):
-    """The job, and how the file was read."""
+    """The job, and how the file was read: the register, or without one the first of the orders."""
+
+    orders_files: list[FileReading] | None = extra("How each orders_file was read.")

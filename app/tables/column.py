@@ -68,11 +68,14 @@ class Wanted:
     is_actual: bool = False  # so a heading marked "planned" serves only for want of another
     ties_rows: bool = False  # an id that stands on many rows, which may fill several sheets
     is_incidental: bool = False  # not worth a question: of several columns, the first serves
+    is_literal: bool = False  # only the field's own name, as it is spelt, is a usual heading
+    listed_in: str = ""  # the form field that lists it with others, under the heading `called`
+    called: str = ""
     if_none: str = ""  # what `none` means, for a required column that a table may lack
 
     @property
     def option(self) -> str:
-        return f"{self.stem or self.field}_column"
+        return self.listed_in or f"{self.stem or self.field}_column"
 
     @property
     def combines(self) -> bool:

@@ -41,16 +41,27 @@ class UploadForm(Request):
             return data
         kept = {}
         for name, value in data.items():
-            known = next((n for n in _OTHER_NAMES.get(name, ()) if n in cls.model_fields), name)
+            others = [name, *_OTHER_NAMES.get(name, ())]
+            if "orders_file" in cls.model_fields and name.endswith(("_column", "_statuses")):
+                others.append(name.removeprefix("orders_"))
+            known = next((other for other in others if other in cls.model_fields), name)
             values = value if isinstance(value, list) else [value]
-            if not all(isinstance(item, str) and not item.strip() for item in values):
+            if not all(map(is_blank, values)):
                 kept[known if known not in data else name] = _trimmed(value)
         return Request._screen_fields.__func__(cls, kept)
 
     def sent(self) -> dict[str, Any]:
-        """The fields that have a value, other than the file."""
-        values = {name: getattr(self, name) for name in self.model_fields_set - {"file"}}
+        """The fields that have a value, other than the files."""
+        names = (name for name in self.model_fields_set if name.rpartition("_")[2] != "file")
+        values = {name: getattr(self, name) for name in names}
         return {name: value for name, value in values.items() if value is not None}
+
+
+def is_blank(value: object) -> bool:
+    """An empty field, or the part that a browser sends for a file that was not chosen."""
+    if isinstance(value, str):
+        return not value.strip()
+    return getattr(value, "filename", None) == "" and not getattr(value, "size", 0)
 
 
 def _trimmed(value: object) -> object:
@@ -141,19 +152,15 @@ def _column_field(want: Wanted, row: type[BaseModel]) -> tuple[Any, Any]:
     return str | None, Field(None, description=text)
 
 
-def form_model(
-    name: str, request: type[BaseModel], kind: Kind, file_type: Any, example: Mapping[str, Any]
-) -> type[UploadForm]:
-    """`example` holds what /docs fills in, to go with the route's example file."""
+def request_fields(request: type[BaseModel], kind: Kind) -> dict[str, Any]:
+    sources = request.model_fields.items()
+    return {field: _form_field(source) for field, source in sources if field != kind.target}
+
+
+def table_fields(request: type[BaseModel], kind: Kind) -> dict[str, Any]:
+    """The fields that say how to read the table."""
     row = row_model(request, kind)
-    about_file = (
-        f"CSV, TSV, XLSX, XLS, ODS, HTML or an SAP list; zipped too. {kind.file_description}"
-    )
-    fields: dict[str, Any] = {
-        field: _form_field(source)
-        for field, source in request.model_fields.items()
-        if field != kind.target
-    }
+    fields: dict[str, Any] = {}
     for field in kind.defaults:
         annotation, info = _form_field(row.model_fields[field])
         about = f"For rows that give none. {info.description}"
@@ -165,7 +172,26 @@ def form_model(
         field: (of, Field(None, description=about)) for field, (of, about) in kind.options.items()
     }
     fields |= {want.option: _column_field(want, row) for want in kind.wanted}
-    fields |= {field: _form_field(info) for field, info in ReadingOptions.model_fields.items()}
+    return fields | {name: _form_field(info) for name, info in ReadingOptions.model_fields.items()}
+
+
+def file_field(kind: Kind) -> str:
+    return f"CSV, TSV, XLSX, XLS, ODS, HTML or an SAP list; zipped too. {kind.file_description}"
+
+
+def form_model(
+    name: str, request: type[BaseModel], kind: Kind, file_type: Any, example: Mapping[str, Any]
+) -> type[UploadForm]:
+    """`example` holds what /docs fills in, to go with the route's example file."""
+    files = {"file": (file_type, Field(description=file_field(kind)))}
+    return form_of(
+        name, files, request_fields(request, kind) | table_fields(request, kind), example
+    )
+
+
+def form_of(
+    name: str, files: dict[str, Any], fields: dict[str, Any], example: Mapping[str, Any]
+) -> type[UploadForm]:
     for field, (annotation, info) in fields.items():
         # Without an example, Swagger UI fills in "string" or 0, and sends it.
         shown = Field(examples=[_as_form_value(example.get(field, ""))])
@@ -174,7 +200,7 @@ def form_model(
         name,
         __base__=UploadForm,
         __doc__="A table, and the request's other fields. An empty field counts as absent.",
-        file=(file_type, Field(description=about_file)),
+        **files,
         **fields,
     )
 

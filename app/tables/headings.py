@@ -67,6 +67,10 @@ class Headings:
 
     def usual(self, wanted: Wanted, taken: set[int]) -> tuple[list[int], bool]:
         """The best matches, and whether they serve together rather than compete."""
+        if wanted.is_literal:
+            return [
+                at for at in self.named if self.texts[at] == wanted.field and at not in taken
+            ], False
         ranks, found = _ranks(wanted.field, wanted.headings), {}
         last = len(wanted.headings) + 1
         for at, keys in self._keys.items():
@@ -145,8 +149,11 @@ class Match:
         return len(required) + self.contested, len(wanted) + self.contested
 
     def _serve(self, want: Wanted, stand_ins: list[Wanted]) -> None:
-        name = self._named.get(want.option)
+        name = want.called or self._named.get(want.option)
         positions, together = self._positions(want)
+        if want.called and len(positions) == 1:  # it may serve another field as well
+            self._found[want.field] = positions
+            return
         are_named = any(other.option in self._named for other in stand_ins)
         are_usual = not positions and all(self._positions(other)[0] for other in stand_ins)
         if stand_ins and name is None and (are_named or are_usual):
@@ -172,7 +179,7 @@ class Match:
         self._taken.update(positions)
 
     def _positions(self, want: Wanted) -> tuple[list[int], bool]:
-        name = self._named.get(want.option)
+        name = want.called or self._named.get(want.option)
         if name is None:
             return self._headings.usual(want, self._taken)
         positions = self._headings.called(name)

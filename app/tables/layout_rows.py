@@ -85,7 +85,10 @@ class LayoutRows:
             return not any(
                 column.wanted.holds == "date" or not parse_number(text)
                 for column, text in used
-                if text and text != filled[0] and column.wanted.holds != "number"
+                if text
+                and text != filled[0]
+                and column.wanted.holds != "number"
+                and not column.wanted.is_incidental
             )
         has_nothing_required = not any(text for column, text in used if column.wanted.required)
         is_sums = parse_number(filled[0]) and all(parse_number(t) or unit_named(t) for t in filled)

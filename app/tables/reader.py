@@ -123,6 +123,11 @@ def _doubt_encoding(table: Table, is_guess: bool) -> None:
     """A guessed code page does no harm as long as only unused columns depend on it."""
     for column in table.all_columns if is_guess else ():
         for cell in column.distinct:
+            if not text_of(cell).isascii() and column.wanted.is_incidental:
+                table.columns.pop(column.wanted.field)
+                message = f"The column '{column.heading}' was not used, as its encoding is a guess."
+                table.warn("column_not_used", f"{message} Set `encoding`.")
+                break
             if not text_of(cell).isascii():
                 message = (
                     f"the file does not tell its encoding. As {table.header.grid.encoding} this "

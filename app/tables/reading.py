@@ -34,7 +34,7 @@ _CONTENT = {
     "no_date": "The order has no actual date.",
     "no_asset": "The order names no equipment.",
     "scrapped": "The asset's status says that it is scrapped.",
-    "in_other_file": "An earlier file has the same order.",
+    "in_other_file": "Another file has the same order.",
 }
 REASONS = _LAYOUT | _CONTENT
 
@@ -56,6 +56,7 @@ def _near_misses(table: "Table") -> Iterable[Notice]:
             want.field in table.header.columns
             or want.option in table.header.named
             or want.instead_of
+            or want.is_incidental
         ):
             continue
         for usual in sorted(set(map(key_of, ",".join((want.field, *want.headings)).split(",")))):
@@ -72,6 +73,7 @@ def reading_of(table: "Table") -> FileReading:
     grid = table.header.grid
     return FileReading.model_validate(
         {
+            "name": table.name,
             "format": grid.format,
             "archive": table.archive,
             "encoding": grid.encoding,

@@ -49,6 +49,7 @@ class Table:
         self.rows = body.rows
         self.spares = [spare for spare in body.spares if spare.texts]
         self.left_out = body.left_out
+        self.name: str | None = None  # where the upload has several files
         self.sheets: list[str] | None = None
         self.archive: str | None = None
         self.is_comma_separated = header.grid.separator == "comma"

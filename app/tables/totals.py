@@ -37,7 +37,11 @@ class _Finder:
         self.numbers = [c for c in used if c.wanted.holds == "number" and not c.wanted.instead_of]
         self.id = next((column for column in used if column.wanted.stem == "asset"), None)
         self.dates = [c for c in used if c.wanted.holds == "date" or c.wanted.instead_of]
-        self.codes = [c for c in used if c.wanted.holds == "text" and c is not self.id]
+        self.codes = [
+            c
+            for c in used
+            if c.wanted.holds == "text" and c is not self.id and not c.wanted.is_incidental
+        ]
         self.required = [c for c in used if c.wanted.required and c is not self.id]
         self.ends = [0]  # where a sum may begin: at the top, and after each total
         self._taken: list[Floats] = []  # the sums of the first so many totals

@@ -1,6 +1,5 @@
-"""A file and a form, made into a request; and later faults in it, traced back to their cells."""
+"""A file and a form, made into a request."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
@@ -13,12 +12,11 @@ from app.engine.errors import InvalidInput
 from app.schemas.limits import LimitExceeded, Limits
 from app.schemas.problem import faults_in
 from app.schemas.uploads import ReadingOptions
-from app.tables.cells import text_of
 from app.tables.kinds.kind import Kind, Record
-from app.tables.kinds.register_lifetimes import LIFETIME_COLUMNS
 from app.tables.reader import read_table
-from app.tables.refusals import Questions, place_of, question_of
+from app.tables.refusals import Questions, question_of
 from app.tables.table import Table
+from app.tables.tracing import Origin
 
 Asked = TypeVar("Asked", bound=BaseModel)
 
@@ -45,7 +43,8 @@ class Upload(Generic[Asked]):
         try:
             yield
         except InvalidInput as fault:
-            raise FaultyUpload([_traced(fault, self.table, self.kind, {})]).faults[0] from None
+            traced = Origin(self.kind.target, [self.table]).traced(fault, {})
+            raise FaultyUpload([traced]).faults[0] from None
 
 
 def read_records(
@@ -89,48 +88,6 @@ def read_upload(
     try:
         request = model.model_validate(table.implied | fields | {kind.target: records})
     except ValidationError as error:
-        raise FaultyUpload(
-            [_traced(f, table, kind, form) for f in faults_in(error.errors())]
-        ) from None
+        origin = Origin(kind.target, [table])
+        raise FaultyUpload([origin.traced(f, form) for f in faults_in(error.errors())]) from None
     return Upload(request, table, kind)
-
-
-def _traced(fault: InvalidInput, table: Table, kind: Kind, form: Mapping[str, Any]) -> InvalidInput:
-    traced = copy(fault)
-    traced.message = re.sub(
-        rf"/?\b{kind.target}[/\[](\d+)\]?",
-        lambda found: (
-            f"row {table.rows[int(found[1])]}" if int(found[1]) < len(table.rows) else found[0]
-        ),
-        fault.message,
-    )
-    match fault.path:
-        case (kind.target, int(index), *within) if index < len(table.rows):
-            names = [step for step in within if isinstance(step, str)]
-            if names and f"default_{names[0]}" in form and _came_from_form(table, index, names):
-                traced.path = (f"default_{names[0]}", *within[1:])
-                return traced
-            row = table.rows[index]
-            field = next((name for name in reversed(names) if name in table), None)
-            if field is None and names[:1] == ["windows"] and "window_start" in table:
-                field = "window_start"
-            place = place_of(row)
-            where = f"Row {row}, {'.'.join(names)}" if names else f"Row {row}"
-            if field:
-                place["column"] = table[field].heading
-                if table[field].rows is table.rows:
-                    place |= table[field].cell_at(index)
-                where = f"Row {row}, column '{table[field].heading}'"
-            traced.message = f"{where}: {traced.message}"
-            traced.path, traced.details = ("file",), fault.details | place
-        case (kind.target, *_):
-            traced.path = ("file",)
-    return traced
-
-
-def _came_from_form(table: Table, index: int, names: list[str]) -> bool:
-    """Whether the value at fault is one that the form gave for all rows."""
-    sources = [want.field for want in table.wanted if want.field == names[0]]
-    if names[0] == "lifetime":
-        sources += [want.field for want in LIFETIME_COLUMNS]
-    return not any(text_of(table[field].cells[index]) for field in sources if field in table)

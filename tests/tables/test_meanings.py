@@ -276,3 +276,25 @@ def test_a_year_that_stands_where_custom_has_the_day(pattern):
 @pytest.mark.parametrize("content", ["Stunden\n1.200\n1.500\n", "hours,id\n1.200,a\n900,b\n"])
 def test_a_point_that_may_group_thousands(content):
     assert asked(LIVES, content) == ["decimal_mark"]
+
+
+def test_modes_and_meters_serve_pooled_fits_only():
+    content = orders("Problem code;Hour meter", "LEAK;1200", ";")
+    assert "meter" not in read(ORDERS, content)[0][0]
+    first, second = read(ORDERS, content, method="pooled")[0]
+    assert (first["failure_mode"], first["meter"], len(second)) == ("LEAK", 1200, 3)
+
+
+def test_without_a_history_a_register_uses_the_later_columns_only_where_that_is_meant():
+    content = "id,mean,age,Class,Installed,{}\nA,9,1,pump,long ago,2026-01-31\n"
+    (record,), table = read(REGISTER, content.format("Retired on"), **COSTS)
+    assert not record.keys() & {"asset_class", "installed_on", "retired_on"}
+    assert "`retired_on_column`" in table.notices()[-1].message
+    found = values(REGISTER, "retired_on", content.format("retired_on"), **COSTS)
+    assert found == [date(2026, 1, 31)]
+
+
+def test_a_lifetime_in_the_unit_of_its_usage():
+    content = "id,Mean (km),usage_per_day\nA,9000,40\n"
+    assert values(REGISTER, "lifetime", content, **COSTS)[0]["mean"] == 9000
+    assert refused(REGISTER, content + "B,9000,\n", **COSTS).details["cell"] == "B3"

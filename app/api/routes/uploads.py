@@ -17,18 +17,20 @@ from app.schemas.base import Answer, warnings_of
 from app.schemas.jobs import prepare
 from app.schemas.limits import Limits
 from app.schemas.problem import refusal
-from app.schemas.schedule import ScheduleRequest
 from app.schemas.spare_stock import SpareStockRequest, answer_spare_stock
 from app.store.records import Submission
-from app.tables.forms import UploadForm, form_model
+from app.tables.forms import UploadForm, form_model, is_blank
 from app.tables.kinds.events import EVENTS
 from app.tables.kinds.kind import Kind
 from app.tables.kinds.lives import LIVES
 from app.tables.kinds.orders import ORDERS
 from app.tables.kinds.parts import PARTS
 from app.tables.kinds.readings import READINGS
-from app.tables.kinds.register import REGISTER
+from app.tables.plant import Sent, read_plant
+from app.tables.plant_form import plant_form
 from app.tables.upload import Asked, FaultyUpload, Upload, read_upload
+
+_MAX_EXPORTS = 120
 
 
 async def _require_one_file(request: Request) -> None:
@@ -39,8 +41,18 @@ async def _require_one_file(request: Request) -> None:
         raise InvalidInput(message, "file")
 
 
+async def _require_a_plants_files(request: Request) -> None:
+    form = await request.form()
+    orders = [part for part in form.getlist("orders_file") if not is_blank(part)]
+    if any(isinstance(part, str) for part in orders) or len(orders) > _MAX_EXPORTS:
+        message = f"Send up to {_MAX_EXPORTS} files. With curl: -F orders_file=@orders.csv."
+        raise InvalidInput(message, "orders_file")
+    if not orders or not all(map(is_blank, form.getlist("file"))):
+        await _require_one_file(request)
+
+
 router = APIRouter(tags=["Uploads"], dependencies=[Depends(_require_one_file)])
-job_router = APIRouter(tags=["Uploads"], dependencies=[Depends(_require_one_file)])
+job_router = APIRouter(tags=["Uploads"], dependencies=[Depends(_require_a_plants_files)])
 
 _MULTIPART = Form(media_type="multipart/form-data")
 
@@ -85,7 +97,6 @@ _EVENTS = _Source(fits.RepairsFitRequest, EVENTS)
 _READINGS = _Source(fits.DegradationFitRequest, READINGS)
 _ORDERS = _Source(fits.WorkOrdersFitRequest, ORDERS)
 _PARTS = _Source(SpareStockRequest, PARTS)
-_REGISTER = _Source(ScheduleRequest, REGISTER)
 
 # What /docs fills in suits the files in examples/.
 _LivesForm = _LIVES.form()
@@ -93,7 +104,9 @@ _EventsForm = _EVENTS.form()
 _ReadingsForm = _READINGS.form()
 _OrdersForm = _ORDERS.form(failure_codes="BREAKDOWN", preventive_codes="OVERHAUL")
 _PartsForm = _PARTS.form(service_level=0.95)
-_RegisterForm = _REGISTER.form(start_date="2027-01-04", horizon_days=365)
+_PlantForm = plant_form(
+    "ScheduleUpload", UploadFile, {"start_date": "2027-01-04", "horizon_days": 365}
+)
 
 
 @router.post(
@@ -169,7 +182,7 @@ def upload_parts(
     responses=SUBMIT_RESPONSES,
 )
 async def upload_asset_register(
-    form: Annotated[_RegisterForm, _MULTIPART],  # type: ignore[valid-type]
+    form: Annotated[_PlantForm, _MULTIPART],  # type: ignore[valid-type]
     request: Request,
     jobs: JobsDep,
     caller: CallerDep,
@@ -177,19 +190,31 @@ async def upload_asset_register(
     limits: LimitsDep,
     key: IdempotencyKey = None,
 ) -> Response:
-    """Plan the services of the assets in a register. Try `examples/assets.csv`."""
+    """Plan from a register, from work orders, or from both. Try `examples/assets.csv`."""
     given: Any = form
-    content = await given.file.read()
-    submission, reading = await pool.run(
-        _prepare_job, content, given.sent(), limits, large=len(content) > LARGE_BODY_BYTES
+    register = await _received(given.file) if given.file else None
+    exports = [await _received(part) for part in given.orders_file]
+    size = sum(len(sent.content) for sent in (register, *exports) if sent)
+    submission, readings = await pool.run(
+        _prepare_job, register, exports, given.sent(), limits, large=size > LARGE_BODY_BYTES
     )
     job = await submit(jobs, caller, submission, key)
-    return accepted(uploads.UploadedJob(**dict(job), file=reading), request)
+    of_orders = readings[bool(register) :] or None
+    answer = uploads.UploadedJob(**dict(job), file=readings[0], orders_files=of_orders)
+    return accepted(answer, request)
+
+
+async def _received(part: UploadFile) -> Sent:
+    return Sent(part.filename or "", await part.read())
 
 
 def _prepare_job(
-    content: bytes, fields: dict[str, Any], limits: Limits
-) -> tuple[Submission, uploads.FileReading]:
-    upload = _REGISTER.read(content, fields, limits)
+    register: Sent | None, exports: list[Sent], fields: dict[str, Any], limits: Limits
+) -> tuple[Submission, list[uploads.FileReading]]:
+    try:
+        upload = read_plant(register, exports, fields, limits)
+    except FaultyUpload as error:
+        raise Problem.of(refusal(error.faults)) from None
     with upload.tracing_faults():
-        return prepare(upload.request, limits, upload.table.notices()), upload.table.reading()
+        submission = prepare(upload.request, limits, upload.notices())
+    return submission, [table.reading() for table in upload.tables]

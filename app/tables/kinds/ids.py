@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from app.tables.cells import code_of, listed, quoted, text_of
+from app.tables.cells import code_of, listed, name_of, quoted, text_of
 from app.tables.table import Table
 from app.tables.words import codes
 
@@ -17,6 +17,17 @@ _SIGNS_OF_BLOCKS = {"section_title", "repeated_header", "page_text"}
 
 def is_no_id(text: str) -> bool:
     return text.casefold() in _NO_ID
+
+
+def labels(table: Table, name: str, longest: int = 200) -> list[str | None]:
+    """Texts that decide little, so that nothing about them stops the reading."""
+    if name not in table:
+        return [None] * len(table.rows)
+    texts = map(name_of, table[name].cells)
+    return [
+        None if is_no_id(t) or ("+" in t and _ROUNDED_ID.fullmatch(t)) else t[:longest]
+        for t in texts
+    ]
 
 
 def ids(table: Table, name: str) -> list[str | None]:

@@ -3,10 +3,10 @@
 from collections import Counter
 
 from app.engine.notice import listing
-from app.tables.cells import code_of, key_of, name_of, text_of
+from app.tables.cells import code_of, key_of, text_of
 from app.tables.column import Column, Wanted
 from app.tables.kinds.codes import EMPTY_CODE, codes_to_sort, respelled
-from app.tables.kinds.ids import ONE_ASSET, asset_ids, is_no_id, repeated_ids
+from app.tables.kinds.ids import ONE_ASSET, asset_ids, is_no_id, labels, repeated_ids
 from app.tables.kinds.kind import ASSET_HEADINGS, DATE_PARTS, Fields, Kind, Record, records_of
 from app.tables.kinds.order_costs import COST, CURRENCY, costs_of_orders
 from app.tables.kinds.order_dates import (
@@ -45,6 +45,11 @@ _WANTED = (
     Wanted("order_id", "text", (headings("order.number"),), is_incidental=True),
     ASSET_STATUS,
     *DATE_PARTS,
+)
+
+_POOLED = (
+    Wanted("failure_mode", "text", (headings("order.failure_mode"),), is_incidental=True),
+    Wanted("meter", "number", (headings("order.meter"),)),
 )
 
 
@@ -95,13 +100,6 @@ def _leave_out_orders_on_locations(table: Table) -> None:
     table.leave_out("no_asset", nameless)
 
 
-def _order_ids(table: Table) -> list[str | None]:
-    """They only tell orders apart, so nothing about them stops the reading."""
-    if "order_id" not in table:
-        return [None] * len(table.rows)
-    return [name_of(cell)[:200] or None for cell in table["order_id"].cells]
-
-
 def _records(table: Table, fields: Fields) -> list[Record]:
     idle: list[Column] = []
     _take_as_failure_log(table, fields)
@@ -116,7 +114,9 @@ def _records(table: Table, fields: Fields) -> list[Record]:
         asset_id=lambda: asset_ids(table),
         cost=lambda: costs_of_orders(table),
         asset_class=lambda: repeated_ids(table, "asset_class"),
-        order_id=lambda: _order_ids(table),
+        order_id=lambda: labels(table, "order_id"),
+        failure_mode=lambda: labels(table, "failure_mode"),
+        meter=lambda: table.numbers("meter"),
         retires_asset=lambda: [
             mark or None for mark in are_scrapped(table, "status", "asset_status")
         ],
@@ -127,7 +127,8 @@ def _records(table: Table, fields: Fields) -> list[Record]:
 
 ORDERS = Kind(
     target="orders",
-    wanted=_WANTED,
+    wanted=(*_WANTED, *_POOLED),
+    narrow=lambda fields: (*_WANTED, *_POOLED) if fields.get("method") == "pooled" else _WANTED,
     records=_records,
     file_description="A row for each work order: its asset, date and type, and perhaps its cost "
     "and the asset's class.",

@@ -1,66 +1,34 @@
 """An asset register: a row for each asset of a schedule."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any, Literal
 
-from app.tables.cells import rows_in_words
-from app.tables.column import Wanted
+from app.tables.cells import name_of, rows_in_words
 from app.tables.date_spellings import is_never
 from app.tables.kinds.codes import respelled
-from app.tables.kinds.ids import ids
-from app.tables.kinds.kind import ASSET_HEADINGS, Fields, Kind, Record, records_of
-from app.tables.kinds.measures import about_units, in_unit, require_one_currency, units_beside
+from app.tables.kinds.factors import FACTOR_COLUMNS, factors_of
+from app.tables.kinds.ids import ids, labels, repeated_ids
+from app.tables.kinds.kind import Fields, Kind, Record, records_of
+from app.tables.kinds.measures import (
+    about_units,
+    in_unit,
+    require_one_currency,
+    unit_of,
+    units_beside,
+)
+from app.tables.kinds.register_columns import COLUMNS, COSTS, DAY_COUNTS, DAYS, columns_for
 from app.tables.kinds.register_dates import date_lists, split_date_lists, windows_of
 from app.tables.kinds.register_lifetimes import (
     IN_DAYS,
-    LIFETIME_COLUMNS,
     PARAMETERS,
     ask_for_lifetimes,
     lifetimes,
 )
-from app.tables.kinds.statuses import ASSET_STATUS, are_scrapped
+from app.tables.kinds.statuses import are_scrapped
 from app.tables.table import Table
 from app.tables.units import is_age_unit
-from app.tables.words import headings
-
-_COSTS = ("preventive_cost", "failure_cost")
-_DAY_COUNTS = ("age_days", "max_interval_days", "min_interval_days")
-
-
-def _column(field: str, holds: Literal["text", "number", "date"], name: str = "") -> Wanted:
-    return Wanted(field, holds, (headings(f"register.{name or field}"),))
-
-
-_WANTED = (
-    Wanted("id", "text", (*ASSET_HEADINGS, "unit, name"), required=True, stem="asset"),
-    *LIFETIME_COLUMNS,
-    *(_column(name, "number") for name in _COSTS),
-    _column("age_days", "number", "age"),
-    _column("last_maintained", "date"),
-    _column("crew", "text"),
-    _column("work_hours", "number"),
-    _column("group", "text"),
-    _column("max_interval_days", "number", "max_interval"),
-    _column("min_interval_days", "number", "min_interval"),
-    _column("windows", "date"),
-    Wanted("window_start", "date", ("season start",), description="the first day of one window"),
-    Wanted("window_end", "date", ("season end",), description="the last day of that window"),
-    _column("pinned_dates", "date", "pinned"),
-    _column("part_number", "text"),
-    replace(ASSET_STATUS, headings=(*ASSET_STATUS.headings, headings("life.state"))),
-)
-
-
-def _narrow(fields: Fields) -> list[Wanted]:
-    return [
-        replace(want, required=True, advice=f"Or give all assets one in `default_{want.field}`.")
-        if want.field in _COSTS and f"default_{want.field}" not in fields
-        else want
-        for want in _WANTED
-    ]
 
 
 def _members(table: Table, field: str, known: object) -> list[str | None]:
@@ -84,7 +52,10 @@ def _days(table: Table, name: str) -> list[date | None]:
 
 
 def _doubt_other_units(table: Table) -> None:
-    if table.columns.keys() & {*IN_DAYS, *_DAY_COUNTS, "mu", "variance"}:
+    if (
+        table.columns.keys() & {*IN_DAYS, *DAY_COUNTS, "mu", "variance"}
+        and "usage_per_day" not in table
+    ):
         for spare, units in units_beside(table, is_age_unit):
             if units != ["days"]:
                 table.ask(
@@ -93,55 +64,104 @@ def _doubt_other_units(table: Table) -> None:
 
 
 def _warn_of_new_assets(table: Table, found: dict[str, Sequence[Any]]) -> None:
-    ages = zip(table.rows, found["age_days"], found["last_maintained"], strict=True)
-    if "age_days" not in table and "last_maintained" not in table:
+    fields = ("age_days", "last_maintained", "age_usage", "installed_on")
+    ages = zip(table.rows, *(found[name] for name in fields), strict=True)
+    if not table.columns.keys() & fields:
         table.warn(
             "assets_taken_as_new",
             "No column gives an age or a last service, so every asset starts as new. If one does, "
             "name it in `age_days_column` or `last_maintained_column`.",
         )
-    elif rows := [row for row, age, day in ages if age is None and day is None]:
-        message = (
-            f"Assets with neither an age nor a last service start as new: {rows_in_words(rows)}."
-        )
-        table.warn("assets_taken_as_new", message)
+    elif rows := [row for row, *given in ages if given.count(None) == len(fields)]:
+        message = "Assets with neither an age nor a last service start as new"
+        table.warn("assets_taken_as_new", f"{message}: {rows_in_words(rows)}.")
+
+
+def _last_orders(fields: Fields) -> dict[str, date]:
+    history = fields.get("history")
+    orders = history.get("orders") if isinstance(history, dict) else None
+    last: dict[str, date] = {}
+    for order in orders if isinstance(orders, list) else ():
+        if isinstance(order, dict) and isinstance(order.get("date"), date):
+            last[order["asset_id"]] = max(order["date"], last.get(order["asset_id"], date.min))
+    return last
+
+
+def _retire_scrapped(table: Table, fields: Fields) -> list[date | None]:
+    """One that has orders must stay in the register, or they would bring it back into the plan."""
+    scrapped = are_scrapped(table, "asset_status")
+    last = _last_orders(fields) if any(scrapped) else {}
+    ends = [
+        last.get(name_of(cell)) if gone else None
+        for cell, gone in zip(table["id"].cells, scrapped, strict=True)
+    ]
+    unwanted = [gone and not end for gone, end in zip(scrapped, ends, strict=True)]
+    table.leave_out("scrapped", unwanted)
+    return [end for end, out in zip(ends, unwanted, strict=True) if not out]
+
+
+def _parameter(table: Table, name: str, may_convert: bool) -> list[float | None]:
+    """In days; or, on a row with usage_per_day, in the unit of that."""
+    if "usage_per_day" not in table or name not in table:
+        return in_unit(table, name, "days", may_convert)
+    values, unit = table.numbers(name), unit_of(table[name])
+    for index, (value, usage) in enumerate(
+        zip(values, table.numbers("usage_per_day"), strict=True)
+    ):
+        if unit and value is not None and (unit == "days") == (usage is not None):
+            message = (
+                f"it is in {unit}. A lifetime must be in days, or beside usage_per_day in its unit."
+            )
+            raise table[name].refusal_at(index, message)
+    return values
 
 
 def _records(table: Table, fields: Fields) -> list[Record]:
+    ends: list[date | None] = []
     with table.step():
-        table.leave_out("scrapped", are_scrapped(table, "asset_status"))
+        ends = _retire_scrapped(table, fields)
     split_date_lists(table)
     ask_for_lifetimes(table, fields)
     _doubt_other_units(table)
-    timed = partial(in_unit, table, may_convert=fields.get("convert_times") == "yes")
+    may_convert = fields.get("convert_times") == "yes"
+    timed = partial(in_unit, table, may_convert=may_convert)
     found = table.gather(
         id=lambda: ids(table, "id"),
         **{name: partial(table.numbers, name) for name in PARAMETERS if name not in IN_DAYS},
-        **{name: partial(timed, name, "days") for name in (*IN_DAYS, *_DAY_COUNTS)},
-        **{name: partial(_costs, table, fields, name) for name in _COSTS},
+        **{name: partial(timed, name, "days") for name in DAY_COUNTS},
+        **{name: partial(_parameter, table, name, may_convert) for name in IN_DAYS},
+        **{name: partial(table.numbers, name) for name in ("usage_per_day", "age_usage")},
+        **{name: partial(_costs, table, fields, name) for name in COSTS},
         work_hours=lambda: timed("work_hours", "hours"),
-        last_maintained=lambda: _days(table, "last_maintained"),
+        **{name: partial(_days, table, name) for name in DAYS},
         crew=lambda: _members(table, "crew", fields.get("crews")),
         group=lambda: _members(table, "group", fields.get("groups")),
         windows=lambda: windows_of(table),
         pinned_dates=lambda: [days or None for days in date_lists(table, "pinned_dates")],
         part_number=lambda: ids(table, "part_number"),
+        asset_class=lambda: repeated_ids(table, "asset_class"),
+        factors=lambda: factors_of(table),
+        description=lambda: labels(table, "description", 1000),
+        location=lambda: labels(table, "location", 1000),
     )
-    require_one_currency(table, [table[name] for name in _COSTS if name in table], "file")
+    found["retired_on"] = [own or end for own, end in zip(found["retired_on"], ends, strict=True)]
+    require_one_currency(table, [table[name] for name in COSTS if name in table], "file")
     found["lifetime"] = lifetimes(table, fields, {name: found.pop(name) for name in PARAMETERS})
-    _warn_of_new_assets(table, found)
+    if "history" not in fields:
+        _warn_of_new_assets(table, found)
     return records_of(**found)
 
 
 REGISTER = Kind(
     target="assets",
-    wanted=_WANTED,
+    wanted=COLUMNS,
+    code_lists=FACTOR_COLUMNS,
     records=_records,
     file_description="A row for each asset: its id, its lifetime in days (family, shape, scale "
     "and so on), its two costs, its age or last service, and any plant rules of its own.",
-    narrow=_narrow,
+    narrow=columns_for,
     limit="max_assets",
-    defaults=("lifetime", *_COSTS),
+    defaults=("lifetime", *COSTS),
     options={
         "convert_times": (
             Literal["yes", "no"] | None,

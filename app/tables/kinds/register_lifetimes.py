@@ -56,7 +56,10 @@ def _as_json(cell: Cell) -> Record | None:
 
 
 def ask_for_lifetimes(table: Table, fields: Fields) -> None:
-    if "default_lifetime" not in fields and not table.columns.keys() & {"lifetime", *PARAMETERS}:
+    if not {"default_lifetime", "history"} & fields.keys() and not table.columns.keys() & {
+        "lifetime",
+        *PARAMETERS,
+    }:
         cause = (
             "No column gives the lifetimes, such as shape and scale; nor does `default_lifetime`."
         )
@@ -74,6 +77,7 @@ def lifetimes(
         "mean" in table
         and key_of(table["mean"].heading) in ("mtbf", "mttf")
         and not table["mean"].unit
+        and "usage_per_day" not in table
     ):
         message = f"The column '{table['mean'].heading}' was read as days, not as hours."
         table.warn("unit_assumed", message)

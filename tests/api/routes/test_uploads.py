@@ -241,7 +241,7 @@ def test_what_the_docs_page_fills_in_suits_the_example_files(client):
         model = body["multipart/form-data"]["schema"]["$ref"].rpartition("/")[2]
         fields = document["components"]["schemas"][model]["properties"]
         assert all(field["description"] and field["type"] for field in fields.values())
-        form = {key: field["examples"][0] for key, field in fields.items() if key != "file"}
+        form = {key: field["examples"][0] for key, field in fields.items() if key[-4:] != "file"}
         reply = upload(client, route, (EXAMPLES / name).read_bytes(), **form)
         assert reply.is_success, reply.text
     client.delete(f"/v1/schedule-jobs/{reply.json()['id']}")

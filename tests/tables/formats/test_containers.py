@@ -166,6 +166,8 @@ def test_what_is_too_large_is_refused_before_it_takes_the_memory(way):
         (zipped(), "empty"),
         (xml_workbook(Data=ROWS).replace(b"?>", b'?><!DOCTYPE a [<!ENTITY a "b">]>'), "damaged"),
     ],
+    # An archive holds the time of day, and pytest's workers must agree on the ids.
+    ids=lambda value: "file" if isinstance(value, bytes) else value,
 )
 def test_what_cannot_be_opened_says_why(content, word):
     assert word in refused(ORDERS, content).message

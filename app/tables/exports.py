@@ -1,0 +1,97 @@
+"""Several exports of work orders, made into one history in which each order counts once."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from datetime import date
+from itertools import pairwise
+
+from app.tables.cells import code_of, listed
+from app.tables.kinds.kind import Record
+from app.tables.refusals import refusal
+from app.tables.table import Table
+from app.tables.units import different_units, unit_named
+
+Export = tuple[list[Record], Table]
+
+_GAP_DAYS = 60
+
+
+def _loose(text: str) -> str:
+    """One export has an id's leading zeros, and the next has been through Excel."""
+    return code_of(text).lstrip("0")
+
+
+def merged(exports: Sequence[Export]) -> list[Record]:
+    """The orders of all files, in their order. Each table is left with the rows that count."""
+    if len(exports) == 1:
+        return exports[0][0]
+    _require_one_currency([table for _, table in exports])
+    _spell_assets_alike(exports)
+    _warn_of_gaps(exports)
+    # The export that reaches furthest knows an order's latest cost. Of equals, the one sent last.
+    ranked = sorted(exports, key=lambda export: max(order["date"] for order in export[0]))
+    later: list[Record] = []
+    for orders, table in reversed(ranked):
+        repeats = _repeats(orders, later)
+        if rows := [row for row, out in zip(table.rows, repeats, strict=True) if out]:
+            table.left_out["in_other_file"] = rows
+            table.select([index for index, out in enumerate(repeats) if not out])
+            orders[:] = [order for order, out in zip(orders, repeats, strict=True) if not out]
+        later += orders
+    return [order for orders, _ in exports for order in orders]
+
+
+def _number(order: Record) -> Hashable:
+    return order["asset_id"], _loose(order["order_id"])
+
+
+def _event(order: Record) -> Hashable:
+    return order["asset_id"], order["date"], code_of(order["type"])
+
+
+def _repeats(orders: list[Record], later: list[Record]) -> list[bool]:
+    """Orders are the same by their number. Where one has none, by their asset, day and type."""
+    numbers = {_number(order) for order in later if "order_id" in order}
+    events = Counter(map(_event, later))
+    unnumbered = Counter(_event(order) for order in later if "order_id" not in order)
+    repeats = []
+    for order in orders if later else ():
+        if "order_id" in order and _number(order) in numbers:
+            repeats.append(True)
+        else:
+            left, event = unnumbered if "order_id" in order else events, _event(order)
+            repeats.append(left[event] > 0)
+            left[event] -= 1
+    return repeats or [False] * len(orders)
+
+
+def _spell_assets_alike(exports: Sequence[Export]) -> None:
+    """As in the first file that has them, unless one file tells the two spellings apart."""
+    names = [dict.fromkeys(order["asset_id"] for order in orders) for orders, _ in exports]
+    apart = {key for own in names for key, n in Counter(map(_loose, own)).items() if n > 1}
+    usual: dict[str, str] = {}
+    for own, (orders, table) in zip(names, exports, strict=True):
+        spelt = {n: usual.setdefault(_loose(n), n) for n in own if _loose(n) not in apart}
+        if changed := {name: other for name, other in spelt.items() if other != name}:
+            for order in orders:
+                order["asset_id"] = changed.get(order["asset_id"], order["asset_id"])
+            message = f"{listed(changed)} was read as an earlier file's {listed(changed.values())}."
+            table.warn("ids_merged", message)
+
+
+def _require_one_currency(tables: list[Table]) -> None:
+    units = {column.unit for table in tables for column in table.columns.get("cost", ())}
+    units |= {unit_named(n) or n for table in tables for n in set(table.texts("currency")) if n}
+    if len(found := different_units(units)) > 1:
+        message = f"The files' costs are in several currencies: {listed(found)}. Convert them."
+        raise refusal(message, "orders_file")
+
+
+def _warn_of_gaps(exports: Sequence[Export]) -> None:
+    """A missing export looks like a time in which nothing failed."""
+    days: list[list[date]] = [sorted({order["date"] for order in orders}) for orders, _ in exports]
+    usual = max(((b - a).days for own in days for a, b in pairwise(own)), default=0)
+    for before, after in pairwise(sorted(set().union(*days))):
+        if (after - before).days > max(_GAP_DAYS, 2 * usual):
+            message = f"No file has an order between {before} and {after}."
+            exports[0][1].warn("gap_between_files", f"{message} If an export is missing, add it.")

@@ -1,0 +1,198 @@
+"""A schedule's request from a plant's files: exports of its work orders, a register, or both."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+
+from app.engine.errors import InvalidInput
+from app.engine.notice import Notice
+from app.schemas.limits import Limits
+from app.schemas.problem import faults_in
+from app.schemas.schedule import ScheduleRequest
+from app.tables.cells import listed, shortened
+from app.tables.exports import Export, merged
+from app.tables.kinds.kind import Fields, Record
+from app.tables.kinds.orders import ORDERS
+from app.tables.kinds.register import REGISTER
+from app.tables.plant_form import HISTORY_FIELDS, OF_ORDERS, OF_REGISTER, PREFIX
+from app.tables.refusals import refusal
+from app.tables.table import Table
+from app.tables.tracing import Origin, of_file
+from app.tables.upload import FaultyUpload, all_faults, read_records
+
+_ROW_LISTS = ("skip_rows", "keep_rows")
+_PLANTS_CUSTOMS = {"date_order", "decimal_mark"}
+
+
+class Sent(NamedTuple):
+    name: str
+    content: bytes
+
+
+@dataclass(frozen=True)
+class PlantUpload:
+    request: ScheduleRequest
+    register: Table | None
+    orders: list[Table]
+
+    @property
+    def tables(self) -> list[Table]:
+        return [self.register, *self.orders] if self.register else self.orders
+
+    def notices(self) -> list[Notice]:
+        return [
+            Notice(notice.code, f"{table.name}: {notice.message}") if table.name else notice
+            for table in self.tables
+            for notice in table.notices()
+        ]
+
+    @contextmanager
+    def tracing_faults(self) -> Iterator[None]:
+        """Within this, a refusal of the request names the file, row and column behind it."""
+        try:
+            yield
+        except InvalidInput as fault:
+            raise FaultyUpload([_traced(fault, self.register, self.orders, {})]).faults[0] from None
+
+
+def _traced(
+    fault: InvalidInput, register: Table | None, orders: list[Table], form: Fields
+) -> InvalidInput:
+    if orders and fault.path[:1] == ("history",):
+        fault.path = fault.path[1:] or ("orders",)
+        return Origin("orders", orders, "orders_file").traced(fault, {})
+    field = "file" if register else "orders_file"
+    return Origin("assets", [register] if register else [], field).traced(fault, form)
+
+
+def read_plant(
+    register: Sent | None, exports: Sequence[Sent], form: Fields, limits: Limits
+) -> PlantUpload:
+    """`form` holds the fields that were sent. The questions about all files come together."""
+    if exports and "history" in form:
+        raise FaultyUpload([refusal("Send the orders either here or as `orders_file`.", "history")])
+    fields = {name: value for name, value in form.items() if name in ScheduleRequest.model_fields}
+    faults: list[InvalidInput] = []
+    read: list[Export] = []
+    for index in range(len(exports)):
+        try:
+            read.append(_read_orders(exports, index, form, bool(register), limits))
+            limits.require("max_rows", sum(len(orders) for orders, _ in read), "orders_file")
+        except FaultyUpload as error:
+            faults += error.faults
+    own, table = dict(form), None
+    if exports:
+        with all_faults():
+            fields["history"] = _history([] if faults else read, form)
+        # The default costs are the history's now. In a register they would override its own.
+        own = {n: v for n, v in form.items() if n not in HISTORY_FIELDS} | {
+            "history": fields["history"]
+        }
+    if register:
+        try:
+            with all_faults():
+                fields["assets"], table = read_records(register.content, own, REGISTER, limits)
+            table.name = _name_of(register, "file") if exports else None
+        except FaultyUpload as error:
+            name = _name_of(register, "file") if exports else None
+            faults += (of_file(fault, name) for fault in error.faults)
+    if faults:
+        raise FaultyUpload(faults)
+    tables = [table for _, table in read]
+    try:
+        upload = PlantUpload(ScheduleRequest.model_validate(fields), table, tables)
+    except ValidationError as error:
+        faults = [_traced(fault, table, tables, own) for fault in faults_in(error.errors())]
+        raise FaultyUpload(faults) from None
+    _warn_of_idle_fields(upload, form)
+    return upload
+
+
+def _name_of(sent: Sent, field: str) -> str:
+    name = shortened(sent.name.encode(errors="replace").decode())
+    return f"{field} '{name}'" if name else field
+
+
+def _read_orders(
+    exports: Sequence[Sent], index: int, form: Fields, has_register: bool, limits: Limits
+) -> Export:
+    mark = f"file {index + 1}!" if len(exports) > 1 else ""
+    name = _name_of(exports[index], f"orders_file {index + 1}" if mark else "orders_file")
+    # Without a register, the names that it shares with the orders are free for them.
+    own = {n: form[n] for n in OF_ORDERS if n in form and not has_register}
+    own |= {n: form[field] for n, field in OF_ORDERS.items() if field in form}
+    own |= {n: form[n] for n in HISTORY_FIELDS if n in form} | {"method": "pooled"}
+    try:
+        with all_faults():
+            own |= {n: _rows_of_file(own[n], mark, n) for n in _ROW_LISTS if mark and n in own}
+            orders, table = _read_with_customs(exports[index].content, own, form, limits)
+    except FaultyUpload as error:
+        faults = [of_file(_as_of_orders(fault, mark), name) for fault in error.faults]
+        raise FaultyUpload(faults) from None
+    table.name = name
+    table.warnings = [Notice(notice.code, _renamed(notice.message)) for notice in table.warnings]
+    return orders, table
+
+
+def _read_with_customs(content: bytes, own: dict[str, Any], form: Fields, limits: Limits) -> Export:
+    """The register's date order and decimal mark serve only where the orders leave them open."""
+    try:
+        return read_records(content, own, ORDERS, limits)
+    except InvalidInput as fault:
+        asked = {each.path[0] for each in getattr(fault, "faults", ())}
+        if not (lent := sorted(_PLANTS_CUSTOMS & asked & form.keys())):
+            raise
+    orders, table = read_records(content, own | {n: form[n] for n in lent}, ORDERS, limits)
+    table.warn("option_assumed", f"The register's {listed(lent)} was used for this file too.")
+    return orders, table
+
+
+def _rows_of_file(rows: list[Any], mark: str, field: str) -> list[str]:
+    if not all(re.match(r"file \d+!", str(row)) for row in rows):
+        raise refusal("With several files, write a row as: file 2!7.", field)
+    return [row.removeprefix(mark) for row in rows if row.startswith(mark)]
+
+
+def _renamed(message: str) -> str:
+    return re.sub(r"`(\w+)`", lambda name: f"`{OF_ORDERS.get(name[1], name[1])}`", message)
+
+
+def _as_of_orders(fault: InvalidInput, mark: str) -> InvalidInput:
+    """The question under the names that the orders' fields have on this form."""
+    field, *rest = fault.path or ("file",)
+    details = dict(fault.details)
+    for lists in {"sort_into", "column_fields"} & details.keys():
+        details[lists] = [OF_ORDERS.get(name, name) for name in details[lists]]
+    if field in _ROW_LISTS and "choices" in details:
+        details["choices"] = [each | {"value": mark + each["value"]} for each in details["choices"]]
+    field = f"{PREFIX}file" if field == "file" else OF_ORDERS.get(str(field), field)
+    return InvalidInput(_renamed(fault.message), field, *rest, details=details)
+
+
+def _history(exports: list[Export], form: Fields) -> Record:
+    history: Record = {}
+    ends: list[date] = []
+    for orders, table in exports:
+        history |= table.implied
+        ends.append(table.implied.get("as_of") or max(order["date"] for order in orders))
+    if "as_of" in history:
+        history["as_of"] = max(ends)
+    given: Mapping[str, Any] = {name: form[name] for name in HISTORY_FIELDS if name in form}
+    return {**history, **given, "orders": merged(exports) if exports else []}
+
+
+def _warn_of_idle_fields(upload: PlantUpload, form: Fields) -> None:
+    of_orders = {*HISTORY_FIELDS, *OF_ORDERS.values()}
+    idle = of_orders - OF_REGISTER if not upload.orders else set()
+    if not upload.register:
+        idle = OF_REGISTER - of_orders - OF_ORDERS.keys()
+    if sent := sorted(idle & form.keys()):
+        lacking = "file" if upload.orders else "orders_file"
+        upload.tables[0].warn(
+            "option_not_used", f"{listed(sent)} has no meaning without `{lacking}`."
+        )
