@@ -8,19 +8,30 @@ from typing import Any, Literal, Self, cast, get_args
 from pydantic import Field, field_validator, model_validator
 
 from app.engine import distributions as families
+from app.engine.distributions.competing import MAX_MODES
 from app.engine.errors import InvalidInput
 from app.schemas.base import LARGEST, SMALLEST, Request, extra
 
-LifetimeFamily = Literal[
+ModeFamily = Literal[
     "weibull", "exponential", "gamma", "lognormal", "gompertz", "normal", "uniform"
 ]
+LifetimeFamily = Literal[ModeFamily, "competing"]
 Family = Literal[LifetimeFamily, "fixed", "poisson", "geometric", "table"]
 
 _MAX_TABLE_ROWS = 100_000
+_MODE_FORMS = (
+    "weibull (shape and scale, or mean and variance); exponential (mean); gamma and gompertz "
+    "(shape, scale); lognormal (mu, sigma); normal (mean, sd); uniform (low, high)"
+)
+_MODES = f"competing: up to {MAX_MODES} independent ways to fail. The first to come ends the life."
 
 
 def _table(values: list[float], probabilities: list[float]) -> families.Table:
     return families.Table(tuple(values), tuple(probabilities))
+
+
+def _competing(modes: list["ModeSpec"]) -> families.Competing:
+    return families.Competing(tuple(mode.build() for mode in modes))
 
 
 # The ways to write each family. The first lists the engine's parameters in their order.
@@ -35,6 +46,7 @@ _FORMS: dict[str, dict[tuple[str, ...], Callable[..., families.Distribution]]] =
     "gompertz": {("shape", "scale"): families.Gompertz},
     "normal": {("mean", "sd"): families.Normal},
     "uniform": {("low", "high"): families.Uniform},
+    "competing": {("modes",): _competing},
     "fixed": {("value",): families.Fixed},
     "poisson": {("mean",): families.Poisson},
     "geometric": {("mean",): families.Geometric},
@@ -58,6 +70,9 @@ class _Parameters(Request):
 
     @classmethod
     def of(cls, distribution: families.Distribution) -> Self:
+        if isinstance(distribution, families.Competing):
+            modes = [ModeSpec.of(mode) for mode in distribution.modes]
+            return cls.model_validate({"family": distribution.family, "modes": modes})
         names = next(iter(_FORMS[distribution.family]))
         parameters = dict(zip(names, astuple(cast(Any, distribution)), strict=True))
         return cls.model_validate({"family": distribution.family, **parameters})
@@ -87,14 +102,35 @@ class _Parameters(Request):
         return self
 
 
+class ModeSpec(_Parameters):
+    """The time from new to failure by one mode, if no other ended the life first."""
+
+    family: ModeFamily = Field(description=f"{_MODE_FORMS}.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_single(cls, data: Any) -> Any:
+        return _refuse_others(data, ModeFamily, "a mode, which needs one continuous family")
+
+    def build(self) -> families.Continuous:
+        return cast(families.Continuous, self._distribution)
+
+
+def _refuse_others(data: Any, allowed: Any, role: str) -> Any:
+    family = data.get("family") if isinstance(data, dict) else None
+    if family in get_args(Family) and family not in get_args(allowed):
+        raise InvalidInput(f"{family} cannot be {role}: {', '.join(get_args(allowed))}.", "family")
+    return data
+
+
 class DistributionSpec(_Parameters):
     """The distribution of a quantity that cannot be negative. Give only its family's fields."""
 
     family: Family = Field(
-        description="weibull (shape and scale, or mean and variance); exponential (mean); gamma "
-        "and gompertz (shape, scale); lognormal (mu, sigma); normal (mean, sd); uniform (low, "
-        "high); fixed (value); poisson and geometric (mean); table (values, probabilities)."
+        description=f"{_MODE_FORMS}; competing (modes); fixed (value); poisson and geometric "
+        "(mean); table (values, probabilities)."
     )
+    modes: list[ModeSpec] | None = extra(_MODES)
     value: float | None = extra("fixed: the value, in the quantity's unit.")
     values: list[float] | None = extra("table: the possible values, in the quantity's unit.")
     probabilities: list[float] | None = extra("table: the chance of each value. They sum to 1.")
@@ -113,23 +149,13 @@ class DistributionSpec(_Parameters):
 class LifetimeSpec(_Parameters):
     """The distribution of the time from new to failure. Give only its family's fields."""
 
-    family: LifetimeFamily = Field(
-        description="weibull (shape and scale, or mean and variance); exponential (mean); gamma "
-        "and gompertz (shape, scale); lognormal (mu, sigma); normal (mean, sd); uniform (low, "
-        "high)."
-    )
+    family: LifetimeFamily = Field(description=f"{_MODE_FORMS}; competing (modes).")
+    modes: list[ModeSpec] | None = extra(_MODES)
 
     @model_validator(mode="before")
     @classmethod
     def _has_a_hazard(cls, data: Any) -> Any:
-        family = data.get("family") if isinstance(data, dict) else None
-        if family in get_args(Family) and family not in get_args(LifetimeFamily):
-            raise InvalidInput(
-                f"{family} cannot be a lifetime, which needs a continuous family: "
-                f"{', '.join(get_args(LifetimeFamily))}.",
-                "family",
-            )
-        return data
+        return _refuse_others(data, LifetimeFamily, "a lifetime, which needs a continuous family")
 
     def build(self) -> families.Continuous:
         return cast(families.Continuous, self._distribution)

@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
 from scipy import stats
 
 from app.engine.distributions import (
+    Competing,
     Exponential,
     Gamma,
     Gompertz,
@@ -26,11 +28,14 @@ FAMILIES = {
     **WEARING,
     "exponential": Exponential,
     "falling": lambda unit: Weibull(0.7, unit),
+    "bathtub": lambda unit: Competing((Weibull(0.7, 5 * unit), Weibull(4.0, 1.3 * unit))),
 }
 
 
 def twin(life):
     match life:
+        case Competing():
+            return _FirstOf([twin(mode) for mode in life.modes])
         case Weibull():
             return stats.weibull_min(life.shape, scale=life.scale)
         case Gamma():
@@ -60,6 +65,16 @@ class _CutNormal:
         return self.whole.isf(chance * self.kept)
 
 
+class _FirstOf:
+    def __init__(self, modes):
+        self.modes = modes
+
+    def sf(self, x):
+        return math.prod(mode.sf(x) for mode in self.modes)
+
+
 def next_failure(scipy_life, age, rng):
     """The age at which units that are working at `age` fail."""
+    if isinstance(scipy_life, _FirstOf):
+        return np.min([next_failure(mode, age, rng) for mode in scipy_life.modes], axis=0)
     return scipy_life.isf(scipy_life.sf(age) * (1 - rng.random(len(age))))

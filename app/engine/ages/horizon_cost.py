@@ -15,7 +15,7 @@ from app.engine.ages.asymptote import geometric_sum, long_horizon_cost, whole_cy
 from app.engine.ages.cycle import Cycle
 from app.engine.ages.horizon_grid import Due, HorizonGrid
 from app.engine.arrays import quietly
-from app.engine.distributions.traits import grid_order, median_and_spread
+from app.engine.distributions.traits import finest_spread, grid_order
 
 _FORGOTTEN = 40.0  # discount rate times horizon, past which the horizon's end has no weight
 _MANY_CYCLES, _TOO_MANY_CYCLES = 200, 8000  # the asymptote is tried; it has to do
@@ -32,7 +32,7 @@ class HorizonCost:
     def __init__(self, cycle: Cycle, horizon: float) -> None:
         self.cycle, self.horizon = cycle, horizon
         has_jumps = math.isfinite(cycle.lifetime.support[1])  # in its density
-        self._step = median_and_spread(cycle.lifetime)[1] / (96 if has_jumps else 12)
+        self._step = finest_spread(cycle.lifetime) / (96 if has_jumps else 12)
         self._gain = 1 / (2 ** grid_order(cycle.lifetime) - 1)
 
     def rough(self, age: float) -> float:

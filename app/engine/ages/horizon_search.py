@@ -79,7 +79,7 @@ class _Search:
         problem, horizon = self._cycle.problem, self._horizon
         if self._ceiling <= 1e-300:
             return []
-        bulk = self._cycle.lifetime.inverse_cumulative_hazard(_BULK_LEVELS)
+        bulk = np.ravel([p.inverse_cumulative_hazard(_BULK_LEVELS) for p in problem.lifetime.parts])
         # Below this age, planned replacements alone would cost more than the ceiling.
         time = discounted_time(problem.discount_rate, horizon)
         low = time / (self._ceiling / problem.preventive_cost + 2) / 2

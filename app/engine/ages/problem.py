@@ -32,7 +32,7 @@ class AgeProblem:
 
     @property
     def wears_out(self) -> bool:
-        return hazard_trend(self.lifetime) in ("rising", "humped")
+        return hazard_trend(self.lifetime) not in ("flat", "falling")
 
     @property
     def failure_is_cheap(self) -> bool:

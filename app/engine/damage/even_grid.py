@@ -14,6 +14,7 @@ from app.engine.damage.model import DamageModel
 from app.engine.damage.profile import cost_per_shock, marginal_cost
 from app.engine.damage.ripples import ripples
 from app.engine.distributions import Continuous, Discrete
+from app.engine.distributions.traits import finest_deviation
 from app.engine.numerics.atoms import common_step
 from app.engine.renewal.cubic_lattice import cumulative, movement, read_back
 from app.engine.renewal.measure import visits_of
@@ -38,7 +39,7 @@ def cells_for(model: DamageModel, levels: Floats, error: float) -> int | None:
     shapes = [level] if isinstance(level, Continuous) else [d for _, d in model.continuous_damage]
     if any(math.isfinite(shape.support[1]) or shape.variance <= 0 for shape in shapes):
         return None
-    smooth = _CELLS_PER_SD * model.top / math.sqrt(min(shape.variance for shape in shapes))
+    smooth = _CELLS_PER_SD * model.top / min(map(finest_deviation, shapes))
     cells = max(_FEWEST_CELLS, smooth, *ripples(model, levels, error)[0])
     return multiple * math.ceil(min(cells, 1e18) / multiple)
 

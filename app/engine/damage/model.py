@@ -12,6 +12,7 @@ from app.engine.distributions import Continuous, Discrete, Distribution
 from app.engine.distributions.discrete import SUM_TOLERANCE
 from app.engine.errors import InvalidInput
 from app.engine.numerics.atoms import common_step, merged
+from app.engine.numerics.quadrature import breakpoints
 from app.engine.renewal.measure import Mixture
 
 _MOST_SHOCKS = 1e11  # beyond this, one shock is lost in the rounding of the total
@@ -99,7 +100,7 @@ class DamageModel:
             return float(values[beyond > 1e-13 * beyond[0]][-1])
         assert isinstance(level, Continuous)
         if math.isfinite(level.support[1]):
-            return level.support[1]
+            return float(breakpoints(level)[-1])
         hazards = np.arange(26.0, 700.0, 4.0)
         for hazard in hazards:
             amount = float(level.inverse_cumulative_hazard(hazard))

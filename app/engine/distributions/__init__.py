@@ -5,6 +5,7 @@ lose the far tail, where an old asset lives.
 """
 
 from app.engine.distributions.base import Continuous, Discrete, Distribution
+from app.engine.distributions.competing import Competing
 from app.engine.distributions.discrete import Fixed, Geometric, Poisson, Table
 from app.engine.distributions.gamma import Gamma
 from app.engine.distributions.gompertz import Gompertz
@@ -13,6 +14,7 @@ from app.engine.distributions.uniform import Uniform
 from app.engine.distributions.weibull import Exponential, Weibull
 
 __all__ = [
+    "Competing",
     "Continuous",
     "Discrete",
     "Distribution",

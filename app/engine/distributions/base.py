@@ -79,6 +79,11 @@ class Continuous(Distribution):
     def hazard(self, x: ArrayLike) -> Floats:
         """For x >= 0. At `inf` it is the limit."""
 
+    @property
+    def parts(self) -> tuple["Continuous", ...]:
+        """The single families whose hazards add up to this one. Each has a scale of its own."""
+        return (self,)
+
     def log_sf(self, x: ArrayLike) -> Floats:
         return -self.cumulative_hazard(x)
 

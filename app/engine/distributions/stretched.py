@@ -25,6 +25,10 @@ class Stretched(Continuous):
         return self.base.variance * self.factor * self.factor
 
     @property
+    def parts(self) -> tuple[Continuous, ...]:
+        return tuple(Stretched(part, self.factor) for part in self.base.parts)
+
+    @property
     def support(self) -> tuple[float, float]:
         return self.base.support[0] * self.factor, self.base.support[1] * self.factor
 

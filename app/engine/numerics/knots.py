@@ -10,7 +10,7 @@ import numpy as np
 
 from app.engine.arrays import Floats, quietly
 from app.engine.distributions import Continuous, Gamma
-from app.engine.numerics.quadrature import filled
+from app.engine.numerics.quadrature import filled, joined
 
 CEILING = 1e150  # for ages and for H, so that a product of two stays finite
 
@@ -23,6 +23,10 @@ _WIDEST_RATIO = 4.01
 @quietly
 def age_knots(lifetime: Continuous, top_level: float) -> Floats:
     """Ascending ages from 0 to where H reaches `top_level`, or as far as floats allow."""
+    return joined([_family_knots(part, top_level) for part in lifetime.parts])
+
+
+def _family_knots(lifetime: Continuous, top_level: float) -> Floats:
     first, last = lifetime.support
     if math.isfinite(last):
         ages = lifetime.inverse_cumulative_hazard(_BOUNDED)

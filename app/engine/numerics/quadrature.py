@@ -26,6 +26,20 @@ def breakpoints(distribution: Continuous) -> Floats:
     Neighbours differ at most fourfold, which tames a density that is unbounded at 0 and a
     heavy tail alike.
     """
+    return joined([_family_breakpoints(part) for part in distribution.parts])
+
+
+def joined(marks: list[Floats]) -> Floats:
+    """The ascending marks of several modes as one list, up to where the first of them is spent."""
+    if len(marks) == 1:
+        return marks[0]
+    ending = min(marks, key=lambda own: own[-1])
+    # Its last panel stays whole, as the tail beyond is extrapolated from it.
+    last = ending[-2] if len(ending) > 2 else ending[-1]
+    return np.unique(np.concatenate([ending, *(own[own < last] for own in marks)]))
+
+
+def _family_breakpoints(distribution: Continuous) -> Floats:
     low, high = distribution.support
     if math.isfinite(high):
         return np.array([low, high])

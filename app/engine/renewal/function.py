@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from app.engine.arrays import Floats, floats, quietly
 from app.engine.distributions import Continuous
-from app.engine.distributions.traits import grid_order, hazard_trend, median_and_spread
+from app.engine.distributions.traits import finest_spread, grid_order
 from app.engine.numerics.knots import age_knots
 from app.engine.renewal.sequences import linear_masses
 from app.engine.renewal.transform import Transform
@@ -37,7 +37,7 @@ class RenewalCurve:
 
         self._lifetime = lifetime
         self._mean = lifetime.mean
-        self._spread = median_and_spread(lifetime)[1]
+        self._spread = finest_spread(lifetime)
         near = _NEAR_LIVES * self._mean
         ages, repeats = self._near_grids(near)
         for _ in range(_MAX_GRIDS // 2):
@@ -76,7 +76,7 @@ class RenewalCurve:
         ends = near / 4.0 ** np.arange(_MAX_GRIDS)
         # Second failures are of the order F^2, so a grid on which F stays tiny adds nothing.
         ends = ends[self._lifetime.cdf(ends) > 1e-3][::-1]
-        least = 2048 if hazard_trend(self._lifetime) == "falling" else 256
+        least = 2048 if grid_order(self._lifetime) < 2 else 256
         cells = self._cells(near / 2, least)
         ages, repeats = self._solve(ends, cells)
         outer = np.ones(ages.shape, dtype=bool)

@@ -22,6 +22,7 @@ from functools import lru_cache
 import numpy as np
 
 from app.engine.arrays import Bools, Floats, Ints
+from app.engine.distributions.traits import finest_deviation
 from app.engine.renewal.lives import Life, failure_chances
 from app.engine.renewal.transform import Transform, rounded_cdfs
 
@@ -91,7 +92,7 @@ def power_of_two(value: float) -> float:
 
 def resolving_step(life: Life) -> float:
     """A step above this blurs the waves that a regular life leaves in the count."""
-    spread = math.sqrt(max(life.lifetime.variance, 0.0))
+    spread = finest_deviation(life.lifetime)
     return power_of_two(min(max(spread / 4, 1e-30), 1e30))
 
 

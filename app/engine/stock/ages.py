@@ -17,6 +17,7 @@ import numpy as np
 
 from app.engine.arrays import Floats
 from app.engine.distributions import Continuous, Exponential, Poisson, Uniform
+from app.engine.distributions.traits import finest_deviation
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
 from app.engine.numerics import quadrature
@@ -119,7 +120,7 @@ def _settled_repeats(
 ) -> tuple[_Repeats, float]:
     probes = np.unique(ages)
     probes = probes[np.unique(np.linspace(0, probes.size - 1, _PROBES).astype(int))]
-    sd = max(math.sqrt(max(lifetime.variance, 0)), 1e-9 * lifetime.mean)
+    sd = max(finest_deviation(lifetime), 1e-9 * lifetime.mean)
     lives = 1 + lead_time / lifetime.mean
     cells = int(max(256, min(2 * lead_time / sd, _MOST_CELLS / 4, _MOST_WORK / 8 / lives)))
     panels = int(np.clip(min(lead_time, lifetime.mean) / sd, 4, _MOST_PANELS / 4))
@@ -150,7 +151,7 @@ def _steep_ends(lifetime: Continuous, lead_time: float, ages: Floats) -> Floats:
     near = np.concatenate([shrinking, marks[(marks > shrinking[-1]) & (marks < life)]])
     steep = (4 * near > ages[0]) | (_fails_within(lifetime, ages, near).max(axis=0) > 0.1)
     matters = lifetime.cdf(near) * near > powers.SLIGHT / 100 * lifetime.cdf(life) * life
-    matters |= near == lifetime.support[0]
+    matters |= np.isin(near, [part.support[0] for part in lifetime.parts])
     return np.concatenate([near[steep], lead_time - near[matters]])
 
 

@@ -69,7 +69,8 @@ class AgeChain:
         safe, self._median = lifetime.inverse_cumulative_hazard([1e-10, math.log(2)]).tolist()
         # Before failures begin u is a straight line, which must not be bent by what follows.
         safe = lifetime.support[0] or safe
-        self._first_break = [safe] if safe > 1e-3 * self._median else []
+        onsets = {safe, *(part.support[0] for part in lifetime.parts)}
+        self._breaks = sorted(age for age in onsets if age > 1e-3 * self._median)
 
     def solve(self, rule: Rule, density: float) -> Solution:
         """`density` is the number of cells for each factor e in age or hazard."""
@@ -133,7 +134,7 @@ class AgeChain:
 
     def _grid(self, rule: Rule, density: float) -> Grid:
         lifetime = self._problem.lifetime
-        kinks = [age for age in (*self._first_break, *rule.switches) if age < self.knots[-1]]
+        kinks = [age for age in (*self._breaks, *rule.switches) if age < self.knots[-1]]
         layer = self._layer(rule)
         ages = np.union1d(self.knots, np.r_[kinks, layer])
         rarity = self.rarity(rule, ages)

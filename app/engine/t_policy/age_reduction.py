@@ -170,7 +170,8 @@ class AgeReduction:
         levels = self._problem.lifetime.cumulative_hazard(knots)
         # Below this, too few failures get the light repair for it to save anything.
         ages = knots[(levels > LEAST_SAVING / 8) & (knots < self._last_threshold)]
-        return np.unique(ages[np.linspace(0, len(ages) - 1, min(len(ages), 48)).astype(int)])
+        count = min(len(ages), 48 * min(len(self._problem.lifetime.parts), 3))
+        return np.unique(ages[np.linspace(0, len(ages) - 1, count).astype(int)])
 
     def _probe(self, threshold: float, density: float) -> tuple[float, float]:
         solution = self._chain.solve(Rule.at_threshold(threshold), density)

@@ -99,9 +99,10 @@ class HiddenAge:
         lifetime, p2 = self._problem.lifetime, self._problem.thorough.effectiveness
         if self._problem.light.effectiveness or p2 == 1:
             return math.inf
-        if isinstance(lifetime, Gompertz):
-            return -lifetime.scale * math.log1p(-p2) / p2
-        return 0.0 if math.isfinite(lifetime.support[1]) else math.inf
+        if math.isfinite(lifetime.support[1]):
+            return 0.0
+        scales = [part.scale for part in lifetime.parts if isinstance(part, Gompertz)]
+        return -min(scales, default=math.inf) * math.log1p(-p2) / p2
 
     def _require_short_cycles(self, threshold: float) -> None:
         if (steps := self._process.steps_per_cycle(threshold)) > _MAX_CYCLE:

@@ -23,6 +23,7 @@ _TRENDS = {
     "falling": "This lifetime's hazard falls with age, so making the unit younger does harm.",
     "humped": "A lognormal hazard rises and then falls toward zero, so a very old unit hardly "
     "fails, which favours the light repair. Real equipment seldom does that.",
+    "mixed": "This lifetime's modes may make its hazard fall at some ages and rise at others.",
 }
 
 

@@ -56,5 +56,5 @@ def test_the_lower_of_two_dips_is_found():
 def test_the_trend_is_that_of_the_hazard(life):
     hazard = life.hazard(life.inverse_cumulative_hazard(np.geomspace(0.01, 25, 40)))
     seen = tuple(dict.fromkeys(np.sign(np.diff(hazard))))
-    names = {(1,): "rising", (0,): "flat", (-1,): "falling", (1, -1): "humped"}
+    names = {(1,): "rising", (0,): "flat", (-1,): "falling", (1, -1): "humped", (-1, 1): "mixed"}
     assert hazard_trend(life) == names[seen]

@@ -22,7 +22,7 @@ from app.engine.schedule.problem import Plan, Problem
 _DRAWS_PER_SECOND_OF_LIMIT = 1e6  # about a tenth of the time
 _FEWEST_DRAWS, _MOST_DRAWS = 1e6, 1e8
 _ROUND_IN_DRAWS = 300  # what one round of array calls costs, however few futures it serves
-_DRAWS_PER_QUANTILE = {"gamma": 5, "lognormal": 2, "normal": 2}  # these have no closed form
+_DRAWS_PER_QUANTILE = {"gamma": 5, "lognormal": 2, "normal": 2, "competing": 10}  # no closed form
 _MANY_FAILURES = 30
 _FEWEST_FUTURES = 200
 _FUTURES_BEYOND_LIMIT = 10
