@@ -11,6 +11,8 @@ import numba
 from llvmlite.ir import FunctionType
 from numba.extending import intrinsic, is_jitted
 
+from app.host.kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -28,15 +30,14 @@ def _compile(function: Function, **options: Any) -> Function:
     function.__qualname__ += f"_{_source_stamp(function.__module__):08x}"
     # Callers supply all arrays. Without reference counts, kernels compile and run much faster.
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    try:
-        return cast(Function, numba.njit(**options)(function))
-    except RuntimeError:  # no folder that the cache could be written to
-        return cast(Function, numba.njit(**options | {"cache": False})(function))
+    return cast(Function, numba.njit(**options)(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    return _compile(function, cache=True)
+    compiled: Any = _compile(function)
+    compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:

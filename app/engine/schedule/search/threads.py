@@ -1,7 +1,6 @@
 """Runs work on the cores, while the calling thread keeps the time and tells the monitor."""
 
 import math
-import os
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -10,17 +9,13 @@ from typing import Self, TypeVar
 import numpy as np
 
 from app.engine.schedule.problem import Budget, Monitor, StopReason
+from app.host.cores import usable_cores
 
 Result = TypeVar("Result")
 
 MAX_THREADS = 4
 REPORT_SECONDS = 0.1
 GRACE_SECONDS = 1.0
-
-
-def _usable_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 class Threads:
@@ -38,7 +33,7 @@ class Threads:
         self._monitor = monitor
         self._started = time.monotonic()
         self._next_report = 0.0
-        self._pool = ThreadPoolExecutor(min(_usable_cores(), MAX_THREADS), "search")
+        self._pool = ThreadPoolExecutor(min(usable_cores(), MAX_THREADS), "search")
 
     def __enter__(self) -> Self:
         return self
