@@ -14,6 +14,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from app.api.paths import route_path
 from app.api.problems import Problem
 
+ANONYMOUS = "local"  # the one caller of an installation without keys
+
 # The pages, the API's description and the health checks hold no data. All else needs a key.
 _OPEN_PATHS = ("/", "/docs", "/openapi.json", "/openapi-3.0.json", "/healthz", "/readyz")
 _OPEN_FOLDERS = ("/home/", "/examples/", "/static-offline-docs/")
@@ -22,6 +24,10 @@ _OPEN_FOLDERS = ("/home/", "/examples/", "/static-offline-docs/")
 def needs_key(path: str) -> bool:
     """`path` is a route's, without the root path. The router redirects a trailing slash."""
     return not ((path.rstrip("/") or "/") in _OPEN_PATHS or path.startswith(_OPEN_FOLDERS))
+
+
+def caller_of(scope: Scope) -> str:
+    return str(scope.get("state", {}).get("caller", ANONYMOUS))
 
 
 def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:

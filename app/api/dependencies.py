@@ -4,10 +4,9 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from app.api.isolation import ProcessPool
+from app.api.access import caller_of
+from app.api.callers_pool import CallersPool
 from app.schemas.limits import Limits
-
-ANONYMOUS = "local"  # the one caller of an installation without keys
 
 
 async def _limits(request: Request) -> Limits:
@@ -16,14 +15,13 @@ async def _limits(request: Request) -> Limits:
 
 
 async def _caller(request: Request) -> str:
-    return str(getattr(request.state, "caller", ANONYMOUS))
+    return caller_of(request.scope)
 
 
-async def _pool(request: Request) -> ProcessPool:
-    pool: ProcessPool = request.app.state.pool
-    return pool
+async def _pool(request: Request) -> CallersPool:
+    return CallersPool(request)
 
 
-PoolDep = Annotated[ProcessPool, Depends(_pool)]
+PoolDep = Annotated[CallersPool, Depends(_pool)]
 LimitsDep = Annotated[Limits, Depends(_limits)]
 CallerDep = Annotated[str, Depends(_caller)]

@@ -6,96 +6,40 @@ seconds to replace a child.
 """
 
 import asyncio
-import gc
 import multiprocessing
 import os
-import signal
 import sys
 import tempfile
 import threading
 import time
-import traceback
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AsyncExitStack
-from multiprocessing.connection import Connection
+from contextlib import AsyncExitStack, ExitStack
+from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
-from app.api.logs import configure_logging, request_id
-from app.api.problems import Problem, busy
-from app.jobs.parent import end_with_parent
-from app.schemas.limits import LimitExceeded, Limits
+from app.api.logs import request_id
+from app.api.pool_child import Child, Task
+from app.api.problems import busy
+from app.api.turns import Turns
+from app.host.cores import usable_cores
+from app.jobs.periodic import every
+from app.schemas.limits import Limits
 
 Value = TypeVar("Value")
 
 MAX_CHILDREN = 16
+_SPARE_PLACES = 2
 _LONGEST_SOCKET_FOLDER = 70  # the fork server's socket lies in it, and its path has 107 bytes
-_OUT_OF_MEMORY = 71  # an exit code
-_IDLE_SECONDS = 300  # after this, all but one waiting child give their memory back
+_IDLE_SECONDS = 5.0  # after this, all but one waiting child give their memory back
 
 
-def _cap_memory(size: int) -> None:
-    if sys.platform == "linux":
-        import resource
-
-        soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
-        if soft == resource.RLIM_INFINITY or size < soft:
-            resource.setrlimit(resource.RLIMIT_DATA, (size, hard))
-
-
-def _work(connection: Connection, memory: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole process group
-    end_with_parent()
-    configure_logging()
-    _cap_memory(memory)
-    # A large body is millions of live objects, and looking for cycles among them at the default
-    # pace took over half of such a request's time.
-    gc.freeze()
-    gc.set_threshold(200_000, 20, 100)
-    try:
-        while True:
-            connection.send(_attempt(*connection.recv()))
-    except (EOFError, ConnectionError):
-        pass
-    except MemoryError:
-        os._exit(_OUT_OF_MEMORY)
-
-
-def _attempt(
-    current_id: str | None, function: Callable[..., Any], arguments: tuple[Any, ...]
-) -> tuple[Any, Exception | None]:
-    request_id.set(current_id)
-    try:
-        return function(*arguments), None
-    except MemoryError:
-        raise
-    except Exception as error:
-        error.add_note(traceback.format_exc())  # a traceback does not survive pickling
-        return None, error
-
-
-def _cause_of_death(exit_code: int | None) -> Problem | LimitExceeded:
-    # Compiled code meets a failed allocation by aborting.
-    if exit_code in (_OUT_OF_MEMORY, -signal.SIGABRT):
-        return LimitExceeded(
-            "The request needs more memory than one may take. Split it, or have the operator "
-            "raise MILLWRIGHT_MAX_REQUEST_MEMORY_BYTES or the machine's own cap."
-        )
-    return busy("The process that worked on this request was stopped, perhaps for memory.")
-
-
-class _Child:
-    def __init__(self, context: Any, memory: int) -> None:
-        self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=_work, args=(theirs, memory), daemon=True)
-        self.process.start()
-        theirs.close()
-        self.last_used = time.monotonic()
-
-    def end(self) -> None:
-        self.process.kill()
-        self.process.join()
-        self.connection.close()
+@dataclass(slots=True)
+class _Call:
+    task: Task
+    seconds: float | None
+    child: Child | None = None
+    abandoned: bool = False
 
 
 class ProcessPool:
@@ -110,90 +54,97 @@ class ProcessPool:
             self._context = multiprocessing.get_context("forkserver")
             self._context.set_forkserver_preload(list(preload))
         self._limits = limits
+        self.cores = min(usable_cores(), MAX_CHILDREN // 2)
         self._threads = ThreadPoolExecutor(MAX_CHILDREN, "pool")
-        self._places = asyncio.Semaphore(MAX_CHILDREN)
-        self._large_places = asyncio.Semaphore(min(max(os.cpu_count() or 2, 2), MAX_CHILDREN // 2))
+        self._places = Turns(MAX_CHILDREN - _SPARE_PLACES, _SPARE_PLACES)
+        self._large_places = Turns(max(self.cores, 2), _SPARE_PLACES)
         self._lock = threading.Lock()
-        self._children: set[_Child] = set()
-        self._idle: list[_Child] = []
+        self._children: set[Child] = set()
+        self._idle: dict[Child, float] = {}  # since when, the longest idle first
+        self._chores = ExitStack()
+        self._chores.enter_context(every(_IDLE_SECONDS / 5, self._retire_idle))
 
     async def start(self, warm_up: Callable[[], None]) -> None:
         """Have one child ready, however short the time that a request may take."""
-        await asyncio.to_thread(self._call, (None, warm_up, ()), None)
+        await asyncio.to_thread(self._call, _Call(Task(None, warm_up, ()), None))
 
     async def run(
-        self, function: Callable[..., Value], *arguments: Any, large: bool = False
+        self, function: Callable[..., Value], *arguments: Any, large: bool = False, caller: str = ""
     ) -> Value:
         """Call a module-level function in a child, and return or raise what it does.
 
-        `large` work waits in a lane of its own, so that it never takes every place.
+        `large` work waits in a lane of its own, so that it never takes every place. Cancelling
+        this ends the child.
         """
         async with AsyncExitStack() as held:
             try:
                 async with asyncio.timeout(self._limits.max_request_seconds):
                     if large:
-                        await held.enter_async_context(self._large_places)
-                    await held.enter_async_context(self._places)
+                        await held.enter_async_context(self._large_places.place(caller))
+                    await held.enter_async_context(self._places.place(caller))
             except TimeoutError:
                 raise busy("Other requests kept every place taken.") from None
-            task = (request_id.get(), function, arguments)
-            call = self._threads.submit(self._call, task, self._limits.max_request_seconds)
-            return cast(Value, await asyncio.wrap_future(call))
+            task = Task(request_id.get(), function, arguments)
+            call = _Call(task, self._limits.max_request_seconds)
+            try:
+                return cast(
+                    Value, await asyncio.wrap_future(self._threads.submit(self._call, call))
+                )
+            except asyncio.CancelledError:
+                with self._lock:
+                    call.abandoned = True
+                    if call.child is not None:
+                        call.child.process.kill()
+                raise
 
     def close(self) -> None:
+        self._chores.close()
         with self._lock:
             for child in self._children:
                 child.process.kill()
         self._threads.shutdown()
 
-    def _call(self, task: tuple[Any, ...], seconds: float | None) -> Any:
-        child = self._take()
+    def _call(self, call: _Call) -> Any:
+        child, outcome = self._take(), None
         try:
-            value, error = self._exchange(child, task, seconds)
-        except BaseException:
-            self._retire(child)
-            raise
-        child.last_used = time.monotonic()
-        with self._lock:
-            self._idle.append(child)
-        if error is not None:
-            raise error
-        return value
+            with self._lock:
+                if call.abandoned:
+                    return None
+                call.child = child
+            outcome = child.exchange(call.task, call.seconds)
+        finally:
+            with self._lock:
+                call.child = None
+                if kept := outcome is not None and not (outcome.swollen or call.abandoned):
+                    self._idle[child] = time.monotonic()
+            if not kept:
+                self._retire(child)
+        if outcome.error is not None:
+            raise outcome.error
+        return outcome.value
 
-    def _exchange(
-        self, child: _Child, task: tuple[Any, ...], seconds: float | None
-    ) -> tuple[Any, Exception | None]:
-        try:
-            child.connection.send(task)
-            if not child.connection.poll(seconds):
-                raise LimitExceeded(
-                    f"The request needs more than the {seconds:g} seconds that one may take. "
-                    "Split it, or have the operator raise MILLWRIGHT_MAX_REQUEST_SECONDS."
-                )
-            value, error = child.connection.recv()
-        except (EOFError, OSError):
-            child.process.join(5)
-            raise _cause_of_death(child.process.exitcode) from None
-        return value, error
-
-    def _take(self) -> _Child:
+    def _take(self) -> Child:
         with self._lock:
-            child = self._idle.pop() if self._idle else None
-            oldest = time.monotonic() - _IDLE_SECONDS
-            stale = [idle for idle in self._idle if idle.last_used < oldest]
-            self._idle = [idle for idle in self._idle if idle not in stale]
-        for idle in stale:
-            self._retire(idle)
+            child = self._idle.popitem()[0] if self._idle else None
         if child is not None and not child.process.is_alive():
             self._retire(child)
             return self._take()
         if child is None:
-            child = _Child(self._context, self._limits.max_request_memory_bytes)
+            child = Child(self._context, self._limits.max_request_memory_bytes)
             with self._lock:
                 self._children.add(child)
         return child
 
-    def _retire(self, child: _Child) -> None:
+    def _retire_idle(self) -> None:
+        with self._lock:
+            oldest = time.monotonic() - _IDLE_SECONDS
+            stale = [child for child in list(self._idle)[:-1] if self._idle[child] < oldest]
+            for child in stale:
+                del self._idle[child]
+        for child in stale:
+            self._retire(child)
+
+    def _retire(self, child: Child) -> None:
         with self._lock:
             self._children.discard(child)
         child.end()

@@ -12,6 +12,7 @@ from fastapi import APIRouter, Depends, FastAPI, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.bodies import LARGE_BODY_BYTES, as_utf8, check_depth, check_list_sizes, is_json
+from app.api.callers_pool import CallersPool
 from app.api.dependencies import LimitsDep
 from app.api.paths import route_path
 from app.api.problems import install_problem_handlers
@@ -98,10 +99,11 @@ class ForwardStateless:
             return await self.app(scope, receive, send)
         state = scope["app"].state
         path = scope["route_name"] = route_path(scope)
-        body = await Request(scope, receive).body()
+        request = Request(scope, receive)
+        body = await request.body()
         portable = {key: scope[key] for key in _FORWARDED}
         large = len(body) > LARGE_BODY_BYTES or path.endswith("/batch")
-        for message in await state.pool.run(
+        for message in await CallersPool(request).run(
             answer_in_child, portable, body, state.limits, large=large
         ):
             await send(message)

@@ -1,0 +1,39 @@
+"""The process pool as one request uses it: in its caller's turn, and while its caller waits."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from starlette.requests import ClientDisconnect, Request
+
+from app.api.access import caller_of
+from app.api.isolation import ProcessPool
+
+Value = TypeVar("Value")
+
+
+class CallersPool:
+    """For use once the body has been read, as it drops whatever else the request sends."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._pool: ProcessPool = request.app.state.pool
+
+    async def run(
+        self, function: Callable[..., Value], *arguments: Any, large: bool = False
+    ) -> Value:
+        caller = caller_of(self._request.scope)
+        work = asyncio.create_task(self._pool.run(function, *arguments, large=large, caller=caller))
+        departure = asyncio.create_task(self._departure())
+        try:
+            await asyncio.wait([work, departure], return_when=asyncio.FIRST_COMPLETED)
+            if not work.done():
+                raise ClientDisconnect
+            return work.result()
+        finally:
+            work.cancel()
+            departure.cancel()
+
+    async def _departure(self) -> None:
+        while (await self._request.receive())["type"] != "http.disconnect":
+            pass
