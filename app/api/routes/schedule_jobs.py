@@ -22,7 +22,7 @@ from app.schemas.limits import Limits
 from app.schemas.problem import FieldError
 from app.schemas.schedule import ScheduleRequest, ScheduleResult
 from app.store.errors import KeyReused, QueueFull
-from app.store.records import Failure, Status, Submission
+from app.store.records import Failure, JobRecord, Status, Submission
 
 _PATH = "/v1/schedule-jobs"
 _JSON = "application/json"
@@ -165,7 +165,8 @@ async def get_schedule_result(
     if format == "json":
         return Response(result, media_type=_JSON)
     asked = _found(await jobs.document(caller, id, "request"))
-    return await pool.run(_export, format, id, asked, result, large=len(result) > LARGE_BODY_BYTES)
+    large = len(result) > LARGE_BODY_BYTES
+    return await pool.run(_export, format, job, asked, result, large=large)
 
 
 @router.post(_PATH + "/{id}/cancel", responses=_LOOKUP)
@@ -218,14 +219,16 @@ def _parse(body: bytes, headers: dict[str, str], limits: Limits) -> Submission:
     return prepare(parse_json(ScheduleRequest, as_utf8(body, headers), limits), limits)
 
 
-def _export(format: Export, job_id: str, request: bytes, result: bytes) -> Response:
+def _export(format: Export, job: JobRecord, request: bytes, result: bytes) -> Response:
     from app.reports.schedule import render  # Matplotlib is slow to import
+    from app.reports.schedule.revision import Revision
 
     document = render(
         format,
-        job_id,
+        job.id,
         ScheduleRequest.model_validate_json(request),
         ScheduleResult.model_validate_json(result),
+        Revision.of(job),
     )
     manner = "inline" if format == "html" else "attachment"
     disposition = f'{manner}; filename="{quote(document.filename)}"'

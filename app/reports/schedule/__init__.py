@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from app.reports.schedule.revision import Revision
 from app.reports.schedule.services import services_of
 from app.schemas.schedule import ScheduleRequest, ScheduleResult
 
@@ -24,7 +25,11 @@ class Document:
 
 
 def render(
-    format: Format, job_id: str, request: ScheduleRequest, result: ScheduleResult
+    format: Format,
+    job_id: str,
+    request: ScheduleRequest,
+    result: ScheduleResult,
+    revision: Revision | None = None,
 ) -> Document:
     """Each format imports only the library that it needs."""
     match format:
@@ -39,7 +44,7 @@ def render(
         case "ics":
             from app.reports.schedule.ical import write_calendar
 
-            content = write_calendar(services_of(request, result), request.start_date)
+            content = write_calendar(services_of(request, result), request.start_date, revision)
         case "html":
             from app.reports.schedule.page import write_page
 

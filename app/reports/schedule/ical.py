@@ -6,11 +6,12 @@ every service, which is too slow for a large fleet.
 
 import uuid
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from icalendar import vText
 from icalendar.parser import Contentline
 
+from app.reports.schedule.revision import Revision
 from app.reports.schedule.services import Service
 from app.reports.text import number, visible
 
@@ -63,13 +64,14 @@ def _digits(day: date) -> str:
     return day.isoformat().replace("-", "")
 
 
-def _events(services: Sequence[Service], stamp: date) -> Iterator[str]:
+def _events(services: Sequence[Service], stamp: str, sequence: int) -> Iterator[str]:
     one_of_each = {service.asset_id: service for service in services}
     about = {name: _about(service) for name, service in one_of_each.items()}
     for service in services:
         yield "BEGIN:VEVENT"
         yield f"UID:{uuid.uuid5(_UID_NAMESPACE, f'{service.date} {service.asset_id}')}"
-        yield f"DTSTAMP:{_digits(stamp)}T000000Z"
+        yield f"DTSTAMP:{stamp}"
+        yield f"SEQUENCE:{sequence}"
         yield f"DTSTART;VALUE=DATE:{_digits(service.date)}"
         yield f"DTEND;VALUE=DATE:{_digits(service.date + timedelta(days=1))}"
         yield from about[service.asset_id]
@@ -77,7 +79,13 @@ def _events(services: Sequence[Service], stamp: date) -> Iterator[str]:
         yield "END:VEVENT"
 
 
-def write_calendar(services: Sequence[Service], start_date: date) -> bytes:
-    """Events are stamped with the plan's start, not with now: each download is the same file."""
-    body = _events(services, start_date) if services else _PLACEHOLDER
+def write_calendar(
+    services: Sequence[Service], start_date: date, revision: Revision | None = None
+) -> bytes:
+    """Events are stamped with the plan's making, not with now: each download is the same file."""
+    stamp, sequence = f"{_digits(start_date)}T000000Z", 0
+    if revision is not None:
+        stamp = f"{datetime.fromtimestamp(revision.made_at, UTC):%Y%m%dT%H%M%SZ}"
+        sequence = revision.sequence
+    body = _events(services, stamp, sequence) if services else _PLACEHOLDER
     return "\r\n".join((*_OPENING, *body, "END:VCALENDAR", "")).encode()
