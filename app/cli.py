@@ -72,6 +72,9 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="listen beyond loopback without API keys, open to all who can reach the port",
     )
+    serve.add_argument(
+        "--root-path", help="the prefix that a proxy serves it under, such as /millwright"
+    )
     commands.add_parser("worker", help="run schedule jobs from the shared database")
     commands.add_parser("migrate", help="create or update the database's tables, then exit")
     return parser
@@ -92,8 +95,8 @@ def _run(options: argparse.Namespace) -> int:
 
     configure_logging()
     try:
-        flags = {"allow_no_keys": True} if getattr(options, "allow_no_keys", False) else {}
-        settings = load_settings(**flags)
+        flags = {name: getattr(options, name, None) for name in ("allow_no_keys", "root_path")}
+        settings = load_settings(**{name: value for name, value in flags.items() if value})
         if options.command == "serve":
             _serve(settings, options.host, options.port, run_worker=not options.no_worker)
         elif options.command == "worker":
@@ -130,6 +133,7 @@ def _serve(settings: "Settings", host: str, port: int, *, run_worker: bool) -> N
             log_config=None,
             access_log=False,
             server_header=False,
+            proxy_headers=False,  # The application reads them, from the proxies that it trusts.
             ws="none",
             timeout_graceful_shutdown=_DRAIN_SECONDS,
         )

@@ -7,7 +7,9 @@ from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI, Request
+from fastapi.routing import iter_route_contexts
 from fastapi_offline import FastAPIOffline
+from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from app.api import openapi, stateless
 from app.api.access import RefuseForeign, RequireKey
@@ -15,7 +17,7 @@ from app.api.bodies import LimitBodies
 from app.api.isolation import ProcessPool
 from app.api.metrics import Metrics
 from app.api.observe import Observe
-from app.api.paths import root_path
+from app.api.paths import UnderRoot, root_path
 from app.api.problems import install_problem_handlers
 from app.api.routes import home, operations, schedule_jobs, uploads
 from app.jobs.service import JobService, open_jobs
@@ -96,10 +98,14 @@ def _add_layers(app: FastAPI, settings: Settings) -> None:
     """Innermost first."""
     app.add_middleware(stateless.ForwardStateless)
     app.add_middleware(LimitBodies, max_bytes=settings.max_body_bytes)
-    if settings.callers:
-        app.add_middleware(RequireKey, callers=settings.callers)
+    if callers := settings.callers:
+        app.add_middleware(RequireKey, callers=callers)
     else:
         app.add_middleware(
             RefuseForeign, allowed_hosts=settings.host_names, on_network=settings.allow_no_keys
         )
+    paths = [route.path or "" for route in iter_route_contexts(app.routes)]
+    app.add_middleware(UnderRoot, root=settings.root_path, paths=paths)
     app.add_middleware(Observe, metrics=app.state.metrics)
+    if settings.trusted_proxies:
+        app.add_middleware(ProxyHeadersMiddleware, trusted_hosts=settings.trusted_proxies)

@@ -23,4 +23,11 @@ def test_its_commands_and_settings_exist():
     assert _parser().parse_args(services["api"]["command"]).no_worker
     assert _parser().parse_args(services["worker"]["command"]).command == "worker"
     known = {f"MILLWRIGHT_{name.upper()}" for name in Settings.model_fields}
-    assert set(services["api"]["environment"]) <= known
+    assert set(services["api"]["environment"]) == set(services["worker"]["environment"]) == known
+
+
+def test_settings_that_it_passes_on_empty_keep_their_defaults(monkeypatch):
+    for name, value in yaml.safe_load(COMPOSE.read_text())["x-millwright"]["environment"].items():
+        assert value == f"${{{name}:-}}" or name == "MILLWRIGHT_DATABASE_URL"
+        monkeypatch.setenv(name, "")
+    assert Settings().model_dump() == Settings.model_construct().model_dump()

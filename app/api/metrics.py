@@ -1,9 +1,11 @@
 """Prometheus metrics. Request figures are this process's; job figures are the database's."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
 from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
+from prometheus_client.exposition import choose_encoder
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
@@ -13,6 +15,25 @@ from app.store.errors import StoreUnavailable
 _SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120)
 _METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
 _PHASES = {"wait": "Time from submission to start.", "run": "Time from start to end."}
+
+
+Encoder = Callable[[Collector], bytes]
+
+
+def encoder_for(accept: str) -> tuple[Encoder, str]:
+    """The format that a scraper likes best, and its media type. The library ignores `q`."""
+
+    def quality(offer: str) -> float:
+        given = re.search(r";\s*q=([01](\.\d*)?)", offer)
+        return float(given[1]) if given else 1.0
+
+    offers = [
+        offer
+        for offer in accept.split(",")
+        if offer.strip().startswith(("text/", "*/*", "application/openmetrics-text"))
+        and quality(offer)
+    ]
+    return choose_encoder(max(offers, key=quality, default=""))
 
 
 class _JobCollector(Collector):
@@ -73,5 +94,8 @@ class Metrics:
         self._requests.labels(method, route, status).inc()
         self._seconds.labels(method, route).observe(seconds)
 
-    def exposition(self, jobs: JobService) -> bytes:
-        return generate_latest(self._registry) + generate_latest(_JobCollector(jobs))
+    def exposition(self, jobs: JobService, encode: Encoder = generate_latest) -> bytes:
+        everything = CollectorRegistry()
+        everything.register(self._registry)
+        everything.register(_JobCollector(jobs))
+        return encode(everything)

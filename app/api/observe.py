@@ -1,5 +1,6 @@
 """The outermost layer: a request's id, its log line, its metrics, and errors that escaped."""
 
+import asyncio
 import logging
 import re
 import time
@@ -11,7 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.logs import request_id
 from app.api.metrics import Metrics
-from app.api.problems import Problem, response_for
+from app.api.problems import Problem, response_for, shutting_down
 
 logger = logging.getLogger(__name__)
 
@@ -45,6 +46,10 @@ class Observe:
             await self.app(scope, receive, stamped)
         except ClientDisconnect:
             pass
+        except asyncio.CancelledError:  # by the server, once a shutdown has waited long enough
+            if status is not None:
+                raise
+            await shutting_down().response()(scope, receive, stamped)
         except Exception as error:
             if status is not None:
                 raise
@@ -63,6 +68,7 @@ class Observe:
             "status": status,
             "seconds": round(seconds, 4),
             "caller": scope.get("state", {}).get("caller"),
+            "client": (scope.get("client") or [None])[0],
         }
         logger.info("request", extra=facts)
 

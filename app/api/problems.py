@@ -67,6 +67,11 @@ def busy(reason: str) -> Problem:
     return Problem(503, "busy", "The service is busy", f"{reason} Try again.", _RETRY_SOON)
 
 
+def shutting_down() -> Problem:
+    detail = "The service stopped before it could answer. Try again."
+    return Problem(503, "shutting-down", "The service is shutting down", detail, _RETRY_SOON)
+
+
 def documented(**meanings: str) -> dict[int | str, dict[str, Any]]:
     """A route's own errors for OpenAPI: `documented(NOT_FOUND="No such job.")`."""
     return {HTTPStatus[name].value: {"description": text} for name, text in meanings.items()}

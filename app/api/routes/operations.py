@@ -4,25 +4,29 @@ from typing import Literal
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
-from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import Field
 
+from app.api.metrics import encoder_for
 from app.api.problems import documented
 from app.schemas.base import Answer
 
 router = APIRouter(tags=["Operations"])
+
+_BY_ACCEPT = {"Vary": "Accept"}
 
 
 class Health(Answer):
     status: Literal["ok"] = Field(default="ok", description="Always ok; trouble is a 503.")
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz", summary="Is the process alive?")
 async def check_health() -> Health:
     """Answers without touching the database."""
     return Health()
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get(
     "/readyz",
     summary="Can it take jobs?",
@@ -38,4 +42,5 @@ def check_readiness(request: Request) -> Health:
 def get_metrics(request: Request) -> Response:
     """Requests, queue depth and job times."""
     state = request.app.state
-    return Response(state.metrics.exposition(state.jobs), media_type=CONTENT_TYPE_LATEST)
+    encode, media_type = encoder_for(request.headers.get("accept", ""))
+    return Response(state.metrics.exposition(state.jobs, encode), 200, _BY_ACCEPT, media_type)
