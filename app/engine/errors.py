@@ -1,5 +1,6 @@
 """The errors that the engine raises. They know nothing of HTTP."""
 
+from dataclasses import dataclass
 from typing import Any, Self
 
 
@@ -32,15 +33,30 @@ class NoEstimate(InvalidInput):
     """Records that are well formed, but from which no finite estimate follows."""
 
 
+@dataclass(frozen=True, slots=True)
+class Remedy:
+    """Loosening `rule` by `change`, for the assets, crews and so on in `ids`, would help."""
+
+    rule: str
+    ids: tuple[str, ...]
+    change: float
+    message: str
+
+
 class Infeasible(EngineError):
     """Plant rules that are proven not to hold together."""
 
     def __init__(
-        self, message: str, asset_ids: tuple[str, ...] = (), rules: tuple[str, ...] = ()
+        self,
+        message: str,
+        asset_ids: tuple[str, ...] = (),
+        rules: tuple[str, ...] = (),
+        remedies: tuple[Remedy, ...] = (),
     ) -> None:
         super().__init__(message)
         self.asset_ids = asset_ids
         self.rules = rules
+        self.remedies = remedies
 
 
 class NoPlanFound(EngineError):

@@ -11,6 +11,7 @@ import signal
 import sys
 import traceback
 from contextlib import suppress
+from dataclasses import asdict
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
@@ -77,7 +78,8 @@ def solve(
             raise ArithmeticError("The plan's expected cost is not a finite number.")
         return Solved(result.model_dump_json().encode(), result.expected_cost, stopped), None
     except Infeasible as error:
-        return Failure("infeasible", str(error), tuple(error.asset_ids), tuple(error.rules)), None
+        remedies = tuple(map(asdict, error.remedies))
+        return Failure("infeasible", str(error), error.asset_ids, error.rules, (), remedies), None
     except NoPlanFound as error:
         return CANCELLED if stopped else Failure("no-plan-found", str(error)), None
     except InvalidInput as error:

@@ -27,6 +27,20 @@ _PROBLEMS: dict[FailureCode, tuple[int, str]] = {
 }
 
 
+class RuleRemedy(Model):
+    """A change to one rule with which the necessary work was shown to fit."""
+
+    rule: str = Field(description="The rule, by its field name.")
+    ids: list[str] = Field(
+        description="The assets, crews or exclusions to change; for budgets, their start dates."
+    )
+    change: float = Field(
+        description="By how much, in the rule's own unit: hours, days, a count or money. 1 where "
+        "the rule is dropped."
+    )
+    message: str = Field(description="The change, in words.")
+
+
 class JobError(Model):
     """Why a job has no plan. Its result route answers with the same problem."""
 
@@ -36,6 +50,9 @@ class JobError(Model):
     detail: str = Field(description="What happened, and what to do about it.")
     asset_ids: list[str] = Field(description="The assets at fault, if the rules cannot all hold.")
     rules: list[str] = Field(description="The rules at fault, by their field names.")
+    remedies: list[RuleRemedy] = Field(
+        default_factory=list, description="The smallest changes found, of which any one would help."
+    )
     pointer: str | None = extra("A JSON pointer to the request's field, if one is at fault.")
 
     @classmethod
@@ -48,6 +65,7 @@ class JobError(Model):
             detail=failure.detail,
             asset_ids=list(failure.asset_ids),
             rules=list(failure.rules),
+            remedies=[RuleRemedy(**remedy) for remedy in failure.remedies],
             pointer=pointer_to(failure.path) or None,
         )
 

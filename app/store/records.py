@@ -29,6 +29,7 @@ class Failure:
     asset_ids: tuple[str, ...] = ()
     rules: tuple[str, ...] = ()
     path: tuple[str | int, ...] = ()
+    remedies: tuple[dict[str, Any], ...] = ()
 
 
 CANCELLED = Failure("cancelled", "The job was cancelled before it had a plan to keep.")
@@ -85,6 +86,7 @@ class JobRecord:
     def of(cls, row: sa.RowMapping) -> Self:
         values = {field.name: row[field.name] for field in fields(cls)}
         if (error := row["error"]) is not None:
-            lists = {name: tuple(error[name]) for name in ("asset_ids", "rules", "path")}
+            names = "asset_ids", "rules", "path", "remedies"
+            lists = {name: tuple(error.get(name, ())) for name in names}
             values["error"] = Failure(error["code"], error["detail"], **lists)
         return cls(**values)

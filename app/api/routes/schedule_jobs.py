@@ -241,7 +241,7 @@ def _problem_of(failure: Failure) -> Problem:
     error = JobError.of(failure)
     facts: dict[str, Any] = {}
     if failure.code == "infeasible":
-        facts |= {"asset_ids": error.asset_ids, "rules": error.rules}
+        facts |= error.model_dump(include={"asset_ids", "rules", "remedies"})
     if error.pointer:
         facts["errors"] = [FieldError(pointer=error.pointer, detail=error.detail)]
     return Problem(error.status, failure.code, error.title, error.detail, **facts)

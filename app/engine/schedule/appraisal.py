@@ -30,11 +30,11 @@ class CostedPlan:
 
     @property
     def mean_objective(self) -> float:
-        return self.cost.expected + self.wear + self.cost.caution
+        return self.cost.expected + self.wear + self.cost.caution + self.cost.change
 
     @property
     def upper_objective(self) -> float:
-        return self.risk.upper_limit + self.wear + self.cost.caution
+        return self.risk.upper_limit + self.wear + self.cost.caution + self.cost.change
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,18 @@
 """Does a plan keep the plant's rules?
 
 This reads the rules as plainly as it can and shares no logic with the search, so that a fault in
-one is caught by the other.
-
-Passing `max_interval_days` is excused in two cases: no allowed day could have met it for the first
-service, or the plant is closed for the whole interval after a service. The next service is then
-due on the first day that has room for it beside pinned and statutory work. A late first service
-also passes over the days after which the asset's own rules could not be kept.
-
-The last service before such a closure may stand earlier than the last open day, even before the
-start, if no later day up to the closure has room and the next service falls due in the closure.
+one is caught by the other. Both are given the same `concessions`: the days until which late work
+may wait, and the changes that the frozen days must bear.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Literal, NamedTuple, TypeAlias
 
+from app.engine.schedule.concessions import concessions_of
 from app.engine.schedule.problem import Asset, Plan, Problem
 
 Rule: TypeAlias = Literal[
@@ -31,9 +26,15 @@ Rule: TypeAlias = Literal[
     "crews",
     "installed_on",
     "retired_on",
+    "duration_days",
+    "exclusions",
+    "budgets",
+    "frozen_days",
 ]
+Objections: TypeAlias = Iterator[tuple[Rule, str]]
 
 HOURS_TOLERANCE = 1e-9
+_BUDGET_TOLERANCE = 1e-11  # of the amount
 
 
 class Violation(NamedTuple):
@@ -50,44 +51,74 @@ class Verdict:
 
 
 def check_plan(problem: Problem, plan: Plan) -> Verdict:
-    checker = _Checker(problem, plan)
+    checker = _Checker(_conceded(problem), plan)
     violations = sorted(checker.violations())
     return Verdict(violations, sorted(checker.excused - checker.inexcusable))
 
 
 def count_violations(problem: Problem, plan: Plan) -> int:
-    return sum(1 for _ in _Checker(problem, plan).violations())
+    return sum(1 for _ in _Checker(_conceded(problem), plan).violations())
+
+
+def lasting_violations(problem: Problem, plan: Plan) -> list[Violation]:
+    """Those that neither more services nor a concession could mend."""
+    return sorted(_Checker(problem, plan).lasting_violations())
+
+
+def _conceded(problem: Problem) -> Problem:
+    concessions = concessions_of(problem)
+    return concessions.problem if concessions else problem
 
 
 class _Bookings:
-    """The jobs and the crew hours of each day."""
+    """What the services so far have taken. Booking one more yields the rules that it breaks."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._jobs: Counter[int] = Counter()
-        self._hours: defaultdict[tuple[int, int], float] = defaultdict(float)
+        self._taken: defaultdict[tuple[Rule, int, int], float] = defaultdict(float)
+        self._exclusions = defaultdict(list)
+        for index, exclusion in enumerate(problem.exclusions):
+            for name in exclusion.asset_ids:
+                self._exclusions[name].append((index, exclusion))
 
-    def add(self, asset: Asset, day: int) -> None:
-        self._jobs[day] += 1
-        if asset.crew is not None:
-            self._hours[asset.crew, day] += asset.work_hours
+    def _take(self, rule: Rule, resource: int, day: int, amount: float) -> float:
+        self._taken[rule, resource, day] += amount
+        return self._taken[rule, resource, day]
 
-    def objections(self, asset: Asset, day: int) -> list[tuple[Rule, str]]:
-        """The rules that one more job would break."""
-        found: list[tuple[Rule, str]] = []
+    def _hours(self, index: int, day: int) -> float:
+        crew, weekday = self._problem.crews[index], (self._problem.start_date.weekday() + day) % 7
+        if crew.weekdays is not None and weekday not in crew.weekdays:
+            return 0.0
+        given = [hours for start, end, hours in crew.calendar if start <= day <= end]
+        return given[-1] if given else crew.hours_per_day
+
+    def book_day(self, asset: Asset, day: int) -> Objections:
         most = self._problem.max_jobs_per_day
-        if most is not None and self._jobs[day] >= most:
-            message = f"This is job {self._jobs[day] + 1} of the day; the limit is {most}."
-            found.append(("max_jobs_per_day", message))
-        if asset.crew is not None:
-            crew = self._problem.crews[asset.crew]
-            hours = self._hours[asset.crew, day] + asset.work_hours
-            if hours > crew.hours_per_day + HOURS_TOLERANCE and asset.work_hours:
-                message = (
-                    f"This takes crew '{crew.id}' to {hours:g} of {crew.hours_per_day:g} hours."
+        if most is not None and (jobs := self._take("max_jobs_per_day", 0, day, 1)) > most:
+            yield "max_jobs_per_day", f"This is job {jobs:.0f} of the day; the limit is {most}."
+        for crew, work in asset.trades:
+            hours = self._take("crews", crew, day, work / asset.duration_days)
+            if work and hours > (limit := self._hours(crew, day)) + HOURS_TOLERANCE:
+                name = self._problem.crews[crew].id
+                yield "crews", f"This takes crew '{name}' to {hours:g} of {limit:g} hours."
+        for index, exclusion in self._exclusions.get(asset.id, ()):
+            if (down := self._take("exclusions", index, day, 1)) > exclusion.max_down:
+                limit = exclusion.max_down
+                yield (
+                    "exclusions",
+                    f"This makes {down:.0f} of '{exclusion.id}' down; the most is {limit}.",
                 )
-                found.append(("crews", message))
-        return found
+
+    def book_cost(self, asset: Asset, day: int) -> Objections:
+        for index, (start, end, amount) in enumerate(self._problem.budgets):
+            if start <= day <= end and asset.preventive_cost:
+                spent = self._take("budgets", index, 0, asset.preventive_cost)
+                if spent > amount * (1 + _BUDGET_TOLERANCE):
+                    since = self._problem.start_date + timedelta(start)
+                    yield (
+                        "budgets",
+                        f"This takes the budget from {since} to {spent:,.2f} of {amount:,.2f}.",
+                    )
 
 
 class _Checker:
@@ -97,137 +128,111 @@ class _Checker:
         self._problem = problem
         self._fleet = list(enumerate(zip(problem.assets, plan, strict=True)))
         self._open: list[bool] = problem.open_days.tolist()
-        self._urgent = _Bookings(problem)
+        closures = problem.closure_days
+        self._closed = [False] * problem.horizon_days if closures is None else closures.tolist()
 
     def violations(self) -> Iterator[Violation]:
-        if self._problem.crews or self._problem.max_jobs_per_day is not None:
-            yield from self._capacity()
-        always_open = all(self._open)
+        yield from self.lasting_violations()
         for index, (asset, days) in self._fleet:
-            if asset.windows is not None or not always_open:
-                yield from self._calendar(index, asset, days)
-            for day in days:
-                if day < -asset.age_days:
-                    yield Violation(day, index, "installed_on", "It is not installed yet.")
-                elif day >= self._problem.end_of(asset):
-                    yield Violation(day, index, "retired_on", "It has been retired.")
             for day in set(asset.pinned_days).difference(days):
                 yield Violation(day, index, "pinned_dates", "This pinned service is missing.")
-            if asset.min_interval_days:
-                yield from self._spacing(index, asset, days, asset.min_interval_days)
             if asset.max_interval_days is not None:
                 yield from self._statute(index, asset, days, asset.max_interval_days)
+            if self._problem.frozen_days:
+                yield from self._freeze(index, asset, days)
+
+    def lasting_violations(self) -> Iterator[Violation]:
+        if self._problem.shares_resources:
+            yield from self._capacity()
+        for index, (asset, days) in self._fleet:
+            before, busy_until = -asset.days_since_service, -1
+            for day in days:
+                for rule, message in self._calendar(asset, day):
+                    yield Violation(day, index, rule, message)
+                if (least := asset.min_interval_days) and day < before + least:
+                    message = (
+                        f"The last service was {day - before:g} days ago; the least is {least}."
+                    )
+                    yield Violation(day, index, "min_interval_days", message)
+                if day <= busy_until:
+                    yield Violation(day, index, "duration_days", "The last service has not ended.")
+                before, busy_until = day, self._days(asset, day)[-1]
+
+    def _days(self, asset: Asset, start: int) -> list[int]:
+        days = [start]
+        for day in range(start + 1, self._problem.horizon_days):
+            if len(days) == asset.duration_days:
+                break
+            if self._open[day]:
+                days.append(day)
+        return days
 
     def _capacity(self) -> Iterator[Violation]:
-        """Pinned work is booked first, so that the blame falls on jobs that can move."""
-        booked = _Bookings(self._problem)
-        for pinned in (True, False):
-            for index, (asset, days) in self._fleet:
-                pins = set(asset.pinned_days)
-                for day in days:
-                    if (day in pins) != pinned:
-                        continue
-                    for rule, message in booked.objections(asset, day):
-                        yield Violation(day, index, rule, message)
-                    booked.add(asset, day)
-                    if pinned or asset.max_interval_days is not None:
-                        self._urgent.add(asset, day)
+        """Pinned and frozen work is booked first, so that the blame falls on jobs that can move."""
+        booked, frozen = _Bookings(self._problem), self._problem.frozen_days
+        services = (
+            (day not in asset.pinned_days, day >= frozen or day not in asset.previous_days, day, i)
+            for i, (asset, days) in self._fleet
+            for day in days
+        )
+        for _, _, start, index in sorted(services):
+            asset = self._problem.assets[index]
+            yield from (Violation(start, index, *each) for each in booked.book_cost(asset, start))
+            for day in self._days(asset, start):
+                yield from (Violation(day, index, *each) for each in booked.book_day(asset, day))
 
-    def _calendar(self, index: int, asset: Asset, days: tuple[int, ...]) -> Iterator[Violation]:
-        closures = self._problem.closure_days
-        for day in days:
-            if closures is not None and closures[day]:
-                yield Violation(day, index, "closures", "The plant is closed.")
-            elif not self._open[day]:
-                yield Violation(day, index, "working_weekdays", "This is not a working weekday.")
-            if not _in_season(asset, day):
-                yield Violation(day, index, "windows", "This is outside the asset's windows.")
-
-    def _spacing(
-        self, index: int, asset: Asset, days: tuple[int, ...], least: int
-    ) -> Iterator[Violation]:
-        for before, day in zip((-asset.days_since_service, *days), days, strict=False):
-            if day < before + least:
-                message = f"The last service was {day - before:g} days ago; the least is {least}."
-                yield Violation(day, index, "min_interval_days", message)
+    def _calendar(self, asset: Asset, start: int) -> Objections:
+        days = self._days(asset, start)
+        if self._closed[start]:
+            yield "closures", "The plant is closed."
+        elif not self._open[start]:
+            yield "working_weekdays", "This is not a working weekday."
+        elif any(self._closed[start : days[-1]]):
+            yield "closures", "The plant closes before this service ends."
+        if len(days) < asset.duration_days:
+            yield "duration_days", "This service does not end within the horizon."
+        if asset.windows is not None and not all(
+            any(first <= day <= last for first, last in asset.windows) for day in days
+        ):
+            yield "windows", "This is outside the asset's windows."
+        if start < -asset.age_days:
+            yield "installed_on", "It is not installed yet."
+        elif start >= self._problem.end_of(asset):
+            yield "retired_on", "It has been retired."
+        elif days[-1] >= self._problem.end_of(asset):
+            yield "retired_on", "It is retired before this service ends."
 
     def _statute(
         self, index: int, asset: Asset, days: tuple[int, ...], most: int
     ) -> Iterator[Violation]:
         horizon = self._problem.end_of(asset)
         days = tuple(day for day in days if day < horizon)
-        for before, day in zip((None, *days), (*days, horizon), strict=True):
-            last = -asset.days_since_service if before is None else before
+        for last, day in zip((-asset.days_since_service, *days), (*days, horizon), strict=True):
             if day <= last + most:
                 continue
-            due = math.floor(last + most)
-            if before is None:
-                excused = self._first_is_prompt(asset, day, due, most)
-            else:
-                excused = self._follows_closure(asset, before + 1, day, due, most)
-            if excused:
+            due = math.floor(max(last + most, -1))
+            extended = [e.until for e in asset.extensions if e.first_due <= due <= e.last_due]
+            if day <= (until := max(extended, default=-1)):
                 self.excused.add(index)
                 continue
             self.inexcusable.add(index)
-            until = "The plan ends" if day == horizon else "The next service comes"
-            message = f"{until} {day - last:g} days after the last service; the most is {most}."
+            event = "The plan ends" if day == horizon else "The next service comes"
+            message = f"{event} {day - last:g} days after the last service; the most is {most}."
+            if until >= 0:
+                message += f" The rules allow it by {self._problem.start_date + timedelta(until)}."
             yield Violation(max(due, 0), index, "max_interval_days", message)
 
-    def _first_is_prompt(self, asset: Asset, day: int, due: int, most: int) -> bool:
-        earliest = max(math.ceil((asset.min_interval_days or 0) - asset.days_since_service), 0)
-        passed = [earlier for earlier in range(earliest, day) if self._allowed(asset, earlier)]
-        if passed and passed[0] <= due:
-            return self._follows_closure(asset, earliest, day, due, most)
-        if day == self._problem.end_of(asset):
-            return False
-        with_room = {earlier for earlier in passed if self._could_serve(asset, earlier)}
-        return not with_room or with_room.isdisjoint(self._days_with_a_future(asset, most))
-
-    def _days_with_a_future(self, asset: Asset, most: int) -> Iterator[int]:
-        """The days after a service on which the asset's own rules can be kept, last first."""
-        horizon, pins = self._problem.end_of(asset), set(asset.pinned_days)
-        least = asset.min_interval_days or 1
-        next_open = next_pin = horizon
-        soonest_from = [horizon] * (horizon + 1)  # the first such day that is not earlier
-        for day in reversed(range(horizon)):
-            deadline = min(max(day + most, next_open), next_pin)
-            following = soonest_from[min(day + least, horizon)]
-            soonest_from[day] = soonest_from[day + 1]
-            if following <= deadline and self._allowed(asset, day):
-                soonest_from[day] = day
-                yield day
-            if self._open[day]:
-                next_open = day
-            if day in pins:
-                next_pin = day
-
-    def _allowed(self, asset: Asset, day: int) -> bool:
-        return self._open[day] and _in_season(asset, day) and day >= -asset.age_days
-
-    def _follows_closure(self, asset: Asset, start: int, day: int, due: int, most: int) -> bool:
-        in_time = [earlier for earlier in range(start, due + 1) if self._open[earlier]]
-        if in_time and not self._crowded_out(asset, in_time, due, most):
-            return False
-        passed = (earlier for earlier in range(due + 1, day) if self._open[earlier])
-        if day == self._problem.end_of(asset):
-            return next(passed, None) is None
-        return not any(self._could_serve(asset, earlier) for earlier in passed)
-
-    def _crowded_out(self, asset: Asset, open_days: list[int], due: int, most: int) -> bool:
-        """Whether these days lead up to a closure that outlasts the interval, and are full."""
-        eve = open_days[-1]
-        beyond = eve + most >= self._problem.end_of(asset)
-        if eve == due or beyond or any(self._open[eve + 1 : eve + most + 1]):
-            return False
-        usable = (day for day in open_days if day == eve or _in_season(asset, day))
-        return all(self._urgent.objections(asset, day) for day in usable)
-
-    def _could_serve(self, asset: Asset, day: int) -> bool:
-        crowds_a_pin = any(
-            0 < pin - day < (asset.min_interval_days or 0) for pin in asset.pinned_days
-        )
-        return not crowds_a_pin and not self._urgent.objections(asset, day)
-
-
-def _in_season(asset: Asset, day: int) -> bool:
-    return asset.windows is None or any(start <= day <= end for start, end in asset.windows)
+    def _freeze(self, index: int, asset: Asset, days: tuple[int, ...]) -> Iterator[Violation]:
+        frozen, (may_drop, openings) = self._problem.frozen_days, asset.thaw
+        for day in asset.previous_days:
+            if day < frozen and day not in days and day not in may_drop:
+                message = "This frozen service is dropped, and the rules can be kept with it."
+                yield Violation(day, index, "frozen_days", message)
+        unused = list(openings)
+        for day in (day for day in days if day < frozen):
+            opening = next((each for each in openings if each[0] <= day <= each[1]), None)
+            if opening in unused:
+                unused.remove(opening)
+            elif opening or day not in asset.previous_days:
+                message = "This service is added to the frozen days, and no rule forces that."
+                yield Violation(day, index, "frozen_days", message)

@@ -1,8 +1,11 @@
-"""The work that a plan gives each crew."""
+"""The work that a plan gives each crew, and what it draws on each budget."""
 
 import math
 from collections import defaultdict
+from itertools import product
 from typing import NamedTuple
+
+import numpy as np
 
 from app.engine.schedule.problem import Plan, Problem
 
@@ -17,10 +20,17 @@ def crew_days(problem: Problem, plan: Plan) -> list[list[DayOfWork]]:
     """For each crew, its days with work, in order."""
     crews: list[dict[int, list[float]]] = [defaultdict(list) for _ in problem.crews]
     for asset, days in zip(problem.assets, plan, strict=True):
-        if asset.crew is not None:
-            for day in days:
-                crews[asset.crew][day].append(asset.work_hours)
+        for (crew, hours), start in product(asset.trades, days):
+            for day in problem.days_in_service(asset, start):
+                crews[crew][day].append(hours / asset.duration_days)
     return [
         [DayOfWork(day, math.fsum(jobs), len(jobs)) for day, jobs in sorted(work.items())]
         for work in crews
     ]
+
+
+def budget_use(problem: Problem, plan: Plan) -> list[float]:
+    daily = np.zeros(problem.horizon_days)
+    for asset, days in zip(problem.assets, plan, strict=True) if problem.budgets else ():
+        daily[list(days)] += asset.preventive_cost
+    return [math.fsum(daily[budget.days]) for budget in problem.budgets]

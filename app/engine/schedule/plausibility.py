@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice, notice_about
 from app.engine.schedule.problem import Problem
+from app.engine.schedule.rules import allowed_days
 
 # A plan by days means nothing for shorter lives, and their failures are too many to simulate.
 SHORTEST_LIFE_DAYS = 1 / 24
@@ -54,12 +55,8 @@ def doubts(problem: Problem) -> Iterator[Notice]:
         "A failure costs less than a service. Check that the costs are not swapped for",
         [asset.id for asset in assets if asset.failure_cost < asset.preventive_cost],
     )
-    servable = {
-        windows: any(problem.open_days[max(a, 0) : max(b + 1, 0)].any() for a, b in windows)
-        for windows in {asset.windows or ((0, problem.horizon_days),) for asset in assets}
-    }
     yield from notice_about(
         "no_allowed_day",
-        "The calendar and the windows leave no day on which to serve",
-        [a.id for a in assets if not servable[a.windows or ((0, problem.horizon_days),)]],
+        "The calendars and the windows leave no day on which to serve",
+        [asset.id for asset in assets if not allowed_days(problem, asset).any()],
     )

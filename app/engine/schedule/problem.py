@@ -8,10 +8,13 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from itertools import pairwise
 from typing import Literal, NamedTuple, Protocol, TypeAlias
 
-from app.engine.arrays import Bools, Floats
+import numpy as np
+
+from app.engine.arrays import Bools, Floats, Ints
 from app.engine.distributions import Continuous, Distribution
 from app.engine.notice import Notice
 from app.engine.renewal.lives import Life
@@ -26,16 +29,64 @@ Plan: TypeAlias = tuple[tuple[int, ...], ...]
 Monitor: TypeAlias = Callable[[float, float | None], bool]
 
 
+class Period(NamedTuple):
+    """An amount that holds from one day to another, both included. They may be any days."""
+
+    start: int
+    end: int
+    amount: float
+
+    @property
+    def days(self) -> slice:
+        return slice(max(self.start, 0), max(self.end + 1, 0))
+
+
 @dataclass(frozen=True, slots=True)
 class Crew:
+    """Monday is weekday 0. Where periods of the calendar overlap, the later one holds."""
+
     id: str
     hours_per_day: float
+    weekdays: tuple[int, ...] | None = None
+    calendar: tuple[Period, ...] = ()
+
+    @property
+    def varies(self) -> bool:
+        return bool(self.calendar) or self.weekdays is not None
 
 
 @dataclass(frozen=True, slots=True)
 class Group:
     id: str
     setup_cost: float
+    stops: tuple[Period, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Exclusion:
+    id: str
+    asset_ids: tuple[str, ...]
+    max_down: int = 1
+
+
+class Trade(NamedTuple):
+    crew: int
+    hours: float  # of the whole service
+
+
+class Extension(NamedTuple):
+    """A statutory service that falls due between these two days may wait until a third."""
+
+    first_due: int
+    last_due: int
+    until: int
+
+
+class Thaw(NamedTuple):
+    """The frozen services that may be dropped, and ranges of days that may each get one more."""
+
+    dropped: tuple[int, ...] = ()
+    openings: tuple[tuple[int, int], ...] = ()
 
 
 class Forecast(Protocol):
@@ -76,7 +127,7 @@ class Asset:
     """`crew` and `group` index the problem's. Windows include both ends; None is all year.
 
     An asset that is yet to be installed has a negative age. With `doubt`, its forecast gives its
-    failures, and `lifetime` only its B10 life.
+    failures, and `lifetime` only its B10 life. `extensions` and `thaw` are set by `concessions`.
     """
 
     id: str
@@ -98,6 +149,15 @@ class Asset:
     failure_model: FailureModel | None = None  # in place of the problem's
     doubt: Doubt | None = None
     practice: Practice | None = None
+    duration_days: int = 1
+    work: tuple[Trade, ...] = ()  # in place of `crew` and `work_hours`
+    previous_days: tuple[int, ...] = ()
+    extensions: tuple[Extension, ...] = ()
+    thaw: Thaw = Thaw()  # noqa: RUF009
+
+    @property
+    def trades(self) -> tuple[Trade, ...]:
+        return self.work if self.crew is None else (Trade(self.crew, self.work_hours),)
 
     @property
     def life(self) -> Life:
@@ -113,7 +173,8 @@ class Asset:
 class Problem:
     """`open_days` has one flag for each day: a working weekday outside every closure.
 
-    `closure_days` only tells which of the two rules shuts a day.
+    `closure_days` tells which of the two rules shuts a day. `withdrawn` has the previous plan's
+    services of assets that have left the fleet, by id and day.
     """
 
     start_date: date
@@ -125,10 +186,60 @@ class Problem:
     crews: tuple[Crew, ...] = ()
     groups: tuple[Group, ...] = ()
     closure_days: Bools | None = None
+    exclusions: tuple[Exclusion, ...] = ()
+    budgets: tuple[Period, ...] = ()
+    change_cost: float = 0.0
+    frozen_days: int = 0
+    withdrawn: tuple[tuple[str, int], ...] = ()
 
     @property
     def shares_resources(self) -> bool:
-        return bool(self.crews or self.groups or self.max_jobs_per_day)
+        shared = self.crews, self.groups, self.max_jobs_per_day, self.exclusions, self.budgets
+        return any(shared)
+
+    @cached_property
+    def next_open(self) -> Ints:
+        """For each day and the horizon, the first open day after it, or the horizon."""
+        days = np.append(np.flatnonzero(self.open_days), self.horizon_days)
+        return np.append(days[np.cumsum(self.open_days)], self.horizon_days)
+
+    @cached_property
+    def crew_hours(self) -> Floats:
+        """By crew and day, whether or not the plant is open."""
+        hours = self._by_day([(crew.hours_per_day, crew.calendar) for crew in self.crews])
+        weekdays = (self.start_date.weekday() + np.arange(self.horizon_days)) % 7
+        for row, crew in zip(hours, self.crews, strict=True):
+            if crew.weekdays is not None:
+                row *= np.isin(weekdays, crew.weekdays)
+        return hours
+
+    @cached_property
+    def setup_costs(self) -> Floats:
+        """By group and day."""
+        return self._by_day([(group.setup_cost, group.stops) for group in self.groups])
+
+    @cached_property
+    def exclusions_by_asset(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for index, exclusion in enumerate(self.exclusions):
+            for name in exclusion.asset_ids:
+                found.setdefault(name, []).append(index)
+        return found
+
+    def _by_day(self, rows: Sequence[tuple[float, tuple[Period, ...]]]) -> Floats:
+        table = np.empty((len(rows), self.horizon_days))
+        for row, (usual, periods) in zip(table, rows, strict=True):
+            row[:] = usual
+            for period in periods:
+                row[period.days] = period.amount
+        return table
+
+    def days_in_service(self, asset: Asset, start: int) -> list[int]:
+        """The days of a service that starts on this one, as far as they lie in the horizon."""
+        days = [start]
+        while len(days) < asset.duration_days and self.next_open[days[-1]] < self.horizon_days:
+            days.append(int(self.next_open[days[-1]]))
+        return days
 
     def model_of(self, asset: Asset) -> FailureModel:
         return asset.failure_model or self.failure_model

@@ -6,12 +6,13 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from app.engine.errors import NoPlanFound
+from app.engine.errors import Infeasible, NoPlanFound
 from app.engine.notice import Notice
 from app.engine.schedule.appraisal import Appraisal, Appraiser, CostedPlan, endless, share
 from app.engine.schedule.checker import check_plan
 from app.engine.schedule.classic_ga import classic_search
 from app.engine.schedule.clock import GRACE_SECONDS, Clock
+from app.engine.schedule.concessions import concessions_of, without_previous_plan
 from app.engine.schedule.costs.expected import interval_costs
 from app.engine.schedule.costs.wear import wear_charges
 from app.engine.schedule.options import Options, Stream
@@ -33,6 +34,8 @@ Ending: TypeAlias = Literal[StopReason, "candidates_tried"]
 
 _ROUNDING = 1e-12  # the search sums the same terms in another order
 _MOST_STEPS = 500
+_REMEDY_SECONDS = 20.0
+_SHARE_AFRESH = 0.3  # of a replan's time, to learn what stability costs
 _WRITING_SECONDS_PER_ASSET = 1e-4
 _SPARES_SECONDS_PER_ASSET_YEAR = 1e-3
 
@@ -49,11 +52,24 @@ class Solution:
     ending: Ending
     seconds: float
     notices: tuple[Notice, ...]
+    cost_of_stability: float | None = 0.0
 
 
 def solve(problem: Problem, options: Options, report: Monitor) -> Solution:
     clock = Clock(options.seconds, report)
+    try:
+        return _solve(problem, options, clock)
+    except Infeasible as refusal:
+        from app.engine.schedule.search.feasibility.remedies import with_remedies
+
+        seconds = min(max(clock.left, 1.0), _REMEDY_SECONDS)
+        raise with_remedies(problem, refusal, seconds, clock.monitor(0.0, 0.0)) from None
+
+
+def _solve(problem: Problem, options: Options, clock: Clock) -> Solution:
     appraiser = Appraiser(problem, options, clock.pulse)
+    if concessions := concessions_of(problem, clock.left, clock.monitor(0.0, 0.0)):
+        concessions.require_settled()
     # The baseline comes first: its time tells how much to keep back for judging the plan.
     started = clock.elapsed
     baseline = appraiser.baseline()
@@ -61,6 +77,7 @@ def solve(problem: Problem, options: Options, report: Monitor) -> Solution:
 
     cheapest, unruled_cost = _cheapest(appraiser, clock, reserve)
     clock.best = cheapest.objective
+    afresh = _cost_afresh(appraiser, cheapest, clock, reserve)
     chosen = cheapest
     ending: Ending = cheapest.stop_reason
     if options.cautious:
@@ -82,7 +99,8 @@ def solve(problem: Problem, options: Options, report: Monitor) -> Solution:
     appraisal = appraiser.appraise(costed, *baseline)
 
     objective = cheapest_costed.mean_objective
-    unruled_cost = objective if unruled_cost is None else unruled_cost
+    uncharged = objective - cheapest_costed.cost.change
+    unruled_cost = uncharged if unruled_cost is None else unruled_cost
     bound = gap = None
     if not options.cautious and cheapest.lower_bound is not None:
         bound = max(cheapest.lower_bound, 0.0)
@@ -97,11 +115,59 @@ def solve(problem: Problem, options: Options, report: Monitor) -> Solution:
         lower_bound=bound,
         gap=gap,
         cost_without_rules=unruled_cost,
-        cost_of_rules=0.0 if options.classic else max(objective - unruled_cost, 0.0),
+        cost_of_rules=0.0 if options.classic else max(uncharged - unruled_cost, 0.0),
         convergence=_thinned(cheapest.convergence),
         ending=ending,
         seconds=clock.elapsed,
         notices=(*chosen.notices, *_overrun(options, clock)),
+        cost_of_stability=None if afresh is None else _excess(uncharged, afresh),
+    )
+
+
+def _excess(cost: float, other: float) -> float:
+    return cost - other if cost > other * (1 + 1e3 * _ROUNDING) else 0.0
+
+
+def _prefers_stability(problem: Problem) -> bool:
+    return bool(problem.change_cost or problem.frozen_days)
+
+
+def _cost_afresh(
+    appraiser: Appraiser, stable: Outcome, clock: Clock, reserve: float
+) -> float | None:
+    """The least objective found when the previous plan has no say. None if there is no time."""
+    problem, options = appraiser.problem, appraiser.options
+    if not _prefers_stability(problem):
+        return math.inf
+    if clock.cancelled:
+        return None
+    share = _SHARE_AFRESH * options.seconds / (2 if options.cautious else 1)
+    seconds = max(min(clock.left - reserve, share), 0.25 * share)
+    budget = _budget(options, seconds if problem.shares_resources else _for_one_pass(clock))
+    try:
+        return memetic_search(
+            without_previous_plan(problem),
+            appraiser.interval_costs(),
+            budget,
+            options.rng(Stream.SEARCH),
+            clock.monitor(
+                _progress_after_search(problem, options),
+                0.5 if options.cautious else 0.95,
+                sets_best=False,
+            ),
+            starts=[stable.plan],
+        ).objective
+    except NoPlanFound:
+        return None
+
+
+def _progress_after_search(problem: Problem, options: Options) -> float:
+    return (0.5 if options.cautious else 0.95) * (1 - _SHARE_AFRESH * _prefers_stability(problem))
+
+
+def _budget(options: Options, seconds: float) -> Budget:
+    return Budget(
+        seconds, options.generations, options.population, options.patience, options.target_gap
     )
 
 
@@ -132,13 +198,12 @@ def _cheapest(appraiser: Appraiser, clock: Clock, reserve: float) -> tuple[Outco
     seconds = max(clock.left - reserve, 0.25 * options.seconds)
     if not (options.classic or problem.shares_resources):
         seconds = _for_one_pass(clock)
-    elif options.cautious:
-        seconds /= 2
-    budget = Budget(
-        seconds, options.generations, options.population, options.patience, options.target_gap
-    )
+    else:
+        seconds *= 1 - _SHARE_AFRESH * _prefers_stability(problem)
+        seconds /= 2 if options.cautious else 1
+    budget = _budget(options, seconds)
     rng = options.rng(Stream.SEARCH)
-    monitor = clock.monitor(0.05, 0.5 if options.cautious else 0.95)
+    monitor = clock.monitor(0.05, _progress_after_search(problem, options))
     if options.classic:
         outcome = classic_search(problem, appraiser.tables, budget, rng, monitor)
         steps = tuple(replace(step, lower_bound=unruled_cost) for step in outcome.convergence)
@@ -163,8 +228,10 @@ def _without_rules(asset: Asset) -> Asset:
 
 
 def _has_rules(problem: Problem) -> bool:
-    return problem.shares_resources or any(
-        rule.binds(problem, asset) for asset in problem.assets for rule in RULES
+    return (
+        problem.shares_resources
+        or _prefers_stability(problem)
+        or any(rule.binds(problem, asset) for asset in problem.assets for rule in RULES)
     )
 
 

@@ -1,5 +1,6 @@
 """Runs the engine for a request, and writes what it finds in the caller's terms."""
 
+import math
 import secrets
 import sys
 from collections.abc import Sequence
@@ -7,10 +8,12 @@ from datetime import date, timedelta
 from typing import Any
 
 from app.engine.errors import NoPlanFound
-from app.engine.notice import notice_about
+from app.engine.notice import Notice, notice_about
 from app.engine.schedule import search
 from app.engine.schedule.appraisal import Appraisal, CostedPlan, evaluate, share
-from app.engine.schedule.load import crew_days
+from app.engine.schedule.changes import changes
+from app.engine.schedule.concessions import concessions_of
+from app.engine.schedule.load import budget_use, crew_days
 from app.engine.schedule.options import DEFAULT_PATIENCE, Options, default_seconds
 from app.engine.schedule.problem import Monitor, Problem
 from app.engine.schedule.solve import solve
@@ -63,6 +66,10 @@ def run_schedule(
         {
             **_appraised(problem, options, solution.appraisal),
             **learned(problem, fleet, fit),
+            **_under_rules(request, problem, solution.appraisal.costed),
+            "cost_of_stability": None
+            if request.previous_plan is None
+            else solution.cost_of_stability,
             "method": request.method,
             "lower_bound": solution.lower_bound,
             "gap": solution.gap,
@@ -108,6 +115,12 @@ def answer_schedule_evaluation(request: EvaluationRequest, limits: Limits) -> Ev
         *request_notices(fleet, problem),
         *appraisal.notices,
     ]
+    if (concessions := concessions_of(problem)) and isinstance(concessions.failure, NoPlanFound):
+        message = (
+            "Time ran out before the late and frozen work was fitted into the capacity. Some of "
+            "the violations of max_interval_days and frozen_days may be unavoidable."
+        )
+        notices.append(Notice("concessions_unsettled", message))
     violations = [
         {
             "asset_id": problem.assets[violation.asset].id,
@@ -121,6 +134,7 @@ def answer_schedule_evaluation(request: EvaluationRequest, limits: Limits) -> Ev
         {
             **_appraised(problem, options, appraisal),
             **learned(problem, fleet, fit),
+            **_under_rules(request, problem, appraisal.costed),
             "violations": violations,
             "warnings": warnings_of(notices),
         }
@@ -216,16 +230,41 @@ def _appraised(problem: Problem, options: Options, appraisal: Appraisal) -> dict
     }
 
 
+def _under_rules(request: ScheduleRequest, problem: Problem, costed: CostedPlan) -> dict[str, Any]:
+    def dated(day: int | None) -> date | None:
+        return None if day is None else problem.start_date + timedelta(day)
+
+    spent = zip(request.budgets, budget_use(problem, costed.plan), strict=True)
+    fields: dict[str, Any] = {
+        "budget_use": [{**budget.model_dump(), "spent": used} for budget, used in spent] or None
+    }
+    if request.previous_plan is not None:
+        fields["change_charge"] = costed.cost.change
+        fields["changes"] = [
+            {"asset_id": name, "from_date": dated(was), "to_date": dated(now)}
+            for name, was, now in changes(problem, costed.plan)
+        ]
+    return fields
+
+
 def _crew_load(problem: Problem, costed: CostedPlan, dates: Sequence[date]) -> list[dict[str, Any]]:
-    open_days = int(problem.open_days.sum())
+    loads = zip(problem.crews, problem.crew_hours, crew_days(problem, costed.plan), strict=True)
     return [
         {
             "crew_id": crew.id,
             "hours_per_day": crew.hours_per_day,
-            "available_hours": crew.hours_per_day * open_days,
+            "available_hours": math.fsum(hours[problem.open_days]),
             "total_hours": sum(work.hours for work in days),
             "peak_hours": max((work.hours for work in days), default=0),
-            "days": [{"date": dates[w.day], "hours": w.hours, "jobs": w.jobs} for w in days],
+            "days": [
+                {
+                    "date": dates[work.day],
+                    "hours": work.hours,
+                    "jobs": work.jobs,
+                    "available_hours": hours[work.day] if crew.varies else None,
+                }
+                for work in days
+            ],
         }
-        for crew, days in zip(problem.crews, crew_days(problem, costed.plan), strict=True)
+        for crew, hours, days in loads
     ]

@@ -71,12 +71,24 @@ def fleet_of(request: ScheduleRequest, limits: Limits) -> Fleet:
         assets = [_completed(asset, units[asset.id], records) for asset in assets]
         usual = {"after_horizon": "continue", "target_gap": _TARGET_GAP}
         changes = {name: usual[name] for name in usual.keys() - request.model_fields_set}
+    _check_exclusions(request, {*retired, *(asset.id for asset in assets)})
     notices[:0] = notice_about(
         "assets_retired", "Retired by start_date, and so not planned", retired
     )
     if not assets:
         raise InvalidInput("Every asset is retired by start_date, so there is no plan.", "assets")
     return Fleet(request.model_copy(update=changes | {"assets": assets}), places, records, notices)
+
+
+def _check_exclusions(request: ScheduleRequest, known: set[str]) -> None:
+    positions([exclusion.id for exclusion in request.exclusions], "exclusions")
+    for index, exclusion in enumerate(request.exclusions):
+        seen = set()
+        for place, name in enumerate(exclusion.asset_ids):
+            if name in seen or name not in known:
+                fault = "is listed twice" if name in seen else "is not among the assets"
+                raise InvalidInput(f"'{name}' {fault}.", "exclusions", index, "asset_ids", place)
+            seen.add(name)
 
 
 def _entry(asset: ScheduleAsset) -> Entry:

@@ -10,9 +10,20 @@ from app.engine.arrays import Bools
 from app.engine.distributions import Exponential
 from app.engine.distributions.stretched import Stretched
 from app.engine.errors import InvalidInput
-from app.engine.schedule.problem import Asset, Crew, Group, Plan, Practice, Problem
+from app.engine.schedule.problem import (
+    Asset,
+    Crew,
+    Exclusion,
+    Group,
+    Period,
+    Plan,
+    Practice,
+    Problem,
+    Trade,
+)
 from app.schemas.base import LARGEST, SMALLEST
-from app.schemas.schedule.request import EvaluationRequest, ScheduleAsset, ScheduleRequest, Weekday
+from app.schemas.schedule.request import EvaluationRequest, ScheduleAsset, ScheduleRequest
+from app.schemas.schedule.resources import DateRange, ScheduleCrew, ScheduleGroup, Weekday
 
 _MOST_NAMED = 10
 _MOST_MISSING = 100
@@ -22,18 +33,21 @@ _UNTIL_FITTED = Exponential(365.0)  # lets a request with a history be checked b
 def problem_of(request: ScheduleRequest) -> Problem:
     crews = positions([crew.id for crew in request.crews], "crews")
     groups = positions([group.id for group in request.groups], "groups")
+    previous, start = _previous_days(request), request.start_date
     assets = []
     for index, asset in enumerate(request.assets):
         try:
-            assets.append(_asset_of(asset, request, crews, groups))
+            assets.append(_asset_of(asset, request, crews, groups, previous.pop(asset.id, ())))
         except InvalidInput as error:
-            if error.path in (("crew",), ("group",)):
+            if error.path[-1:] in (("crew",), ("group",)):
                 error.details = {
-                    "missing_crews": _missing((a.crew for a in request.assets), crews),
+                    "missing_crews": _missing(
+                        (c for a in request.assets for c in a.crew_ids), crews
+                    ),
                     "missing_groups": _missing((a.group for a in request.assets), groups),
                 }
             raise error.under("assets", index) from None
-    closed = _closed_days(request)
+    closed, replanned = _closed_days(request), request.previous_plan is not None
     return Problem(
         start_date=request.start_date,
         horizon_days=request.horizon_days,
@@ -41,10 +55,57 @@ def problem_of(request: ScheduleRequest) -> Problem:
         open_days=_working_days(request) & ~closed,
         failure_model=request.failure_model,
         max_jobs_per_day=request.max_jobs_per_day,
-        crews=tuple(Crew(crew.id, crew.hours_per_day) for crew in request.crews),
-        groups=tuple(Group(group.id, group.setup_cost) for group in request.groups),
+        crews=tuple(_crew_of(crew, start) for crew in request.crews),
+        groups=tuple(_group_of(group, start) for group in request.groups),
         closure_days=closed,
+        exclusions=tuple(
+            Exclusion(e.id, tuple(e.asset_ids), e.max_down) for e in request.exclusions
+        ),
+        budgets=tuple(_period(each, each.amount, start) for each in request.budgets),
+        change_cost=request.change_cost if replanned else 0.0,
+        frozen_days=min(request.frozen_days, request.horizon_days) if replanned else 0,
+        withdrawn=tuple((name, day) for name, days in previous.items() for day in days),
     )
+
+
+def _period(dates: DateRange, amount: float, start: date) -> Period:
+    return Period((dates.start - start).days, (dates.end - start).days, amount)
+
+
+def _crew_of(crew: ScheduleCrew, start: date) -> Crew:
+    named = crew.working_weekdays
+    weekdays = None if named is None else tuple(map(get_args(Weekday).index, named))
+    calendar = tuple(_period(each, each.hours_per_day, start) for each in crew.calendar)
+    return Crew(crew.id, crew.hours_per_day, weekdays, calendar)
+
+
+def _group_of(group: ScheduleGroup, start: date) -> Group:
+    stops = tuple(_period(each, each.setup_cost, start) for each in group.stops)
+    return Group(group.id, group.setup_cost, stops)
+
+
+def _previous_days(request: ScheduleRequest) -> dict[str, tuple[int, ...]]:
+    entries, found = request.previous_plan or [], {}
+    positions([entry.asset_id for entry in entries], "previous_plan", "asset_id")
+    for index, entry in enumerate(entries):
+        try:
+            days = _days_of(entry.dates, request, "dates", skip_outside=True)
+        except InvalidInput as error:
+            raise error.under("previous_plan", index) from None
+        found[entry.asset_id] = tuple(sorted(days))
+    return found
+
+
+def _work_of(asset: ScheduleAsset, crews: dict[str, int]) -> tuple[Trade, ...]:
+    work: dict[int, float] = {}
+    for index, each in enumerate(asset.work):
+        try:
+            if (crew := _look_up(each.crew, crews, "crews", "crew")) in work:
+                raise InvalidInput(f"Crew '{each.crew}' is listed twice.", "crew")
+        except InvalidInput as error:
+            raise error.under("work", index) from None
+        work[crew] = each.hours
+    return tuple(Trade(*each) for each in work.items())
 
 
 def plan_of(request: EvaluationRequest, problem: Problem) -> Plan:
@@ -82,11 +143,15 @@ def _missing(used: Iterable[str | None], listed: dict[str, int]) -> list[str]:
     return list(names)[:_MOST_MISSING]
 
 
-def _days_of(dates: Sequence[date], request: ScheduleRequest, field: str) -> tuple[int, ...]:
+def _days_of(
+    dates: Sequence[date], request: ScheduleRequest, field: str, skip_outside: bool = False
+) -> tuple[int, ...]:
     days: dict[int, None] = {}
     for index, given in enumerate(dates):
         day = (given - request.start_date).days
         if not 0 <= day < request.horizon_days:
+            if skip_outside:
+                continue
             last = date.fromordinal(request.start_date.toordinal() + request.horizon_days - 1)
             message = f"{given} is outside the horizon, {request.start_date} to {last}."
             raise InvalidInput(message, field, index)
@@ -97,7 +162,11 @@ def _days_of(dates: Sequence[date], request: ScheduleRequest, field: str) -> tup
 
 
 def _asset_of(
-    asset: ScheduleAsset, request: ScheduleRequest, crews: dict[str, int], groups: dict[str, int]
+    asset: ScheduleAsset,
+    request: ScheduleRequest,
+    crews: dict[str, int],
+    groups: dict[str, int],
+    previous_days: tuple[int, ...],
 ) -> Asset:
     start = request.start_date
     age, since_service = _ages(asset, start)
@@ -126,6 +195,9 @@ def _asset_of(
         retired_day=(asset.retired_on - start).days if asset.retired_on else None,
         remaining_life=asset.remaining_life.build() if asset.remaining_life else None,
         practice=Practice(interval, since_service) if interval else None,
+        duration_days=asset.duration_days,
+        work=_work_of(asset, crews),
+        previous_days=previous_days,
     )
 
 

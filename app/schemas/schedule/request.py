@@ -12,8 +12,17 @@ from app.schemas.base import Id, IsoDate, NonNegative, Positive, Request, Seed, 
 from app.schemas.distribution import DistributionSpec, LifetimeSpec
 from app.schemas.factors import Factors
 from app.schemas.fits.work_orders_request import WorkOrdersFitRequest
+from app.schemas.schedule.resources import (
+    MOST_PERIODS,
+    CrewWork,
+    DateRange,
+    ScheduleBudget,
+    ScheduleCrew,
+    ScheduleExclusion,
+    ScheduleGroup,
+    Weekdays,
+)
 
-Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 Method = Literal["memetic_ga", "classic_ga"]
 Objective = Literal["expected_cost", "upper_limit"]
 
@@ -21,31 +30,6 @@ DEFAULT_SERVICE_LEVEL = 0.95
 _MOST_DAYS = 4_000_000  # more than lie between any two dates
 Interval = Annotated[int, Field(le=_MOST_DAYS)]
 Text = Annotated[str, Field(max_length=1000, pattern=r"^[^\x00]*$", coerce_numbers_to_str=True)]
-
-
-class DateRange(Request):
-    """A run of days. Both ends belong to it."""
-
-    start: IsoDate = Field(description="The first day.")
-    end: IsoDate = Field(description="The last day.")
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.end < self.start:
-            raise InvalidInput(f"end is before start, {self.start}.", "end")
-        return self
-
-
-class ScheduleCrew(Request):
-    id: Id = Field(description="The name by which assets refer to this crew.")
-    hours_per_day: Positive = Field(description="What it can work on one open day, in hours.")
-
-
-class ScheduleGroup(Request):
-    id: Id = Field(description="The name by which assets refer to this group.")
-    setup_cost: NonNegative = Field(
-        description="Paid once for each day on which any of its assets is served, in money."
-    )
 
 
 class ScheduleAsset(Request):
@@ -113,6 +97,21 @@ class ScheduleAsset(Request):
     )
     description: Text | None = extra("What it is, for the report and the exports.")
     location: Text | None = extra("Where it is, for the report and the exports.")
+    duration_days: int = Field(
+        default=1,
+        ge=1,
+        le=366,
+        description="The consecutive open days that a service takes, over which its hours are "
+        "spread evenly. Its date is its first day. In days.",
+    )
+    work: list[CrewWork] = Field(
+        default_factory=list,
+        description="What a service takes of several crews, in place of crew and work_hours.",
+    )
+
+    @property
+    def crew_ids(self) -> list[str]:
+        return [each.crew for each in self.work] if self.crew is None else [self.crew]
 
     @property
     def has_age(self) -> bool:
@@ -125,6 +124,13 @@ class ScheduleAsset(Request):
             raise InvalidInput("Give age_days or last_maintained, not both.", "last_maintained")
         if self.installed_on and self.retired_on and self.retired_on < self.installed_on:
             raise InvalidInput(f"It is before installed_on, {self.installed_on}.", "retired_on")
+        if self.work and (self.crew is not None or self.work_hours):
+            raise InvalidInput("Give work, or crew and work_hours, not both.", "work")
+        if self.max_interval_days and self.duration_days > self.max_interval_days:
+            raise InvalidInput(
+                f"duration_days is above max_interval_days, {self.max_interval_days}.",
+                "duration_days",
+            )
         if self.crew is not None and self.work_hours is None:
             raise InvalidInput("An asset that has a crew needs work_hours.", "work_hours")
         if self.max_interval_days and (self.min_interval_days or 0) > self.max_interval_days:
@@ -133,6 +139,15 @@ class ScheduleAsset(Request):
                 "min_interval_days",
             )
         return self
+
+
+class PlannedDates(Request):
+    """One asset's services. An entry of a result's plan can be pasted unchanged."""
+
+    asset_id: Id = Field(description="The id of one of the request's assets.")
+    dates: list[IsoDate] = Field(description="The first day of each of its services.")
+    expected_cost: float | None = extra("From a pasted result, in money. It is worked out anew.")
+    expected_failures: float | None = extra("From a pasted result; a count. It is worked out anew.")
 
 
 _EXAMPLE: dict[str, Any] = {
@@ -235,7 +250,7 @@ class ScheduleRequest(Request):
         le=0.999999,
         description="The chance with which the stock in spares covers the demand. No unit.",
     )
-    working_weekdays: Annotated[list[Weekday], Field(min_length=1)] | None = extra(
+    working_weekdays: Weekdays | None = extra(
         "The weekdays on which service can happen. By default all seven."
     )
     closures: list[DateRange] = Field(
@@ -249,6 +264,30 @@ class ScheduleRequest(Request):
     )
     groups: list[ScheduleGroup] = Field(
         default_factory=list, description="Sets of assets that share the cost of a stop."
+    )
+    exclusions: list[ScheduleExclusion] = Field(
+        default_factory=list,
+        description="Sets of assets that must not all be down together, as duty and standby.",
+    )
+    budgets: list[ScheduleBudget] = Field(
+        default_factory=list,
+        max_length=MOST_PERIODS,
+        description="Limits on the preventive costs of date ranges. All hold, if they overlap.",
+    )
+    previous_plan: list[PlannedDates] | None = extra(
+        "The plan to start from, as in a result. Its dates outside the horizon are ignored."
+    )
+    change_cost: NonNegative = Field(
+        default=0,
+        description="Added to objective_value for each service of previous_plan that is not kept "
+        "on its date, in money.",
+    )
+    frozen_days: int = Field(
+        default=0,
+        ge=0,
+        le=_MOST_DAYS,
+        description="In so many first days no service is added to previous_plan or dropped from "
+        "it, unless a rule forces that. In days.",
     )
 
     @model_validator(mode="after")
@@ -272,15 +311,6 @@ class ScheduleRequest(Request):
         if self.start_date.toordinal() + self.horizon_days > date.max.toordinal():
             raise InvalidInput("The plan must end before 9999-12-31.", "horizon_days")
         return self
-
-
-class PlannedDates(Request):
-    """One asset's services. An entry of a result's plan can be pasted unchanged."""
-
-    asset_id: Id = Field(description="The id of one of the request's assets.")
-    dates: list[IsoDate] = Field(description="Its service dates, within the horizon.")
-    expected_cost: float | None = extra("From a pasted result, in money. It is worked out anew.")
-    expected_failures: float | None = extra("From a pasted result; a count. It is worked out anew.")
 
 
 class EvaluationRequest(ScheduleRequest):

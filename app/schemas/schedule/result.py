@@ -22,6 +22,21 @@ class AssetPlan(Model):
     expected_failures: float = Field(description="Its failures over the horizon; a mean count.")
 
 
+class PlanChange(Model):
+    asset_id: str = Field(description="The asset's id.")
+    from_date: datetime.date | None = Field(
+        description="The service's date in previous_plan. Null if it is added."
+    )
+    to_date: datetime.date | None = Field(description="Its new date. Null if it is dropped.")
+
+
+class BudgetUse(Model):
+    start: datetime.date = Field(description="The budget's first day.")
+    end: datetime.date = Field(description="Its last day.")
+    amount: float = Field(description="Its limit, in money.")
+    spent: float = Field(description="The preventive costs that the plan draws on it, in money.")
+
+
 class CostBreakdown(Model):
     preventive: float = Field(description="All planned services, in money.")
     failure: float = Field(description="The expected cost of all failures, in money.")
@@ -104,11 +119,14 @@ class CrewDay(Model):
     date: datetime.date = Field(description="A day with work.")
     hours: float = Field(description="The work planned for it, in hours.")
     jobs: int = Field(description="The services planned for it; a count.")
+    available_hours: float | None = extra(
+        "For a crew with a calendar: the day's capacity, in hours."
+    )
 
 
 class CrewLoad(Model):
     crew_id: str = Field(description="The crew's id.")
-    hours_per_day: float = Field(description="Its capacity on an open day, in hours.")
+    hours_per_day: float = Field(description="Its usual capacity on an open day, in hours.")
     available_hours: float = Field(description="Its capacity over all open days, in hours.")
     total_hours: float = Field(description="All its planned work, in hours.")
     peak_hours: float = Field(description="The work of its fullest day, in hours.")
@@ -138,8 +156,8 @@ class ConvergencePoint(Model):
 class _AppraisedPlan(PlanSummary, Answer):
     objective: Objective = Field(description="The request's objective.")
     objective_value: float = Field(
-        description="expected_cost or risk.upper_limit, plus any wear_charge and "
-        "caution_charge, in money."
+        description="expected_cost or risk.upper_limit, plus any wear_charge, "
+        "caution_charge and change_charge, in money."
     )
     wear_charge: float | None = extra(
         "With after_horizon continue: the later cost of the wear left at the end, in money."
@@ -170,6 +188,14 @@ class _AppraisedPlan(PlanSummary, Answer):
         "the orders name."
     )
     crew_load: list[CrewLoad] = Field(description="Every crew, in the request's order.")
+    budget_use: list[BudgetUse] | None = extra("With budgets: each, in the request's order.")
+    changes: list[PlanChange] | None = extra(
+        "With previous_plan: each service that is moved, added or dropped, by asset and date."
+    )
+    change_charge: float | None = extra(
+        "With previous_plan: change_cost for each of its services that is not kept, in money. It "
+        "is no part of expected_cost."
+    )
     spares: list[MonthlySpares] | None = extra("With part numbers: each part, month by month.")
 
 
@@ -197,6 +223,10 @@ class ScheduleResult(_AppraisedPlan):
     )
     cost_of_rules: float = Field(
         description="What the cheapest plan found under the rules costs above that, in money."
+    )
+    cost_of_stability: float | None = extra(
+        "With previous_plan: what this plan costs, without change_charge, above the cheapest that "
+        "was found with no change_cost or frozen_days, in money. Null if the job ended before that."
     )
     cheapest_plan: PlanSummary | None = extra(
         "With the upper_limit objective: the plan of least expected cost, for comparison."

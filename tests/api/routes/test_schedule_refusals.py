@@ -5,6 +5,9 @@ from tests.server import pointers
 
 CREW = [{"id": "c", "hours_per_day": 8}]
 WEEK = {"start": "2030-01-14", "end": "2030-01-20"}
+WORK = [{"crew": "c", "hours": 20}]
+PAIR = {"id": "pair", "asset_ids": ["a", "b"]}
+PREVIOUS = [{"asset_id": "a", "dates": ["2030-01-15"]}]
 PIN = "/assets/0/pinned_dates/0"
 
 
@@ -47,6 +50,29 @@ def pinned(name="a", *dates, **fields):
             request(*(pinned(name, crew="c", work_hours=5) for name in "ab"), crews=CREW),
             "/assets/1/pinned_dates/0",
         ),
+        (request(asset(crew="c", work_hours=1, work=WORK), crews=CREW), "/assets/0/work"),
+        (request(asset(work=WORK)), "/assets/0/work/0/crew"),
+        (request(asset(work=WORK * 2, duration_days=3), crews=CREW), "/assets/0/work/1/crew"),
+        (request(asset(work=WORK, duration_days=2), crews=CREW), "/assets/0/work/0/hours"),
+        (request(asset(duration_days=9, max_interval_days=8)), "/assets/0/duration_days"),
+        (request(exclusions=[PAIR]), "/exclusions/0/asset_ids/1"),
+        (request(exclusions=[PAIR, PAIR]), "/exclusions/1/id"),
+        (request(previous_plan=PREVIOUS * 2), "/previous_plan/1/asset_id"),
+        (request(pinned("a", "2030-01-13", duration_days=2), closures=[WEEK]), PIN),
+        (request(pinned("a", "2030-03-07", duration_days=2)), PIN),
+        (request(pinned("a", "2030-01-16", "2030-01-15", duration_days=2)), PIN),
+        (request(pinned(), budgets=[{**WEEK, "amount": 0.5}]), PIN),
+        (
+            request(pinned(duration_days=2), pinned("b", "2030-01-16"), exclusions=[PAIR]),
+            "/assets/1/pinned_dates/0",
+        ),
+        (
+            request(
+                pinned(work=WORK, duration_days=3),
+                crews=[{**CREW[0], "working_weekdays": ["tue", "wed"]}],
+            ),
+            PIN,
+        ),
     ],
 )
 def test_what_can_be_seen_at_once_is_refused(client, body, pointer):
@@ -67,6 +93,10 @@ def test_what_can_be_seen_at_once_is_refused(client, body, pointer):
         (request(asset(max_interval_days=20)), "/assets/0/max_interval_days"),
         (request(asset(windows=[WEEK])), "/assets/0/windows"),
         (request(pinned()), "/assets/0/pinned_dates"),
+        (request(asset(duration_days=2)), "/assets/0/duration_days"),
+        (request(asset(), asset("b"), exclusions=[PAIR]), "/exclusions"),
+        (request(budgets=[{**WEEK, "amount": 9}]), "/budgets"),
+        (request(previous_plan=PREVIOUS), "/previous_plan"),
         (request(*map(asset, range(30)), horizon_days=18_000, population=1000), "/method"),
     ],
 )

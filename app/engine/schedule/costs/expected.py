@@ -23,6 +23,7 @@ class PlanCost:
     setup: float
     variance: float
     caution: float = 0.0
+    change: float = 0.0  # the charge for departing from the previous plan
 
     @property
     def planned(self) -> float:
@@ -38,15 +39,23 @@ def plan_cost(problem: Problem, tables: FailureTables, plan: Plan) -> PlanCost:
     failures, variances = tables.of_plan(plan)
     failure_costs = np.array([asset.failure_cost for asset in problem.assets])
     served = list(zip(problem.assets, plan, strict=True))
-    stops = {(a.group, day) for a, days in served if a.group is not None for day in days}
+    stops = {
+        (asset.group, day)
+        for asset, days in served
+        if asset.group is not None
+        for start in days
+        for day in problem.days_in_service(asset, start)
+    }
+    dropped = sum(len(set(asset.previous_days).difference(days)) for asset, days in served)
     return PlanCost(
         preventive=np.array([asset.preventive_cost * len(days) for asset, days in served]),
         failure=failure_costs * failures,
         failures=failures,
         failure_variances=variances,
-        setup=float(sum(problem.groups[group].setup_cost for group, _ in sorted(stops))),
+        setup=float(sum(problem.setup_costs[stop] for stop in sorted(stops))),
         variance=float(failure_costs**2 @ variances),
         caution=sum(_caution(problem, tables, index, plan[index]) for index in _limited(problem)),
+        change=problem.change_cost * (dropped + len(problem.withdrawn)),
     )
 
 

@@ -1,13 +1,26 @@
 """The plant's rules, as the search sees them. `checker` reads them again, by itself.
 
 A rule that forbids days or shares a resource needs only its module and its place in `RULES`.
-Set-up costs forbid nothing, and so are no rule (see `search.clusters`).
+Set-up costs forbid nothing, and so are no rule (see `search.clusters`). Nor is the freeze, which
+gives way to all of them.
 """
+
+import numpy as np
 
 from app.engine.arrays import Bools
 from app.engine.schedule.problem import Asset, Problem
-from app.engine.schedule.rules import calendar, capacity, intervals, service_life, windows
+from app.engine.schedule.rules import (
+    budgets,
+    calendar,
+    capacity,
+    duration,
+    intervals,
+    service_life,
+    windows,
+)
 from app.engine.schedule.rules.rule import PlantRule, Use
+
+__all__ = ["RULES", "Use", "allowed_days", "is_late", "long_closures", "too_small", "uses"]
 
 # Errors name rules in this order.
 RULES: list[PlantRule] = [
@@ -15,12 +28,16 @@ RULES: list[PlantRule] = [
     intervals.PINS,
     intervals.SPACING,
     windows.WINDOWS,
+    duration.DURATION,
     service_life.INSTALLED,
     service_life.RETIRED,
     calendar.WORKING_WEEKDAYS,
     calendar.CLOSURES,
     capacity.CREWS,
+    capacity.CREW_CALENDARS,
     capacity.JOBS_PER_DAY,
+    capacity.EXCLUSIONS,
+    budgets.BUDGETS,
 ]
 
 
@@ -29,14 +46,44 @@ def uses(problem: Problem, asset: Asset) -> list[Use]:
 
 
 def too_small(problem: Problem, asset: Asset) -> list[str]:
-    """The rules of which a whole day's resource cannot hold one service."""
-    return [use.rule for use in uses(problem, asset) if use.amount > use.limit + use.tolerance]
+    """The rules of which no day's resource can hold its part of one service."""
+    return [
+        use.rule
+        for use in uses(problem, asset)
+        if use.pool is None
+        and use.amount > (use.limit if use.by_day is None else use.by_day.max()) + use.tolerance
+    ]
 
 
-def allowed_days(problem: Problem, asset: Asset) -> Bools:
-    """The open days that no rule forbids. If none does, it is the problem's own array."""
-    allowed = problem.open_days
-    for rule in RULES:
+def allowed_days(problem: Problem, asset: Asset, rules: list[PlantRule] = RULES) -> Bools:
+    """The days on which a service may start. If all open days, it is the problem's own array."""
+    usable = problem.open_days
+    for rule in rules:
         if rule.days and rule.binds(problem, asset):
-            allowed = allowed & rule.days(problem, asset)
-    return allowed & False if too_small(problem, asset) else allowed
+            usable = usable & rule.days(problem, asset)
+    if too_small(problem, asset):
+        return usable & False
+    return duration.starts_within(problem, asset, usable)
+
+
+def is_late(problem: Problem, asset: Asset) -> bool:
+    """Whether no allowed day lets its first statutory service be on time."""
+    earliest, latest = intervals.first_range(problem, asset)
+    if latest == problem.horizon_days:
+        return False
+    return not allowed_days(problem, asset)[earliest : latest + 1].any()
+
+
+def long_closures(problem: Problem, asset: Asset) -> list[tuple[int, int]]:
+    """The starts around each stop of the plant or a crew that outlasts the statutory interval.
+
+    The second may be the horizon.
+    """
+    end = problem.end_of(asset)
+    if asset.max_interval_days is None:
+        return []
+    workable = allowed_days(problem, asset, [capacity.CREW_CALENDARS, service_life.RETIRED])
+    days = np.append(np.flatnonzero(workable), end)
+    eves = np.flatnonzero(np.diff(days) > asset.max_interval_days)
+    days[-1] = problem.horizon_days
+    return [(int(days[eve]), int(days[eve + 1])) for eve in eves]

@@ -1,14 +1,15 @@
 """The rules that say when an asset's next service may be: spacing, statute and pins.
 
-They shape the arcs of its network. A statute is never lifted: it gives way by itself.
+They shape the arcs of its network. A statute is never lifted: it gives way by its extensions.
 """
 
 import math
 
 import numpy as np
 
-from app.engine.arrays import Bools, Ints
+from app.engine.arrays import Ints
 from app.engine.schedule.problem import Asset, Problem
+from app.engine.schedule.rules.duration import last_days
 from app.engine.schedule.rules.rule import PlantRule, clearing
 
 STATUTE = PlantRule("max_interval_days", lambda _, asset: asset.max_interval_days is not None)
@@ -20,19 +21,10 @@ SPACING = PlantRule(
 )
 
 
-def next_marked(marked: Bools) -> Ints:
-    """For each day, the first marked day after it, or the horizon."""
-    days = np.append(np.flatnonzero(marked), len(marked))
-    return days[np.cumsum(marked)]
-
-
-def long_closures(problem: Problem, asset: Asset) -> list[tuple[int, int]]:
-    """The open days around each stop that outlasts the interval. The second may be the horizon."""
-    end = problem.end_of(asset)
-    days = np.append(np.flatnonzero(problem.open_days[:end]), end)
-    eves = np.flatnonzero(np.diff(days) > (asset.max_interval_days or np.inf))
-    days[-1] = problem.horizon_days
-    return [(int(days[eve]), int(days[eve + 1])) for eve in eves]
+def first_due(asset: Asset) -> int:
+    """The last day on which a statutory asset's first service is on time. -1 if it is overdue."""
+    assert asset.max_interval_days is not None
+    return math.floor(max(asset.max_interval_days - asset.days_since_service, -1))
 
 
 def first_range(problem: Problem, asset: Asset) -> tuple[int, int]:
@@ -42,23 +34,32 @@ def first_range(problem: Problem, asset: Asset) -> tuple[int, int]:
     earliest = math.ceil(min(max((asset.min_interval_days or 0) - age, 0), horizon))
     if asset.max_interval_days is None or asset.max_interval_days - age >= problem.end_of(asset):
         return earliest, horizon
-    return earliest, math.floor(max(asset.max_interval_days - age, -1))
+    due = first_due(asset)
+    extended = (until for first, last, until in asset.extensions if first <= due <= last)
+    return earliest, max((due, *extended))
 
 
-def latest_next(problem: Problem, asset: Asset, next_open: Ints, waits: bool, early: bool) -> Ints:
-    """For a service on each day, the last day for the next. See `Queue` for the two flags."""
+def soonest_next(problem: Problem, asset: Asset) -> Ints:
+    """For a service on each day, the first day for the next."""
     horizon = problem.horizon_days
+    spaced = np.arange(horizon) + min(asset.min_interval_days or 1, horizon)
+    soonest = np.maximum(spaced, last_days(problem, asset) + 1)
+    for first, last in asset.thaw.openings:
+        soonest[first : last + 1] = np.maximum(soonest[first : last + 1], last + 1)
+    return np.minimum(soonest, horizon)
+
+
+def latest_next(problem: Problem, asset: Asset, pins: tuple[int, ...]) -> Ints:
+    """For a service on each day, the last day for the next."""
+    horizon = problem.horizon_days
+    days = np.arange(horizon)
     reach = np.full(horizon, horizon)
     if asset.max_interval_days is not None:
-        due = np.minimum(np.arange(horizon) + min(asset.max_interval_days, horizon), horizon)
-        due[due >= problem.end_of(asset)] = horizon
-        next_open = np.where(next_open >= problem.end_of(asset), horizon, next_open)
-        after_closure = np.maximum(next_open, horizon - 1) if waits else next_open
-        reach = np.where(next_open > due, after_closure, due)
-        for eve, reopening in long_closures(problem, asset) if early else ():
-            reach[(eve < due) & (due < reopening)] = after_closure[eve]
-    if asset.pinned_days:
-        pinned = np.zeros(horizon, dtype=bool)
-        pinned[list(asset.pinned_days)] = True
-        reach = np.minimum(reach, next_marked(pinned))
+        due = days + min(asset.max_interval_days, horizon)
+        reach = np.where(due >= problem.end_of(asset), horizon, due)
+        for first, last, until in asset.extensions:
+            reach[(first <= due) & (due <= last) & (reach < until)] = until
+    if pins:
+        ahead = np.array([*sorted(pins), horizon])
+        reach = np.minimum(reach, ahead[ahead.searchsorted(days, "right")])
     return reach

@@ -27,6 +27,6 @@ def memetic_search(
 
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache, so that no search waits for them."""
-    from app.engine.schedule.search.solve import load_kernels
+    from app.engine.schedule.search.kernels import load_kernels
 
     load_kernels(coupled=True)

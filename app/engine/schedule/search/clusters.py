@@ -1,46 +1,58 @@
 """What ties assets to one another, as rows that hold on every day.
 
-With x[a, d] = 1 when asset a is served on day d, and y[g, d] = 1 when group g stops,
+With x[a, d] = 1 when asset a is in service on day d, and y[g, d] = 1 when group g stops,
 
-    a capacity row says   sum over a of weight[a] * x[a, d] <= 1
-    a stop row says       sum over a of weight[a] * x[a, d] <= y[g, d].
+    a capacity row says   sum over a of weight[a] * x[a, d] <= ceiling[d]
+    a stop row says       sum over a of weight[a] * x[a, d] <= ceiling[d] * y[g, d].
 
 A group has a stop row for each member, and one for its part of each capacity row that it can fill.
+A budget is a capacity row that pools its days: all that starts in a range counts on its first day.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from app.engine.arrays import Bools, Floats, Ints
 from app.engine.schedule.problem import Problem
-from app.engine.schedule.rules import uses
+from app.engine.schedule.rules import Use, uses
 from app.engine.schedule.search.bound.packing import packing_rows
 from app.engine.schedule.search.paths.network import Network
 from app.engine.schedule.search.paths.shortest import Scratch
 
 NONE = -1
+UNLIMITED = 1e9  # a ceiling that no load reaches
 
-PayingGroup = tuple[Ints, float]  # its members and its set-up cost
+Days = NDArray[np.int32] | Ints
+PayingGroup = tuple[Ints, Floats]  # its members, and its set-up cost on each day
 
 
 class Coupling(NamedTuple):
-    """Capacity rows come first, then the stop rows, group by group."""
+    """Capacity rows come first, then the stop rows, group by group.
 
-    # An asset's entries of `row` and `weight` start here, and those for stop rows there:
+    A service from day d loads an entry's row on `span` days: `cell[pool, d]` and the next open.
+    """
+
+    # An asset's entries of the next four start here, and those for stop rows there:
     entries_from: Ints
     stops_from: Ints
     row: Ints
     weight: Floats
-    ceiling: Floats  # of each capacity row: 1 and its tolerance
+    span: Ints
+    pool: Ints
+    cell: Ints  # (pools, days); pool 0 leaves each day by itself
+    next_open: Ints
+    ceiling: Floats  # (rows, days); usually 1 and its tolerance
+    duration: Ints
     crew: Ints
     group: Ints
-    setup: Floats
+    setup: Floats  # (groups, days)
     group_rows_from: Ints
     members_from: Ints
     members: Ints
@@ -59,8 +71,10 @@ class Workspace(NamedTuple):
 class Row:
     assets: Ints
     weights: Floats
+    ceiling: Floats
     rule: str = ""
-    ceiling: float = 1.0
+    resource: int = 0
+    pool: Ints | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,12 +88,31 @@ class Cluster:
 
     @property
     def capacity_rows(self) -> int:
-        return len(self.coupling.ceiling)
+        return int(self.coupling.group_rows_from[0])
 
     @cached_property
     def job_weight(self) -> Floats:
         """What a usual job weighs in each row."""
         return np.array([row.weights.mean() for row in self.rows])
+
+    @cached_property
+    def dearest_setup(self) -> Floats:
+        return np.asarray(self.coupling.setup.max(axis=1))
+
+    def cells(self, row: Row, assets: Ints, starts: Days) -> tuple[Ints, Ints]:
+        """The days of a row that these services load, and the position of the service for each."""
+        if row.pool is not None:
+            return row.pool[starts], np.arange(len(starts))
+        return self.days_in_service(assets, starts)
+
+    def days_in_service(self, assets: Ints, starts: Days) -> tuple[Ints, Ints]:
+        days, positions = [starts.astype(np.int64)], [np.arange(len(starts))]
+        durations = self.coupling.duration[assets]
+        for done in range(1, durations.max(initial=1)):
+            running = durations[positions[-1]] > done
+            days.append(self.coupling.next_open[days[-1][running]])
+            positions.append(positions[-1][running])
+        return np.concatenate(days), np.concatenate(positions)
 
     def workspace(self, halt: Bools) -> Workspace:
         return Workspace(self.network, self.coupling, Scratch.of(self.network.horizon), halt)
@@ -90,38 +123,62 @@ def capacity_rows(problem: Problem, assets: Ints) -> list[Row]:
     users = defaultdict(list)
     for index in assets.tolist():
         for use in uses(problem, problem.assets[index]):
-            if 0 < use.amount <= use.limit + use.tolerance:
+            if use.amount > 0:
                 users[use.rule, use.resource].append((index, use))
     rows = []
     for key in sorted(users):
         members, use = np.array([index for index, _ in users[key]]), users[key][0][1]
-        shares = np.array([each.amount for _, each in users[key]]) / use.limit
-        ceiling = max(1 + use.tolerance / use.limit, 1 + 1e-14)
-        if shares.sum() > ceiling:
-            for weights in packing_rows(shares, ceiling):
-                rows.append(Row(members[weights > 0], weights[weights > 0], use.rule, ceiling))
+        amounts = np.array([each.amount for _, each in users[key]])
+        for weights, ceiling in _weighings(problem, use, amounts):
+            kept = weights > 0
+            rows.append(Row(members[kept], weights[kept], ceiling, *key, use.pool))
     return rows
+
+
+def _weighings(problem: Problem, use: Use, amounts: Floats) -> list[tuple[Floats, Floats]]:
+    """The weights and ceilings of one resource's rows."""
+    limits = np.full(problem.horizon_days, use.limit) if use.by_day is None else use.by_day
+    if use.pool is not None:
+        return [(amounts / amounts.mean(), np.minimum(limits / amounts.mean(), UNLIMITED))]
+    # No path leads over a day that cannot hold even one job, so its limit does not matter.
+    worked = problem.open_days & (limits + use.tolerance >= amounts.min())
+    if not worked.any():
+        return []
+    levels, counts = np.unique(limits[worked], return_counts=True)
+    usual = max(levels[counts.argmax()], use.tolerance)
+    shares = amounts / usual * (amounts <= levels[-1] + use.tolerance)
+    ceiling = max(1 + use.tolerance / usual, 1 + 1e-14)
+    ceilings = np.where(worked, limits / usual + (ceiling - 1), ceiling)
+    if shares.sum() <= ceilings.min():
+        return []
+    packings = packing_rows(shares * (shares <= ceiling), ceiling)
+    if len(levels) == 1:
+        return [(weights, ceilings) for weights in packings]
+    up_to_usual = np.where(worked & (limits > usual), UNLIMITED, ceiling)
+    tighter = [weights for weights in packings if (weights > shares).any()]
+    return [(shares, ceilings), *((weights, up_to_usual) for weights in tighter)]
 
 
 def _paying_groups(problem: Problem) -> list[PayingGroup]:
     """The groups in which a cost can be shared."""
-    members = defaultdict(list)
+    members, paying = defaultdict(list), problem.setup_costs.max(axis=1)
     for index, asset in enumerate(problem.assets):
-        if asset.group is not None and problem.groups[asset.group].setup_cost > 0:
+        if asset.group is not None and paying[asset.group]:
             members[asset.group].append(index)
     shared = (group for group in sorted(members) if len(members[group]) > 1)
-    return [(np.array(members[group]), problem.groups[group].setup_cost) for group in shared]
+    return [(np.array(members[group]), problem.setup_costs[group]) for group in shared]
 
 
-def _stop_rows(members: list[Ints], group: Ints, capacity: list[Row]) -> list[list[Row]]:
+def _stop_rows(members: list[Ints], group: Ints, capacity: list[Row], days: int) -> list[list[Row]]:
     """The rows of each group."""
-    rows = [[Row(np.array([asset]), np.ones(1)) for asset in listed] for listed in members]
-    for row in capacity:
+    whole = np.ones(days)
+    rows = [[Row(np.array([asset]), np.ones(1), whole) for asset in listed] for listed in members]
+    for row in (row for row in capacity if row.pool is None):
         owner = group[row.assets]
         loads = np.bincount(owner[owner != NONE], row.weights[owner != NONE])
-        for index in np.flatnonzero(loads > row.ceiling):
-            inside = owner == index
-            rows[index].append(Row(row.assets[inside], row.weights[inside] / row.ceiling))
+        for index in np.flatnonzero(loads > row.ceiling.min()):
+            inside, ceiling = owner == index, np.minimum(row.ceiling, loads[index])
+            rows[index].append(Row(row.assets[inside], row.weights[inside], ceiling))
     return rows
 
 
@@ -132,28 +189,37 @@ def _starts(sizes: Ints | list[int]) -> Ints:
 def _cluster(
     problem: Problem, network: Network, assets: Ints, capacity: list[Row], groups: list[PayingGroup]
 ) -> Cluster:
-    capacity = [Row(assets.searchsorted(r.assets), r.weights, r.rule, r.ceiling) for r in capacity]
+    capacity = [replace(row, assets=assets.searchsorted(row.assets)) for row in capacity]
+    horizon = problem.horizon_days
     members = [assets.searchsorted(listed) for listed, _ in groups]
     group = np.full(len(assets), NONE)
     for index, listed in enumerate(members):
         group[listed] = index
-    stop_rows = _stop_rows(members, group, capacity)
+    stop_rows = _stop_rows(members, group, capacity, horizon)
     rows = (*capacity, *(row for owned in stop_rows for row in owned))
     entry_asset = np.concatenate([row.assets for row in rows])
     entry_row = np.repeat(np.arange(len(rows)), [len(row.assets) for row in rows])
     order = np.argsort(entry_asset, kind="stable")
     entries_from = _starts(np.bincount(entry_asset, minlength=len(assets)))
     capacity_entries = np.bincount(entry_asset[entry_row < len(capacity)], minlength=len(assets))
-    crews = (problem.assets[index].crew for index in assets)
+    trades = (problem.assets[index].trades for index in assets)
+    duration = np.array([min(problem.assets[index].duration_days, horizon) for index in assets])
+    pooled = np.array([row.pool is not None for row in rows])
+    pool = (np.cumsum(pooled) * pooled)[entry_row[order]]
     coupling = Coupling(
         entries_from=entries_from,
         stops_from=entries_from[:-1] + capacity_entries,
         row=entry_row[order],
         weight=np.concatenate([row.weights for row in rows])[order],
-        ceiling=np.array([row.ceiling for row in capacity], dtype=np.float64),
-        crew=np.array([NONE if crew is None else crew for crew in crews], dtype=np.int64),
+        span=np.where(pool > 0, 1, duration[entry_asset[order]]),
+        pool=pool,
+        cell=np.array([np.arange(horizon), *(row.pool for row in rows if row.pool is not None)]),
+        next_open=np.minimum(problem.next_open, horizon - 1),
+        ceiling=np.array([row.ceiling for row in rows], dtype=np.float64),
+        duration=duration,
+        crew=np.array([work[0].crew if work else NONE for work in trades], dtype=np.int64),
         group=group,
-        setup=np.array([cost for _, cost in groups], dtype=np.float64),
+        setup=np.array([cost for _, cost in groups], dtype=np.float64).reshape(-1, horizon),
         group_rows_from=len(capacity) + _starts([len(owned) for owned in stop_rows]),
         members_from=_starts([len(listed) for listed in members]),
         members=np.concatenate([np.zeros(0, dtype=np.int64), *members]),

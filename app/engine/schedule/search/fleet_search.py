@@ -7,10 +7,10 @@ import numpy as np
 from numpy.random import Generator
 
 from app.engine.arrays import Bools
-from app.engine.schedule.problem import IntervalCosts, Plan, Problem
+from app.engine.schedule.problem import Plan, Problem
 from app.engine.schedule.search.breeding.evolution import Evolution, Finding, Task
 from app.engine.schedule.search.clusters import split
-from app.engine.schedule.search.paths.network import Queue, build_network
+from app.engine.schedule.search.paths.network import Network
 from app.engine.schedule.search.paths.own_optima import own_optima, require_plans
 from app.engine.schedule.search.threads import Threads
 
@@ -24,8 +24,7 @@ class FleetSearch:
     def __init__(
         self,
         problem: Problem,
-        costs: IntervalCosts,
-        queue: Queue,
+        network: Network,
         rng: Generator,
         threads: Threads,
         *,
@@ -34,7 +33,6 @@ class FleetSearch:
         any_plan: bool = False,
     ) -> None:
         """With `any_plan`, a cluster is done as soon as it has a plan that keeps the rules."""
-        network = build_network(problem, costs, queue)
         alone, alone_costs = own_optima(network, threads)
         require_plans(problem, alone_costs)
         (clusters,) = threads.run([partial(split, problem, network)])

@@ -1,19 +1,13 @@
 """The search from start to finish."""
 
-import math
 from collections.abc import Sequence
-from datetime import date
-from functools import partial
 
-import numpy as np
 from numpy.random import Generator
 
-from app.engine.distributions import Exponential
 from app.engine.errors import NoPlanFound
+from app.engine.schedule.concessions import concessions_of
 from app.engine.schedule.problem import (
-    Asset,
     Budget,
-    Group,
     IntervalCosts,
     Monitor,
     Outcome,
@@ -22,13 +16,11 @@ from app.engine.schedule.problem import (
     Step,
     StopReason,
 )
-from app.engine.schedule.search.breeding.evolution import Evolution
-from app.engine.schedule.search.clusters import split
-from app.engine.schedule.search.feasibility.late_notices import late_notices
-from app.engine.schedule.search.feasibility.obligations import settle_obligations
+from app.engine.schedule.search.feasibility.notices import concession_notices
+from app.engine.schedule.search.feasibility.obligations import necessary_work, previous_plans
 from app.engine.schedule.search.fleet_search import FleetSearch
-from app.engine.schedule.search.paths.network import Queue, build_network
-from app.engine.schedule.search.paths.own_optima import own_optima
+from app.engine.schedule.search.kernels import await_kernels
+from app.engine.schedule.search.paths.network import build_network
 from app.engine.schedule.search.threads import Threads
 
 LEAST_GAIN = 1e-5  # of the cost; a smaller gain does not renew the budget's patience
@@ -42,17 +34,17 @@ def solve(
     monitor: Monitor,
     starts: Sequence[Plan],
 ) -> Outcome:
-    coupled = problem.shares_resources
-    if coupled not in _loaded:
-        # Compiling must not use up the budget, or a machine's first job would find no plan.
-        with Threads(Budget(math.inf), monitor) as threads:
-            threads.run([partial(load_kernels, coupled)])
+    await_kernels(problem.shares_resources, monitor)
+    if concessions := concessions_of(problem, budget.seconds, monitor):
+        concessions.require_settled()
+        problem = concessions.problem
 
     with Threads(budget, monitor) as threads:
-        queue, necessary = settle_obligations(problem, rng, threads)
-        starts = (*starts, necessary) if necessary else starts
+        necessary = concessions.necessary if concessions else necessary_work(problem, rng, threads)
+        starts = (*starts, *previous_plans(problem), *([necessary] if necessary else []))
+        network = build_network(problem, costs)
         search = FleetSearch(
-            problem, costs, queue, rng, threads, starts=starts, population=budget.population
+            problem, network, rng, threads, starts=starts, population=budget.population
         )
         threads.best = search.cost
         search.start()
@@ -61,7 +53,7 @@ def solve(
     plan, last = search.plan(), steps[-1]
     assert plan is not None
     monitor(1.0, last.best)
-    notices = late_notices(problem, plan, queue)
+    notices = concession_notices(concessions, plan) if concessions else ()
     return Outcome(plan, last.best, last.lower_bound, tuple(steps), reason, notices)
 
 
@@ -100,25 +92,3 @@ def _near_enough(step: Step, gap: float) -> bool:
 
 def _level(step: Step) -> tuple[float, float | None]:
     return step.best, step.lower_bound
-
-
-_loaded: set[bool] = set()
-
-
-def load_kernels(coupled: bool) -> None:
-    """Run each kernel once. A fleet that shares nothing needs only the shortest path."""
-    asset = Asset("a", Exponential(1.0), 1.0, 1.0, group=0, max_interval_days=2)
-    problem = Problem(
-        date(2000, 1, 1), 4, (asset, asset), np.ones(4, dtype=bool), groups=(Group("g", 1.0),)
-    )
-    free = np.zeros((2, 4))
-    network = build_network(problem, IntervalCosts(free, free, free, np.zeros(2)), Queue())
-    with Threads(Budget(math.inf), lambda *_: False) as threads:
-        alone, _ = own_optima(network, threads)
-        if coupled:
-            evolution = Evolution(
-                split(problem, network)[0], alone, (), 2, np.random.default_rng(0)
-            )
-            evolution.absorb(evolution.first_plan(threads.halt))
-            evolution.start(1, 1, threads.halt)
-    _loaded.update({False, coupled})

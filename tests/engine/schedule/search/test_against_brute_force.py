@@ -8,6 +8,7 @@ from app.engine.schedule.checker import check_plan
 from app.engine.schedule.search import fleet_search
 from tests.engine.schedule.search.tiny import (
     RULES,
+    WORK_RULES,
     optimum,
     plan_cost,
     random_fleet,
@@ -29,23 +30,22 @@ def compare(problem, seed, exact=True):
     else:
         assert check_plan(problem, outcome.plan).violations == []
         assert outcome.objective == pytest.approx(plan_cost(problem, costs, outcome.plan))
-        if any(notice.code == "late_work_queued" for notice in outcome.notices):
-            assert best == math.inf
-            return "queued"
         assert outcome.lower_bound - 1e-7 <= best <= outcome.objective + 1e-7
         if exact:
             assert outcome.stop_reason == "gap_closed"
             assert outcome.objective == pytest.approx(best, rel=1e-6)
-        return "planned"
+        queued = any(notice.code == "late_work_queued" for notice in outcome.notices)
+        return "queued" if queued else "planned"
     assert best == math.inf
     assert refusal.asset_ids
     assert refusal.rules
     return "infeasible"
 
 
-def mix_of_rules(seed):
+def mix_of_rules(seed, work=0.0):
     rng = np.random.default_rng(seed)
-    rules = [rule for rule in RULES if rng.random() < 0.7]
+    rules = [rule for rule in RULES if rng.random() < 0.7 - work / 2]
+    rules += [rule for rule in WORK_RULES if rng.random() < work]
     return random_fleet(seed, rules, *SHAPES[seed % 3], late=seed % 2)
 
 
@@ -60,10 +60,25 @@ def test_random_mixes_of_rules():
     assert endings == {"planned", "queued", "infeasible"}
 
 
+@pytest.mark.parametrize("rule", WORK_RULES)
+def test_each_rule_of_real_work(rule):
+    rules = [rule, "calendar", "crews", "max"]
+    endings = [compare(random_fleet(seed, rules, *SHAPES[seed % 3]), seed) for seed in range(9)]
+    assert "planned" in endings
+
+
+def test_random_mixes_with_the_rules_of_real_work():
+    endings = {compare(mix_of_rules(seed, work=0.5), seed) for seed in range(100)}
+    assert endings == {"planned", "queued", "infeasible"}
+
+
 def test_the_prices_bound_holds_without_branch_and_bound(monkeypatch):
     monkeypatch.setattr(fleet_search.Evolution, "close", lambda *_: fleet_search.Finding())
     for seed in range(10):
         problem = random_fleet(seed, ["calendar", "min", "jobs", "crews", "groups"], 4, 4)
+        assert compare(problem, seed, exact=False) == "planned"
+    for seed in range(6):
+        problem = random_fleet(seed, ["calendar", "crews", *WORK_RULES], 3, 5)
         assert compare(problem, seed, exact=False) == "planned"
 
 
@@ -76,3 +91,4 @@ def test_branch_and_bound_finds_the_optimum_without_annealing(monkeypatch):
     for seed in range(40):
         problem = random_fleet(seed, ["windows", "min", "jobs", "crews", "groups"], 3, 5)
         assert compare(problem, seed) == "planned"
+        assert compare(random_fleet(seed, WORK_RULES, 3, 5), seed) == "planned"

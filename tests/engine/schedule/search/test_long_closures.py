@@ -1,18 +1,15 @@
 """Closures that outlast a statutory interval, with too little capacity on their eve."""
 
-from collections import Counter
 from dataclasses import replace
-from itertools import combinations, product
 
 import numpy as np
 import pytest
 
-from app.engine.errors import Infeasible
 from app.engine.schedule.checker import check_plan
 from app.engine.schedule.problem import Crew
 from tests.engine.schedule.plants import asset, fleet
+from tests.engine.schedule.search.test_against_brute_force import compare
 from tests.engine.schedule.search.test_late_and_impossible import planned, refusal, statutory
-from tests.engine.schedule.search.tiny import optimum, plan_cost, search, wear_costs
 
 ENDINGS = {"planned", "queued", "infeasible"}
 QUEUED = {"closure_exceeds_interval", "late_work_queued"}
@@ -117,35 +114,5 @@ def tiny_plant(seed):
     return replace(problem, max_jobs_per_day=1) if seed % 3 == 0 else problem
 
 
-def lawful_plans(problem):
-    days = np.flatnonzero(problem.open_days).tolist()
-    options = [own for count in range(len(days) + 1) for own in combinations(days, count)]
-    for plan in product(options, repeat=len(problem.assets)):
-        hours = Counter()
-        for each, own in zip(problem.assets, plan, strict=True):
-            for day in own:
-                hours[day] += each.work_hours
-        if max(hours.values(), default=0) <= 8 and not check_plan(problem, plan).violations:
-            yield plan
-
-
-def against_every_plan(seed):
-    problem = tiny_plant(seed)
-    costs = wear_costs(problem, seed)
-    try:
-        outcome = search(problem, costs, seed)
-    except Infeasible:
-        assert next(lawful_plans(problem), None) is None
-        return "infeasible"
-    assert check_plan(problem, outcome.plan).violations == []
-    assert outcome.objective == pytest.approx(plan_cost(problem, costs, outcome.plan))
-    queued = any(notice.code == "late_work_queued" for notice in outcome.notices)
-    best = optimum(problem, costs)  # of the plans in which nothing queues
-    assert queued == (best == np.inf)
-    if not queued:
-        assert outcome.lower_bound - 1e-7 <= best == pytest.approx(outcome.objective)
-    return "queued" if queued else "planned"
-
-
 def test_tiny_plants_get_a_plan_exactly_when_one_exists():
-    assert {against_every_plan(seed) for seed in range(40)} == ENDINGS
+    assert {compare(tiny_plant(seed), seed) for seed in range(40)} == ENDINGS

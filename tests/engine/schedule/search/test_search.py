@@ -15,10 +15,17 @@ from app.engine.schedule.search.breeding.annealing import Annealer
 from app.engine.schedule.search.breeding.crossover import best_of_both, by_asset, by_date
 from app.engine.schedule.search.breeding.individual import Genes
 from app.engine.schedule.search.clusters import split
-from app.engine.schedule.search.paths.network import Queue, build_network
+from app.engine.schedule.search.paths.network import build_network
 from benchmarks.fleets import busy_crew_fleet, calendar_fleet, with_crews, with_groups
 from tests.engine.schedule.plants import asset, fleet
-from tests.engine.schedule.search.tiny import RULES, plan_cost, random_fleet, search, wear_costs
+from tests.engine.schedule.search.tiny import (
+    RULES,
+    WORK_RULES,
+    plan_cost,
+    random_fleet,
+    search,
+    wear_costs,
+)
 
 
 def generations(count, population=None):
@@ -40,10 +47,13 @@ def without_proofs(monkeypatch):
     )
 
 
-def test_no_plan_breaks_a_rule(without_proofs):
+@pytest.mark.parametrize("more", [(), WORK_RULES])
+def test_no_plan_breaks_a_rule(without_proofs, more):
     plans = 0
     for seed in range(30):
         rules = [rule for rule in RULES if rule != "calendar" or seed % 3 == 0]
+        if more:  # with all at once, hardly a fleet has a plan
+            rules = [rule for rule in (*rules, *more) if rule not in ("pins", "max")[seed % 3 :]]
         problem = random_fleet(seed, rules, size=8, days=40, late=seed % 2)
         costs = wear_costs(problem, seed)
         try:
@@ -135,7 +145,7 @@ def test_a_good_start_is_kept_and_a_broken_one_is_not(plant, monkeypatch):
 
 def test_children_keep_the_rules_and_the_merged_one_beats_both_parents(plant):
     problem, costs = plant
-    (cluster,) = split(problem, build_network(problem, costs, Queue()))
+    (cluster,) = split(problem, build_network(problem, costs))
     rng, halt = np.random.default_rng(0), np.zeros(1, dtype=bool)
 
     def judged(genes):

@@ -2,16 +2,28 @@
 
 import math
 from dataclasses import replace
-from itertools import combinations, pairwise, product
+from functools import partial
+from itertools import combinations, pairwise
 
 import numpy as np
 
 from app.engine.schedule.checker import check_plan
-from app.engine.schedule.problem import Budget, Crew, Group, IntervalCosts
+from app.engine.schedule.problem import Budget, Crew, Exclusion, Group, IntervalCosts, Period, Trade
 from app.engine.schedule.search import memetic_search
 from tests.engine.schedule.plants import asset, fleet
 
 RULES = ("calendar", "windows", "pins", "min", "max", "jobs", "crews", "groups")
+WORK_RULES = (
+    "durations",
+    "trades",
+    "rosters",
+    "exclusions",
+    "stops",
+    "budgets",
+    "changes",
+    "freeze",
+    "lives",
+)
 
 
 def wear_costs(problem, seed=0):
@@ -61,7 +73,7 @@ def random_fleet(seed, rules, size=3, days=7, late=False):
         if has("groups", 0.9):
             fields["group"] = int(rng.random() < 0.3)
         assets.append(asset(f"a{index}", **fields))
-    return fleet(
+    problem = fleet(
         days,
         *assets,
         closed=closed,
@@ -69,53 +81,142 @@ def random_fleet(seed, rules, size=3, days=7, late=False):
         crews=(Crew("c0", 8), Crew("c1", 10)) if "crews" in rules else (),
         groups=tuple(Group(g, rng.uniform(0, 6)) for g in "xy") if "groups" in rules else (),
     )
+    return _with_work_rules(problem, rules, rng)
+
+
+def _with_work_rules(problem, rules, rng):
+    days, names = problem.horizon_days, [each.id for each in problem.assets]
+
+    def periods(amounts):
+        starts = rng.integers(-1, days, size=rng.integers(1, 3)).tolist()
+        return tuple(
+            Period(s, s + int(rng.integers(days // 2 + 1)), rng.choice(amounts)) for s in starts
+        )
+
+    def changed(each):
+        fields = {}
+        if "durations" in rules:
+            length = min(int(rng.integers(1, 4)), each.max_interval_days or 3)
+            fields |= {"duration_days": length, "work_hours": each.work_hours * length}
+        if "trades" in rules:
+            hours = rng.choice([0, 3, 5, 8], size=2) * fields.get("duration_days", 1)
+            fields |= {"crew": None, "work": (Trade(0, hours[0]), Trade(1, hours[1]))}
+        if "stops" in rules:
+            fields["group"] = int(rng.random() < 0.3)
+        if "changes" in rules or "freeze" in rules:
+            fields["previous_days"] = tuple(np.flatnonzero(rng.random(days) < 0.3).tolist())
+        if "lives" in rules and rng.random() < 0.4:
+            fields |= [{"retired_day": days - 2}, {"age_days": -1.0}][rng.integers(2)]
+        return replace(each, **fields)
+
+    fields = {"assets": tuple(map(changed, problem.assets))}
+    if "trades" in rules:
+        fields["crews"] = Crew("c0", 8), Crew("c1", 10)
+    if "rosters" in rules:
+        weekdays = tuple(np.flatnonzero(rng.random(7) < 0.85).tolist())
+        fields["crews"] = Crew("c0", 8, None, periods([0, 5, 16])), Crew("c1", 10, weekdays)
+    if "durations" in rules:  # some of the shut days become weekends, which a job may pass
+        fields["closure_days"] = problem.closure_days & (rng.random(days) < 0.5)
+    if "exclusions" in rules:
+        fields["exclusions"] = Exclusion("x", tuple(names[:2])), Exclusion("y", tuple(names), 2)
+    if "stops" in rules:
+        fields["groups"] = tuple(
+            Group(g, rng.choice([0, 2, 5]), periods([0, 0, 1, 7])) for g in "xy"
+        )
+    if "budgets" in rules:
+        fields["budgets"] = periods([0, 2, 4, 7])
+    if "changes" in rules:
+        fields["change_cost"] = rng.uniform(0, 3)
+    if "freeze" in rules:
+        fields["frozen_days"] = int(rng.integers(1, days))
+    return replace(problem, **fields)
+
+
+def _in_service(problem, each, days):
+    marks = np.zeros(problem.horizon_days)
+    for start in days:
+        marks[start + np.flatnonzero(problem.open_days[start:])[: each.duration_days]] = 1
+    return marks
+
+
+def _daily(problem, usual, periods):
+    days = range(problem.horizon_days)
+    return np.array([[usual, *(x for a, b, x in periods if a <= d <= b)][-1] for d in days])
+
+
+def _own_cost(problem, costs, index, days):
+    each = problem.assets[index]
+    total = problem.change_cost * len(set(each.previous_days) - set(days))
+    if not days:
+        return total + costs.never[index]
+    total += costs.first[index, days[0]] + costs.last[index, days[-1]]
+    total += sum(costs.between[index, later - day] for day, later in pairwise(days))
+    return total + len(days) * each.preventive_cost
+
+
+def _setup_cost(problem, marks):
+    """`marks` has each asset's days in service, for one plan or for many."""
+    total = 0.0
+    for index, group in enumerate(problem.groups):
+        own = (m for each, m in zip(problem.assets, marks, strict=True) if each.group == index)
+        total += (sum(own, 0 * marks[0]) > 0) @ _daily(problem, group.setup_cost, group.stops)
+    return total
 
 
 def plan_cost(problem, costs, plan):
-    total, stops = 0.0, set()
-    for index, (each, days) in enumerate(zip(problem.assets, plan, strict=True)):
-        if not days:
-            total += costs.never[index]
-            continue
-        total += costs.first[index, days[0]] + costs.last[index, days[-1]]
-        total += sum(costs.between[index, later - day] for day, later in pairwise(days))
-        total += len(days) * each.preventive_cost
-        stops |= {(each.group, day) for day in days if each.group is not None}
-    return total + sum(problem.groups[group].setup_cost for group, _ in stops)
+    marks = [_in_service(problem, *each) for each in zip(problem.assets, plan, strict=True)]
+    own = sum(_own_cost(problem, costs, *each) for each in enumerate(plan))
+    return own + _setup_cost(problem, marks)
 
 
-def _options(problem, each):
-    """The plans that an asset could have by itself, so with no late work waiting for capacity."""
-    days = range(problem.horizon_days)
-    lone = replace(problem, assets=(each,))
-    plans = (plan for count in range(len(days) + 1) for plan in combinations(days, count))
-    return [plan for plan in plans if not check_plan(lone, (plan,)).violations]
+def own_plans(problem, index, ignored=()):
+    """The plans against which the checker has nothing if the other assets are not served."""
+    days = np.flatnonzero(problem.open_days).tolist()
+    for own in (own for count in range(len(days) + 1) for own in combinations(days, count)):
+        plan = tuple(own if other == index else () for other in range(len(problem.assets)))
+        violations = check_plan(problem, plan).violations
+        if all(each.asset != index or each.rule in ignored for each in violations):
+            yield own
+
+
+def fitting(problem, options):
+    """The combinations of these plans that fit all capacity, and their days in service."""
+    choice = np.indices([len(plans) for plans in options]).reshape(len(options), -1)
+    assets, days = problem.assets, problem.horizon_days
+
+    def chosen(measure):
+        by_asset = zip(assets, options, choice, strict=True)
+        return [np.array([measure(a, p) for p in plans])[c] for a, plans, c in by_asset]
+
+    if not choice.size:
+        return choice, [np.zeros((0, days))] * len(assets)
+    marks = chosen(partial(_in_service, problem))
+    fits = sum(marks).max(axis=1) <= (problem.max_jobs_per_day or math.inf)
+    for index, crew in enumerate(problem.crews):
+        daily = (dict(each.trades).get(index, 0) / each.duration_days for each in assets)
+        hours = sum(m * h for m, h in zip(marks, daily, strict=True))
+        fits &= (hours <= _daily(problem, crew.hours_per_day, crew.calendar) + 1e-9).all(axis=1)
+    for exclusion in problem.exclusions:
+        down = sum(m for m, a in zip(marks, assets, strict=True) if a.id in exclusion.asset_ids)
+        fits &= down.max(axis=1) <= exclusion.max_down
+    for budget in problem.budgets:
+        fits &= sum(chosen(partial(_spending, budget))) <= budget.amount
+    return choice[:, fits], [each[fits] for each in marks]
+
+
+def _spending(budget, each, days):
+    return each.preventive_cost * sum(budget.start <= day <= budget.end for day in days)
 
 
 def optimum(problem, costs):
-    """The least cost of any plan in which no late work waits; infinite if there is none."""
-    options = [_options(problem, each) for each in problem.assets]
-    if not all(options):
+    """The least cost of any plan that the checker passes; infinite if there is none."""
+    options = [list(own_plans(problem, index)) for index in range(len(problem.assets))]
+    choice, marks = fitting(problem, options)
+    if not choice.size:
         return math.inf
-    # Only the cheap tests are vectorised. The checker then has the last word, cheapest plan first.
-    choice = np.array(list(product(*(range(len(plans)) for plans in options)))).T
-    total, served = np.zeros(choice.shape[1]), []
-    for index, (each, plans) in enumerate(zip(problem.assets, options, strict=True)):
-        own = IntervalCosts(*(table[index : index + 1] for table in vars(costs).values()))
-        lone = replace(problem, assets=(replace(each, group=None),))
-        total += np.array([plan_cost(lone, own, (plan,)) for plan in plans])[choice[index]]
-        marks = np.array([np.isin(np.arange(problem.horizon_days), plan) for plan in plans])
-        served.append((each, marks[choice[index]]))
-    nothing = np.zeros((len(total), problem.horizon_days))
-    for index, group in enumerate(problem.groups):
-        jobs = sum((marks for each, marks in served if each.group == index), nothing)
-        total += group.setup_cost * (jobs > 0).sum(axis=1)
-    fits = sum(marks for _, marks in served).max(axis=1) <= (problem.max_jobs_per_day or math.inf)
-    for index, crew in enumerate(problem.crews):
-        hours = sum((marks * a.work_hours for a, marks in served if a.crew == index), nothing)
-        fits &= hours.max(axis=1) <= crew.hours_per_day
-    for position in np.flatnonzero(fits)[np.argsort(total[fits])]:
-        plan = tuple(plans[i] for plans, i in zip(options, choice[:, position], strict=True))
-        if not check_plan(problem, plan).violations:
-            return total[position]
-    return math.inf
+    total = _setup_cost(problem, marks)
+    for index, plans in enumerate(options):
+        total += np.array([_own_cost(problem, costs, index, p) for p in plans])[choice[index]]
+    best = tuple(plans[i] for plans, i in zip(options, choice[:, total.argmin()], strict=True))
+    assert check_plan(problem, best).violations == []
+    return total.min()

@@ -51,7 +51,10 @@ class Arcs(NamedTuple):
 
 def _arcs_of(cluster: Cluster, guide: Guide, asset: int, slack: float) -> tuple[Arcs, float]:
     network = cluster.network.take(np.array([asset]))
-    coupling = cluster.coupling._replace(entries_from=cluster.coupling.entries_from[asset:])
+    coupling = cluster.coupling
+    coupling = coupling._replace(
+        entries_from=coupling.entries_from[asset:], duration=coupling.duration[asset:]
+    )
     horizon, row = network.horizon, network.cost_row[0]
     scratch, least = Scratch.of(horizon), np.empty(1)
     regret = np.full((1, horizon), np.inf, dtype=np.float32)
@@ -59,12 +62,13 @@ def _arcs_of(cluster: Cluster, guide: Guide, asset: int, slack: float) -> tuple[
     price_assets(space, guide.prices, least, regret)
     days = np.flatnonzero(np.isfinite(regret[0]) & (regret[0] <= slack * 1.001))
     reach, price = network.reach[network.calendar[0], days], scratch.price[days]
-    onward, paid = scratch.onward[days], network.service[0] + price
+    onward = scratch.onward[days]
+    paid = network.service[0] + price + network.surcharge[network.surcharge_row[0], days]
 
     # Row 0 is the start and the last column the end. An entry is the priced cost from its tail.
     cost = np.full((len(days) + 1, len(days) + 1), np.inf)
     lengths = days - days[:, None]
-    legal = (lengths >= network.spacing[0]) & (days <= reach[:, None])
+    legal = (days >= network.soonest[network.calendar[0], days, None]) & (days <= reach[:, None])
     cost[1:, :-1] = np.where(legal, network.between[row, np.maximum(lengths, 0)] + onward, np.inf)
     cost[1:, -1] = np.where(reach == horizon, network.last[row, days], np.inf)
     begins = days <= network.first_until[0]
@@ -114,23 +118,25 @@ def _model(cluster: Cluster, arcs: Arcs) -> tuple[Any, Floats, Floats, Floats]:
         weights = np.zeros(size)
         weights[row.assets] = row.weights
         used = entering[weights[arcs.asset[entering]] > 0]
-        keys.append(shared_from + index * horizon + arcs.head[used])
-        columns.append(used)
-        values.append(weights[arcs.asset[used]])
+        days, positions = cluster.cells(row, arcs.asset[used], arcs.head[used])
+        keys.append(shared_from + index * horizon + days)
+        columns.append(used[positions])
+        values.append(weights[arcs.asset[used[positions]]])
         if index >= cluster.capacity_rows:
-            group, days = int(coupling.group[row.assets[0]]), np.unique(arcs.head[used])
+            group, days = int(coupling.group[row.assets[0]]), np.unique(days)
             stops = [stop_columns.setdefault((group, day), len(stop_columns)) for day in days]
             keys.append(shared_from + index * horizon + days)
             columns.append(len(node) + np.array(stops, dtype=np.int64))
-            values.append(-np.ones(len(days)))
-    costs.append(np.array([coupling.setup[group] for group, _ in stop_columns]))
+            values.append(-row.ceiling[days])
+    costs.append(np.array([coupling.setup[stop] for stop in stop_columns]))
 
     names, rows = np.unique(np.concatenate(keys), return_inverse=True)
     matrix = coo_array((np.concatenate(values), (rows, np.concatenate(columns)))).tocsc()
     shared = names >= shared_from
-    limits = np.append(coupling.ceiling, np.zeros(len(cluster.rows) - cluster.capacity_rows))
+    limits = coupling.ceiling.copy()
+    limits[cluster.capacity_rows :] = 0
     upper = (names < nodes_from).astype(float)
-    upper[shared] = limits[(names[shared] - shared_from) // horizon]
+    upper[shared] = limits.ravel()[names[shared] - shared_from]
     return matrix, np.where(shared, -np.inf, upper), upper, np.concatenate(costs)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.engine.arrays import Floats, Ints
-from app.engine.numerics.compiled import inner, kernel
+from app.engine.numerics.compiled import inlined, inner, kernel
 from app.engine.schedule.search.clusters import Coupling, Workspace
 from app.engine.schedule.search.paths.shortest import (
     label_before,
@@ -33,16 +33,31 @@ class Mix(NamedTuple):
     load: Floats
     stiffness: Floats
     stopped: Floats  # y, (groups, days)
+    difference: Floats  # all zero between uses; one entry for each day
 
 
 @inner
 def _price_days(coupling: Coupling, prices: Floats, asset: int, price: Floats) -> None:
     for day in range(len(price)):
         price[day] = 0.0
-    for entry in range(coupling.entries_from[asset], coupling.entries_from[asset + 1]):
-        weight, row = coupling.weight[entry], prices[coupling.row[entry]]
-        for day in range(len(price)):
-            price[day] += weight * (row[day] if row[day] > 0 else 0.0)
+    entries = range(coupling.entries_from[asset], coupling.entries_from[asset + 1])
+    for entry in entries:
+        if coupling.pool[entry] == 0:
+            weight, row = coupling.weight[entry], prices[coupling.row[entry]]
+            for day in range(len(price)):
+                price[day] += weight * (row[day] if row[day] > 0 else 0.0)
+    if coupling.duration[asset] > 1:
+        for start in range(len(price)):
+            day = start
+            for _ in range(coupling.duration[asset] - 1):
+                day = coupling.next_open[day]
+                price[start] += price[day] if day > start else 0.0
+    for entry in entries:
+        if coupling.pool[entry] > 0:
+            weight, row = coupling.weight[entry], prices[coupling.row[entry]]
+            cell = coupling.cell[coupling.pool[entry]]
+            for day in range(len(price)):
+                price[day] += weight * max(row[cell[day]], 0.0)
 
 
 @inner
@@ -50,33 +65,44 @@ def _add_share(coupling: Coupling, mix: Mix, asset: int, plan: int, share: float
     mix.share[asset, plan] += share
     for entry in range(coupling.entries_from[asset], coupling.entries_from[asset + 1]):
         row, load = coupling.row[entry], share * coupling.weight[entry]
-        for day in mix.days[asset, plan, : mix.length[asset, plan]]:
-            mix.load[row, day] += load
-            mix.pressure[row, day] += load * mix.stiffness[row, day]
+        for start in mix.days[asset, plan, : mix.length[asset, plan]]:
+            day = coupling.cell[coupling.pool[entry], start]
+            for _ in range(coupling.span[entry]):
+                mix.load[row, day] += load
+                mix.pressure[row, day] += load * mix.stiffness[row, day]
+                day = coupling.next_open[day]
 
 
-@inner
+@inlined
 def _priced_cost(coupling: Coupling, mix: Mix, asset: int, plan: int) -> float:
     cost: float = mix.cost[asset, plan]
     for entry in range(coupling.entries_from[asset], coupling.entries_from[asset + 1]):
-        for day in mix.days[asset, plan, : mix.length[asset, plan]]:
-            pressure = mix.pressure[coupling.row[entry], day]
-            cost += coupling.weight[entry] * (pressure if pressure > 0 else 0.0)
+        for start in mix.days[asset, plan, : mix.length[asset, plan]]:
+            day = coupling.cell[coupling.pool[entry], start]
+            for _ in range(coupling.span[entry]):
+                pressure = mix.pressure[coupling.row[entry], day]
+                cost += coupling.weight[entry] * (pressure if pressure > 0 else 0.0)
+                day = coupling.next_open[day]
     return cost
 
 
 @inner
 def _curvature(coupling: Coupling, mix: Mix, asset: int, plan: int, other: int) -> float:
-    """How fast prices answer to a share, over the days that only the first plan uses."""
-    others = mix.days[asset, other, : mix.length[asset, other]]
-    total, position = 0.0, 0
-    for day in mix.days[asset, plan, : mix.length[asset, plan]]:
-        while position < len(others) and others[position] < day:
-            position += 1
-        if position == len(others) or others[position] != day:
-            for entry in range(coupling.entries_from[asset], coupling.entries_from[asset + 1]):
-                weight = coupling.weight[entry]
-                total += mix.stiffness[coupling.row[entry], day] * weight * weight
+    """How fast prices answer to a share that moves from one plan to the other."""
+    total, difference = 0.0, mix.difference
+    for entry in range(coupling.entries_from[asset], coupling.entries_from[asset + 1]):
+        stiffness, weight = mix.stiffness[coupling.row[entry]], coupling.weight[entry]
+        for turn in range(4):  # two turns note the difference, and two collect it
+            each, sign = (other, -weight) if turn % 2 else (plan, weight)
+            for start in mix.days[asset, each, : mix.length[asset, each]]:
+                day = coupling.cell[coupling.pool[entry], start]
+                for _ in range(coupling.span[entry]):
+                    if turn < 2:
+                        difference[day] += sign
+                    else:
+                        total += stiffness[day] * difference[day] * difference[day]
+                        difference[day] = 0.0
+                    day = coupling.next_open[day]
     return total
 
 
@@ -92,7 +118,6 @@ def _shift_share(coupling: Coupling, mix: Mix, asset: int) -> None:
     if high <= low:
         return
     curvature = _curvature(coupling, mix, asset, cheapest, dearest)
-    curvature += _curvature(coupling, mix, asset, dearest, cheapest)
     step = mix.share[asset, dearest]
     if step * curvature > high - low:
         step = (high - low) / curvature
@@ -135,18 +160,21 @@ def _settle_stops(coupling: Coupling, mix: Mix) -> None:
     for group in range(len(coupling.setup)):
         rows = range(coupling.group_rows_from[group], coupling.group_rows_from[group + 1])
         for day in range(mix.pressure.shape[1]):
+            setup = coupling.setup[group, day]
             for _ in range(4):  # Newton steps on a convex, piecewise linear function
-                excess, slope = -coupling.setup[group], 0.0
+                excess, slope = -setup, 0.0
                 for row in rows:
-                    pressure = mix.pressure[row, day]
-                    excess += pressure if pressure > 0 else 0.0
-                    slope += mix.stiffness[row, day] if pressure > 0 else 0.0
-                if abs(excess) <= 1e-12 * coupling.setup[group]:
+                    if mix.pressure[row, day] > 0:
+                        ceiling = coupling.ceiling[row, day]
+                        excess += ceiling * mix.pressure[row, day]
+                        slope += ceiling * ceiling * mix.stiffness[row, day]
+                if abs(excess) <= 1e-12 * setup:
                     break
                 step = excess / (slope if slope > 0 else mix.stiffness[rows.start, day])
                 mix.stopped[group, day] += step
                 for row in rows:
-                    mix.pressure[row, day] -= step * mix.stiffness[row, day]
+                    fall = step * coupling.ceiling[row, day] * mix.stiffness[row, day]
+                    mix.pressure[row, day] -= fall
 
 
 @inner
@@ -156,7 +184,8 @@ def _set_pressure(coupling: Coupling, mix: Mix, multipliers: Floats) -> None:
         if row == coupling.group_rows_from[group + 1]:
             group += 1
         for day in range(multipliers.shape[1]):
-            excess = mix.load[row, day] - (1.0 if group < 0 else mix.stopped[group, day])
+            stopped = 1.0 if group < 0 else mix.stopped[group, day]
+            excess = mix.load[row, day] - stopped * coupling.ceiling[row, day]
             mix.pressure[row, day] = multipliers[row, day] + mix.stiffness[row, day] * excess
 
 

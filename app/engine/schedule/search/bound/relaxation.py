@@ -4,7 +4,7 @@ For any prices p >= 0 on the rows of `clusters`, every plan that keeps the rules
 
     sum over assets of their priced shortest paths
     - sum over capacity rows and days of p * ceiling
-    + sum over groups and days of min(0, set-up cost - the prices of the group's rows).
+    + sum over groups and days of min(0, set-up cost - p * ceiling over the group's rows).
 
 So the bound is valid whether or not the prices have converged. They come from the method of
 multipliers on the linear programme over whole plans (see `frank_wolfe`), whose optimum it
@@ -29,6 +29,7 @@ BALANCING_PASSES = 3
 CAPACITY_STIFFNESS = 1.5  # times what a job pays, at first
 DEAR_DAY_SHARE = 0.7
 MAX_BOOST = 32.0
+BUDGET_SOFTNESS = 0.5
 STOP_STIFFNESS = 0.7  # times the set-up cost, over the root of the group's size
 SMOOTHING_SHARE = 0.3  # of the mean time between services, at first
 SMOOTHING_HALF_LIFE = 40  # rounds
@@ -58,8 +59,9 @@ def lagrangian(
     """The bound at these prices, and each asset's priced cost. A halt gives minus infinity."""
     coupling, costs = cluster.coupling, np.full(cluster.network.size, -np.inf)
     price_assets(cluster.workspace(halt), prices, costs, regret)
-    bound = costs.sum() - (prices[: cluster.capacity_rows].sum(axis=1) * coupling.ceiling).sum()
-    unpaid = coupling.setup[:, None] - np.add.reduceat(prices, coupling.group_rows_from[:-1])
+    worth = prices * coupling.ceiling
+    bound = costs.sum() - worth[: cluster.capacity_rows].sum()
+    unpaid = coupling.setup - np.add.reduceat(worth, coupling.group_rows_from[:-1])
     return float(bound + np.minimum(unpaid, 0).sum()), costs
 
 
@@ -92,8 +94,15 @@ class Relaxation:
             load=np.zeros_like(self._prices),
             stiffness=np.zeros_like(self._prices),
             stopped=np.zeros((len(coupling.setup), network.horizon)),
+            difference=np.zeros(network.horizon),
         )
-        stiffness, rows = STOP_STIFFNESS * coupling.setup / np.sqrt(sizes), cluster.capacity_rows
+        stiffness = STOP_STIFFNESS * cluster.dearest_setup / np.sqrt(sizes)
+        rows = cluster.capacity_rows
+        # Many days' jobs answer to the price of a budget, so it must move less for each.
+        self._softness = np.ones((rows, network.horizon))
+        for softness, row in zip(self._softness, cluster.rows, strict=False):
+            if row.pool is not None:
+                softness /= np.bincount(row.pool)[row.pool] ** BUDGET_SOFTNESS
         self._mix.stiffness[rows:].T[:] = self._by_row(stiffness) / cluster.job_weight[rows:] ** 2
         # Until an asset has a mix, a draw from it gives the asset's own optimum.
         self._mix.days[:, 0], self._mix.length[:, 0] = alone
@@ -117,7 +126,7 @@ class Relaxation:
         regret = np.full((network.size, network.horizon), np.inf, dtype=np.float32)
         average = np.maximum(self._average, 0)
         bound, _ = lagrangian(cluster, average, regret, halt)
-        mixed_cost = (mix.cost * mix.share).sum() + (coupling.setup * mix.stopped.sum(axis=1)).sum()
+        mixed_cost = (mix.cost * mix.share).sum() + (coupling.setup * mix.stopped).sum()
         # A mix that undercuts the bound is still overloaded: the prices are rising too slowly.
         self._boost = min(2 * self._boost, MAX_BOOST) if mixed_cost < bound else 1.0
         copies = (mix.stopped.copy(), mix.days.copy(), mix.length.copy(), mix.share.copy())
@@ -134,14 +143,15 @@ class Relaxation:
         """One job too many moves a price by a falling part of what a job pays at present."""
         rows, mix = self._cluster.capacity_rows, self._mix
         if self._rounds > 2:
-            paid = self._prices[:rows].sum() / max((mix.share * mix.length).sum(), 1.0)
+            worth = self._prices[:rows] * self._cluster.coupling.ceiling[:rows]
+            paid = worth.sum() / max((mix.share * mix.length).sum(), 1.0)
             paid = min(max(paid, self._least_price), 1e12 * self._job_cost)
             self._job_price += 0.2 * float(paid - self._job_price)
         # A few days, such as the first for an old fleet, may be worth far more than the others.
         weight = self._cluster.job_weight[:rows, None]
         price = np.clip(DEAR_DAY_SHARE * self._prices[:rows] * weight, self._job_price, 1e100)
         part = CAPACITY_STIFFNESS * self._boost * max(10 / (10 + self._rounds), 0.02)
-        mix.stiffness[:rows] = (
+        mix.stiffness[:rows] = self._softness * (
             np.maximum(part * self._job_price, min(part, 1.0) * price) / weight**2
         )
 
@@ -157,6 +167,6 @@ class Relaxation:
         step = self._prices[rows:] - before
         step = uniform_filter1d(uniform_filter1d(step, width | 1), width | 1)
         self._prices[rows:] = np.maximum(before + SMOOTHING_GAIN * width * step, 0)
-        paid = np.add.reduceat(self._prices, coupling.group_rows_from[:-1])
-        setup = coupling.setup[:, None]
-        self._prices[rows:] *= self._by_row(setup / np.maximum(paid, 1e-3 * setup))
+        paid = np.add.reduceat(self._prices * coupling.ceiling, coupling.group_rows_from[:-1])
+        least = np.maximum(1e-3 * coupling.setup, 1e-300)
+        self._prices[rows:] *= self._by_row(coupling.setup / np.maximum(paid, least))

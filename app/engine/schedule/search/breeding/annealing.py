@@ -13,7 +13,12 @@ from app.engine.schedule.search.bound.frank_wolfe import Regret
 from app.engine.schedule.search.bound.relaxation import NO_REGRET, Guide
 from app.engine.schedule.search.breeding.exchanges import exchange_jobs
 from app.engine.schedule.search.breeding.individual import Genes, Individual
-from app.engine.schedule.search.breeding.replanning import change_stops, lay_out, replan_assets
+from app.engine.schedule.search.breeding.replanning import (
+    change_stops,
+    lay_out,
+    mark_overloaded,
+    replan_assets,
+)
 from app.engine.schedule.search.breeding.workload import Workload
 from app.engine.schedule.search.clusters import Cluster
 
@@ -50,13 +55,14 @@ class Annealer:
             listed=np.empty(max(2 * network.size + 8, network.horizon), dtype=np.int64),
             saved=np.zeros((network.size, genes.days.shape[1] + 1), dtype=np.int32),
         )
+        self._ceiling = coupling.ceiling[: cluster.capacity_rows]
         self._job_weight = cluster.job_weight[: cluster.capacity_rows, None]
         self._lay_out()
 
     def individual(self) -> Individual:
         """The plan as it stands, costed from scratch."""
         workload, costs = self._workload, self._lay_out()
-        cost = costs.sum() + (self._coupling.setup * np.count_nonzero(workload.stops, axis=1)).sum()
+        cost = costs.sum() + self._coupling.setup[workload.stops > 0].sum()
         overload = np.maximum(self._excess(), 0).sum()
         genes = Genes(workload.days.copy(), workload.length.copy())
         return Individual(genes, costs, float(cost), float(overload))
@@ -68,6 +74,8 @@ class Annealer:
             self._lay_out()
         self._set_slopes(0.0, HARD)
         self._replan(np.argsort(self._network.first_until, kind="stable"))
+        if self._overloaded_assets().size:
+            self._replan(self._overloaded_assets())
 
     def draw_stops(self, guide: Guide) -> None:
         """Draw each group's stops evenly from the relaxation's, and let the members choose."""
@@ -121,10 +129,13 @@ class Annealer:
                 return
             margins *= growth * np.where(overloaded, 1.25, 1.0)
             self._set_slopes(prices, margins)
-            genes = Genes(self._workload.days, self._workload.length)
-            involved = (np.take(overloaded.any(axis=0), genes.days) & genes.served).any(axis=1)
-            self._replan(self._rng.permutation(np.flatnonzero(involved)))
+            self._replan(self._rng.permutation(self._overloaded_assets()))
             self._exchange(EXCHANGES_PER_JOB // 2, temperature)
+
+    def _overloaded_assets(self) -> Ints:
+        marks = np.zeros(self._network.size, dtype=bool)
+        mark_overloaded(self._space, self._workload, marks)
+        return np.flatnonzero(marks)
 
     def _lay_out(self) -> Floats:
         self._workload.load[:] = 0
@@ -135,7 +146,7 @@ class Annealer:
 
     def _excess(self) -> Floats:
         """The load above each ceiling, in jobs."""
-        return (self._workload.load - self._coupling.ceiling[:, None]) / self._job_weight
+        return (self._workload.load - self._ceiling) / self._job_weight
 
     def _set_slopes(self, prices: Floats | float, margin: Floats | float) -> None:
         self._workload.over[:] = prices + margin / self._job_weight

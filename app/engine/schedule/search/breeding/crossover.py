@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from app.engine.arrays import Bools, Ints
+from app.engine.arrays import Bools, Floats, Ints
 from app.engine.schedule.search.breeding.individual import Genes, Individual
 from app.engine.schedule.search.clusters import Cluster, connected_parts
 
@@ -26,10 +26,38 @@ def by_date(cluster: Cluster, mother: Genes, father: Genes, rng: Generator) -> G
     return mother.mixed_with(child, child.legal(cluster.network))
 
 
-def _served_days(genes: Genes, horizon: int) -> Bools:
-    served = np.zeros((len(genes.length), horizon), dtype=bool)
-    served[np.nonzero(genes.served)[0], genes.days[genes.served]] = True
+def _served_days(cluster: Cluster, genes: Genes) -> Bools:
+    served = np.zeros((len(genes.length), cluster.network.horizon), dtype=bool)
+    assets = np.nonzero(genes.served)[0]
+    days, positions = cluster.days_in_service(assets, genes.days[genes.served])
+    served[assets[positions], days] = True
     return served
+
+
+def _affordable(
+    cluster: Cluster, parents: tuple[Genes, Genes], part: Ints, saving: Floats
+) -> Bools:
+    """The parts to take from the second parent: the best first, as far as the budgets allow."""
+    gain = np.bincount(part, saving)
+    taken: Bools = gain > 0
+    budgets = [row for row in cluster.rows if row.pool is not None]
+    if not budgets:
+        return taken
+    wanted = np.flatnonzero(taken)[np.argsort(-gain[taken])]
+    place = np.full(len(gain), len(wanted))
+    place[wanted] = np.arange(len(wanted))
+    spent = np.zeros((2, len(wanted) + 1, len(budgets), cluster.network.horizon))
+    for genes, own in zip(parents, spent, strict=True):
+        for index, row in enumerate(budgets):
+            position, service = np.nonzero(genes.served[row.assets])
+            assets = row.assets[position]
+            cells, _ = cluster.cells(row, assets, genes.days[assets, service])
+            np.add.at(own[:, index], (place[part[assets]], cells), row.weights[position])
+    room = np.array([row.ceiling for row in budgets]) - spent[0].sum(axis=0)
+    for each, more in zip(wanted, spent[1] - spent[0], strict=False):
+        taken[each] = (more <= room).all()
+        room -= more * taken[each]
+    return taken
 
 
 def best_of_both(cluster: Cluster, mother: Individual, father: Individual) -> Genes:
@@ -39,10 +67,10 @@ def best_of_both(cluster: Cluster, mother: Individual, father: Individual) -> Ge
     that only one parent may make. Each tied set is then taken from the parent that has it cheaper.
     """
     coupling, size, horizon = cluster.coupling, cluster.network.size, cluster.network.horizon
-    hers, his = _served_days(mother.genes, horizon), _served_days(father.genes, horizon)
+    hers, his = _served_days(cluster, mother.genes), _served_days(cluster, father.genes)
     either, differing = hers | his, hers ^ his
     saving = mother.own_costs - father.own_costs
-    pairs: list[Ints] = []
+    pairs: list[Ints] = [np.zeros((2, 0), dtype=np.int64)]
 
     def tie(assets: Ints, days: Bools) -> None:
         day, position = np.nonzero((differing[assets] & days).T)
@@ -50,13 +78,16 @@ def best_of_both(cluster: Cluster, mother: Individual, father: Individual) -> Ge
         pairs.append(assets[position[[before + 1, before]]])
 
     for row in cluster.rows[: cluster.capacity_rows]:
+        if row.pool is not None:
+            continue
         position, day = np.nonzero(either[row.assets])
         tie(row.assets, np.bincount(day, row.weights[position], horizon) > row.ceiling)
     for group, setup in enumerate(coupling.setup):
         members = coupling.members[coupling.members_from[group] : coupling.members_from[group + 1]]
-        tie(members, (hers[members] & his[members]).sum(axis=0) == 0)
+        tie(members, ((hers[members] & his[members]).sum(axis=0) == 0) & (setup > 0))
         stops_saved = hers[members].any(axis=0).astype(float) - his[members].any(axis=0)
         np.add.at(saving, members[differing[members].argmax(axis=0)], setup * stops_saved)
 
     part = connected_parts(size, *np.hstack(pairs))
-    return mother.genes.mixed_with(father.genes, (np.bincount(part, saving) > 0)[part])
+    taken = _affordable(cluster, (mother.genes, father.genes), part, saving)
+    return mother.genes.mixed_with(father.genes, taken[part])

@@ -87,14 +87,18 @@ class Evolution:
         found = [alone]
         for plan in self._starts:
             genes = Genes.of(plan, self._width)
-            if genes.legal(network).all():
-                found.append(Annealer(self.cluster, genes, rng, halt).individual())
+            genes = alone.genes.mixed_with(genes, genes.legal(network))
+            found.append(Annealer(self.cluster, genes, rng, halt).individual())
         best = min(found, key=lambda each: each.rank)
-        annealer = Annealer(self.cluster, best.genes, rng, halt)
-        annealer.plan_greedily(from_scratch=best.overload > 0)
-        greedy = annealer.individual()
-        if greedy.genes.legal(network).all() and greedy.rank < best.rank:
-            best = greedy
+        attempts = [(best.genes, best.overload > 0)]
+        if best.overload:  # a start that is nearly right is better mended than replaced
+            attempts += [(each.genes, False) for each in found[1:]]
+        for genes, from_scratch in attempts:
+            annealer = Annealer(self.cluster, genes, rng, halt)
+            annealer.plan_greedily(from_scratch)
+            greedy = annealer.individual()
+            if greedy.genes.legal(network).all() and greedy.rank < best.rank:
+                best = greedy
         return Finding(best, bound=float(alone.own_costs.sum()))
 
     def start(self, rounds: int, stages: int, halt: Bools) -> Finding:
@@ -102,8 +106,8 @@ class Evolution:
         relaxed = self._relax(rounds, halt)
         if relaxed.guide is None or relaxed.conflict or halt[0]:
             return relaxed
-        rng, coupling = self._spawn(), self.cluster.coupling
-        setup = coupling.setup.sum() / max(len(coupling.setup), 1)
+        rng, setups = self._spawn(), self.cluster.dearest_setup
+        setup = setups.sum() / max(len(setups), 1)
         heat = max(0.1 * setup, 2e-3 * relaxed.guide.job_price)
         annealer = self._drawn(relaxed.guide, rng, halt)
         individual = annealer.anneal(relaxed.guide, heat, stages)
@@ -131,8 +135,7 @@ class Evolution:
             return Finding()
         proof = prove(cluster, self._guide, to_beat, max_arcs, max_nodes, halt)
         if proof.bound == np.inf:
-            rules = dict.fromkeys(row.rule for row in cluster.rows[: cluster.capacity_rows])
-            return Finding(conflict=Conflict(cluster.assets, tuple(rules)))
+            return Finding(conflict=Conflict(cluster.assets, cluster.rows[: cluster.capacity_rows]))
         if proof.plan is None or max(map(len, proof.plan)) > self._width:
             return Finding(bound=proof.bound)
         genes = Genes.of(proof.plan, self._width)

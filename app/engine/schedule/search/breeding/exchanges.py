@@ -20,19 +20,20 @@ def _move_cost(network: Network, workload: Workload, asset: int, index: int, day
     """What moving a service adds to the asset's own cost; infinite if its rules forbid it."""
     calendar, row = network.calendar[asset], network.cost_row[asset]
     was = workload.days[asset, index]
-    reach, spacing = network.reach[calendar, day], network.spacing[asset]
+    reach, surcharge = network.reach[calendar, day], network.surcharge[network.surcharge_row[asset]]
     if index + 1 < workload.length[asset]:
         later = workload.days[asset, index + 1]
-        if not day + spacing <= later <= reach:
+        if not network.soonest[calendar, day] <= later <= reach:
             return np.inf
         change = network.between[row, later - day] - network.between[row, later - was]
     elif reach == network.reach.shape[1]:
         change = network.last[row, day] - network.last[row, was]
     else:
         return np.inf
+    change += surcharge[day] - surcharge[was]
     if index > 0:
         earlier = workload.days[asset, index - 1]
-        if earlier + spacing <= day <= network.reach[calendar, earlier]:
+        if network.soonest[calendar, earlier] <= day <= network.reach[calendar, earlier]:
             between = network.between[row, day - earlier] - network.between[row, was - earlier]
             return float(change + between)
     elif network.first_from[asset] <= day <= network.first_until[asset]:

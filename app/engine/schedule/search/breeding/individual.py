@@ -45,7 +45,7 @@ class Genes(NamedTuple):
         visits = np.hstack([np.where(served, self.days, ends), ends])
         first, following = visits[:, 0], visits[:, 1:]
         in_time = following <= network.reach[network.calendar[:, None], self.days]
-        spaced = (following >= self.days + network.spacing[:, None]) | (following == ends)
+        spaced = following >= network.soonest[network.calendar[:, None], self.days]
         begins = (network.first_from <= first) & (first <= network.first_until)
         legal: Bools = begins & ((in_time & spaced) | ~served).all(axis=1)
         return legal

@@ -26,8 +26,8 @@ class Workload(NamedTuple):
     load: Floats  # (capacity rows, days)
     over: Floats
     under: Floats
-    stops: NDArray[np.int32]  # how many of each group are served on each day
-    # Each day's jobs form a ring, whose head is entry `assets * width + day`.
+    stops: NDArray[np.int32]  # how many of each group are in service on each day
+    # The jobs that start on a day form a ring, whose head is entry `assets * width + day`.
     following: NDArray[np.int32]
     preceding: NDArray[np.int32]
     random: NDArray[np.uint64]
@@ -50,26 +50,31 @@ def below(workload: Workload, count: int) -> int:
 @inlined
 def load_cost(coupling: Coupling, workload: Workload, row: int, day: int, added: float) -> float:
     """What adding to the load of a row-day costs."""
-    was = workload.load[row, day] - coupling.ceiling[row]
+    was = workload.load[row, day] - coupling.ceiling[row, day]
     now = was + added
     over, under = workload.over[row, day], workload.under[row, day]
     return float(under * added + (over - under) * (max(now, 0.0) - max(was, 0.0)))
 
 
 @inlined
-def occupy(coupling: Coupling, workload: Workload, asset: int, day: int, count: int) -> float:
-    """Put a job's load on a day (count 1) or take it off (-1). Returns the change in cost."""
+def occupy(coupling: Coupling, workload: Workload, asset: int, start: int, count: int) -> float:
+    """Put a job's load on its days (count 1) or take it off (-1). Returns the change in cost."""
     change = 0.0
     for entry in range(coupling.entries_from[asset], coupling.stops_from[asset]):
         row, added = coupling.row[entry], count * coupling.weight[entry]
-        change += load_cost(coupling, workload, row, day, added)
-        workload.load[row, day] += added
-    group = coupling.group[asset]
+        day = coupling.cell[coupling.pool[entry], start]
+        for _ in range(coupling.span[entry]):
+            change += load_cost(coupling, workload, row, day, added)
+            workload.load[row, day] += added
+            day = coupling.next_open[day]
+    group, day = coupling.group[asset], start
     if group >= 0:
-        was = workload.stops[group, day]
-        workload.stops[group, day] = was + count
-        if was == 0 or was + count == 0:
-            change += count * coupling.setup[group]
+        for _ in range(coupling.duration[asset]):
+            was = workload.stops[group, day]
+            workload.stops[group, day] = was + count
+            if was == 0 or was + count == 0:
+                change += count * coupling.setup[group, day]
+            day = coupling.next_open[day]
     return change
 
 

@@ -1,1 +1,1 @@
-"""Work that must be done: room for it, the queue of late work, and proofs that it cannot fit."""
+"""Work that must be done: room for it, concessions, proofs that it cannot fit, and remedies."""

@@ -1,16 +1,10 @@
-"""Finds room for the work that must be done, and settles the queue of late work.
+"""Finds room for the work that must be done.
 
-Only pins and statutory intervals can make capacity infeasible, since any other asset may go
-unserved. Those assets are planned first, with the count of services as the only cost.
-
-Late first services queue up, most overdue first, and if need be around on-time work that is done
-when it is due. If all other necessary work then fits, that is the queue. If not, the search looks
-for the plan with the fewest days of lateness. The jobs that late work waits for are pinned, so
-that the wait stays forced. Around a closure that outlasts the interval, the fewest days of lateness
-make a queue on both sides. The queue is fixed before money is looked at.
+Only pins, statutory intervals and frozen services can make capacity infeasible, since any other
+asset may go unserved. Those assets are planned first, with the count of services as the only cost.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -18,85 +12,84 @@ import numpy as np
 from numpy.random import Generator
 
 from app.engine.errors import Infeasible, NoPlanFound
-from app.engine.schedule.problem import IntervalCosts, Plan, Problem
+from app.engine.schedule.problem import Plan, Problem
+from app.engine.schedule.rules.freeze import frozen_services
 from app.engine.schedule.search.clusters import capacity_rows
-from app.engine.schedule.search.feasibility.late_work import (
-    has_late_work,
-    lateness_costs,
-    queue_of,
-    simple_queues,
-)
 from app.engine.schedule.search.fleet_search import FleetSearch
-from app.engine.schedule.search.paths.network import Queue, build_network
-from app.engine.schedule.search.paths.own_optima import own_optima, require_plans
+from app.engine.schedule.search.paths.network import Network, rule_network
 from app.engine.schedule.search.threads import Threads
 
-GENERATIONS_OF_QUEUEING = 2
 COST_OF_A_SERVICE = 0.05  # well below that of a day of lateness
 
 
-def settle_obligations(
-    problem: Problem, rng: Generator, threads: Threads
-) -> tuple[Queue, Plan | None]:
-    """The queue, and a plan of only the necessary work if that work competes for capacity."""
-    indices = [
+def obliged(problem: Problem) -> list[int]:
+    return [
         index
         for index, asset in enumerate(problem.assets)
         if asset.pinned_days
+        or frozen_services(problem, asset)
         or asset.days_since_service + problem.end_of(asset) > (asset.max_interval_days or np.inf)
     ]
-    if not capacity_rows(problem, np.array(indices, dtype=np.int64)):
-        return Queue(), None
-    assets = (
-        replace(problem.assets[index], preventive_cost=COST_OF_A_SERVICE, group=None)
-        for index in indices
-    )
-    queue, plan = _settle(replace(problem, assets=tuple(assets)), rng, threads)
+
+
+def only(problem: Problem, indices: Sequence[int]) -> Problem:
+    """These assets, without their set-up costs."""
+    return replace(problem, assets=tuple(replace(problem.assets[i], group=None) for i in indices))
+
+
+def among_all(problem: Problem, indices: Sequence[int], plan: Plan) -> Plan:
     plans = dict(zip(indices, plan, strict=True))
-    return queue.renumbered(indices), tuple(plans.get(i, ()) for i in range(len(problem.assets)))
+    return tuple(plans.get(index, ()) for index in range(len(problem.assets)))
 
 
-def _settle(work: Problem, rng: Generator, threads: Threads) -> tuple[Queue, Plan]:
-    may_wait, queues = has_late_work(work), simple_queues(work)
-    free = np.zeros((len(work.assets), work.horizon_days))
-    costs = IntervalCosts(free, free, free, free[:, 0])
-    refusal = None
-    for queue in queues:
-        generations = GENERATIONS_OF_QUEUEING if queue is queues[-1] else 0
-        try:
-            plans = _generations(
-                FleetSearch(work, costs, queue, rng, threads, any_plan=True), threads
-            )
-            for plan in islice(plans, generations + 1 if may_wait else None):
-                if plan is not None:
-                    return queue, plan
-        except Infeasible as error:
-            if not may_wait:
-                raise
-            refusal = error
-
-    everyone = Queue(waiting=frozenset(range(len(work.assets))))
-    # Only capacity, and none of an asset's own rules, may keep it from the eve of a closure.
-    require_plans(work, own_optima(build_network(work, costs, everyone), threads)[1])
-    everyone = replace(everyone, early=everyone.waiting)
-    search = FleetSearch(work, lateness_costs(work), everyone, rng, threads)
-    for plan in _generations(search, threads):
-        ripe = search.generation >= GENERATIONS_OF_QUEUEING or not search.unfinished
-        if plan and (ripe or threads.halted) and (followed := queue_of(work, plan)) is not None:
-            return followed, plan
-    # Even the least lateness passes over a day with room: serving then leaves no way to go on.
-    raise refusal or NoPlanFound("No order was found in which the late work can be done.")
+def counting_network(work: Problem) -> Network:
+    return rule_network(work).costless(COST_OF_A_SERVICE)
 
 
-def _generations(search: FleetSearch, threads: Threads) -> Iterator[Plan | None]:
+def previous_plans(problem: Problem) -> tuple[Plan, ...]:
+    plan = tuple(asset.previous_days for asset in problem.assets)
+    return (plan,) if any(plan) else ()
+
+
+def necessary_work(problem: Problem, rng: Generator, threads: Threads) -> Plan | None:
+    """A plan of only that work, if it competes for capacity."""
+    indices = obliged(problem)
+    if not capacity_rows(problem, np.array(indices, dtype=np.int64)):
+        return None
+    work = only(problem, indices)
+    search = FleetSearch(
+        work, counting_network(work), rng, threads, starts=previous_plans(work), any_plan=True
+    )
+    return among_all(problem, indices, next(filter(None, plans_of(search, threads))))
+
+
+def plan_if_easy(
+    work: Problem, network: Network, generations: int, threads: Threads, starts: Sequence[Plan] = ()
+) -> Plan | None:
+    """Any plan that so many generations find. The same problem always gives the same one."""
+    starts = (*starts, *previous_plans(work))
+    try:
+        search = FleetSearch(
+            work, network, np.random.default_rng(0), threads, starts=starts, any_plan=True
+        )
+        return next(filter(None, islice(plans_of(search, threads), generations + 1)), None)
+    except Infeasible:
+        return None
+
+
+def plans_of(search: FleetSearch, threads: Threads) -> Iterator[Plan | None]:
     """The best plan after each generation, until the search has nothing left to do."""
     search.start()
     yield search.plan()
     while search.unfinished:
-        if threads.halted:
-            raise NoPlanFound(
-                "The search ended before it had fitted the pinned and statutory work into the "
-                "capacity, or shown that it cannot fit. Allow more time, or more capacity."
-            )
+        require_time(threads)
         search.advance()
         yield search.plan()
+
+
+def require_time(threads: Threads) -> None:
+    if threads.halted:
+        raise NoPlanFound(
+            "The search ended before it had fitted the pinned and statutory work into the "
+            "capacity, or shown that it cannot fit. Allow more time, or more capacity."
+        )

@@ -1,22 +1,23 @@
 """Each asset's own rules as a network over days, in which every path is a legal plan.
 
 A first service lies in `first_from..first_until`. After a service on day s the next lies in
-`s + spacing..reach[s]`. Day `horizon_days` stands for "no further service". A pin is kept because
+`soonest[s]..reach[s]`. Day `horizon_days` stands for "no further service". A pin is kept because
 no arc passes over it.
 """
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.engine.arrays import Bools, Floats, Ints
-from app.engine.schedule.problem import Asset, IntervalCosts, Problem
+from app.engine.arrays import Floats, Ints
+from app.engine.schedule.problem import IntervalCosts, Problem
 from app.engine.schedule.rules import allowed_days
-from app.engine.schedule.rules.intervals import first_range, latest_next, long_closures, next_marked
+from app.engine.schedule.rules.duration import summed
+from app.engine.schedule.rules.freeze import kept_services, unfrozen_starts
+from app.engine.schedule.rules.intervals import first_range, latest_next, soonest_next
 
 FORBIDDEN = -1
 
@@ -26,12 +27,14 @@ class Network(NamedTuple):
     between: Floats
     last: Floats
     reach: NDArray[np.int32]  # (calendars, days); FORBIDDEN on a day that is not allowed
+    soonest: NDArray[np.int32]
+    surcharge: Floats  # what a service from each day costs beyond `service`; row 0 is nothing
     # One entry for each asset:
     cost_row: Ints
     calendar: Ints
     never: Floats
     service: Floats
-    spacing: Ints
+    surcharge_row: Ints
     first_from: Ints
     first_until: Ints
 
@@ -45,26 +48,16 @@ class Network(NamedTuple):
 
     def take(self, assets: Ints) -> "Network":
         """The network of some of the assets. The large tables are shared."""
-        columns = {name: getattr(self, name)[assets] for name in self._fields[4:]}
+        columns = {name: getattr(self, name)[assets] for name in self._fields[6:]}
         return self._replace(**columns)
 
-
-@dataclass(frozen=True)
-class Queue:
-    """How late work departs from being due at once. Assets are given by their index."""
-
-    first_days: Mapping[int, int] = field(default_factory=dict)
-    pins: tuple[tuple[int, int], ...] = ()  # asset and day
-    waiting: frozenset[int] = frozenset()  # their late services may take any later day
-    early: frozenset[int] = frozenset()  # they need not have the last day before a long closure
-
-    def renumbered(self, indices: Sequence[int]) -> "Queue":
-        return Queue(
-            {indices[asset]: day for asset, day in self.first_days.items()},
-            tuple((indices[asset], day) for asset, day in self.pins),
-            frozenset(indices[asset] for asset in self.waiting),
-            frozenset(indices[asset] for asset in self.early),
-        )
+    def costless(self, service: float = 0.0) -> "Network":
+        """The same paths, on which only the services cost anything."""
+        free, rows = read_only(np.zeros((1, self.horizon))), np.zeros(self.size, dtype=np.int64)
+        return self._replace(
+            first=free, between=free, last=free, surcharge=free, cost_row=rows, surcharge_row=rows,
+            never=np.zeros(self.size), service=np.full(self.size, service),
+        )  # fmt: skip
 
 
 def read_only(table: Floats) -> Floats:
@@ -74,90 +67,83 @@ def read_only(table: Floats) -> Floats:
     return view
 
 
-def late_days(problem: Problem, asset: Asset) -> Ints | None:
-    """The days on which a late asset's first service could be, or None if it is not late."""
-    earliest, latest = first_range(problem, asset)
-    if latest == problem.horizon_days:
-        return None
-    allowed = allowed_days(problem, asset)
-    if allowed[earliest : latest + 1].any():
-        return None
-    first_pin = min(asset.pinned_days, default=problem.horizon_days)
-    return earliest + np.flatnonzero(_leads_on(problem, asset)[earliest : first_pin + 1])
-
-
-def _leads_on(problem: Problem, asset: Asset) -> Bools:
-    """The allowed days from which the asset's own rules can be kept to the end."""
-    horizon = problem.horizon_days
-    allowed = allowed_days(problem, asset)
-    if allowed is problem.open_days and (asset.min_interval_days or 1) == 1:
-        return allowed
-    reach = _reach(problem, asset, next_marked(problem.open_days), waits=False, early=False)
-    soonest = np.minimum(np.arange(horizon) + min(asset.min_interval_days or 1, horizon), horizon)
-    alive: Bools = reach != FORBIDDEN
-    while True:
-        before = np.concatenate([[0], np.cumsum(np.append(alive, False))])
-        kept = alive & ((reach == horizon) | (before[reach + 1] > before[soonest]))
-        if (kept == alive).all():
-            return alive
-        alive = kept
-
-
-def _reach(problem: Problem, asset: Asset, next_open: Ints, waits: bool, early: bool) -> Ints:
-    latest = latest_next(problem, asset, next_open, waits, early)
-    return np.where(allowed_days(problem, asset), latest, FORBIDDEN)
-
-
-def _service_costs(problem: Problem) -> Floats:
-    """An asset that is alone in its group pays for the stop with every service."""
-    sizes = Counter(asset.group for asset in problem.assets)
-    costs = np.array([asset.preventive_cost for asset in problem.assets], dtype=np.float64)
-    for index, asset in enumerate(problem.assets):
-        if asset.group is not None and sizes[asset.group] == 1:
-            costs[index] += problem.groups[asset.group].setup_cost
-    return costs
-
-
-def build_network(problem: Problem, costs: IntervalCosts, queue: Queue) -> Network:
-    horizon, assets = problem.horizon_days, list(problem.assets)
-    for index, day in queue.pins:
-        assets[index] = replace(assets[index], pinned_days=(*assets[index].pinned_days, day))
-    next_open = next_marked(problem.open_days)
+def rule_network(problem: Problem) -> Network:
+    """The legal plans, all free of cost."""
     calendars: dict[object, int] = {}
     reaches: list[NDArray[np.int32]] = []
-    columns = []
-    for index, asset in enumerate(assets):
-        waits, early = index in queue.waiting, index in queue.early
-        allowed = allowed_days(problem, asset)
+    soonests, columns = [], []
+    for asset in problem.assets:
+        allowed, pins = allowed_days(problem, asset), asset.pinned_days
+        if problem.frozen_days:
+            allowed = allowed & unfrozen_starts(problem, asset)
+            pins += kept_services(problem, asset)
         own_days = allowed is not problem.open_days and allowed.tobytes()
-        key = (own_days, asset.pinned_days, asset.max_interval_days, waits, early)
+        limits = asset.min_interval_days, asset.max_interval_days, problem.end_of(asset)
+        key = own_days, pins, limits, asset.duration_days, asset.extensions, asset.thaw
         if key not in calendars:
             calendars[key] = len(reaches)
-            reaches.append(_reach(problem, asset, next_open, waits, early).astype(np.int32))
+            reach = np.where(allowed, latest_next(problem, asset, pins), FORBIDDEN)
+            reaches.append(reach.astype(np.int32))
+            soonests.append(soonest_next(problem, asset).astype(np.int32))
         earliest, latest = first_range(problem, asset)
-        late = late_days(problem, asset)
-        if index in queue.first_days:
-            earliest = latest = queue.first_days[index]
-        elif late is not None and len(late):
-            earliest, latest = late[0], late[-1 if waits else 0]
-        elif early and late is None:
-            for eve, reopening in long_closures(problem, asset):
-                if eve < latest < reopening:
-                    latest = max(reopening, horizon - 1)
-                    break
-        spacing = min(max(asset.min_interval_days or 1, 1), horizon)
-        columns.append((calendars[key], spacing, earliest, min((latest, *asset.pinned_days))))
-    calendar, spacings, first_from, first_until = np.array(columns, dtype=np.int64).T.copy()
+        columns.append((calendars[key], earliest, min((latest, *pins))))
+    calendar, first_from, first_until = np.array(columns, dtype=np.int64).T.copy()
+    free, rows = read_only(np.zeros((1, problem.horizon_days))), np.zeros_like(calendar)
     return Network(
-        first=read_only(costs.first),
-        between=read_only(costs.between),
-        last=read_only(costs.last),
+        first=free,
+        between=free,
+        last=free,
         reach=np.array(reaches),
-        cost_row=np.arange(len(columns), dtype=np.int64),
+        soonest=np.array(soonests),
+        surcharge=free,
+        cost_row=rows,
         calendar=calendar,
-        never=np.array(costs.never, dtype=np.float64),
-        service=_service_costs(problem),
-        spacing=spacings,
+        never=np.zeros(len(rows)),
+        service=np.zeros(len(rows)),
+        surcharge_row=rows,
         first_from=first_from,
         first_until=first_until,
     )
+
+
+def with_costs(network: Network, costs: IntervalCosts) -> Network:
+    return network._replace(
+        first=read_only(costs.first),
+        between=read_only(costs.between),
+        last=read_only(costs.last),
+        cost_row=np.arange(network.size, dtype=np.int64),
+        never=np.array(costs.never, dtype=np.float64),
+    )
+
+
+def with_surcharges(network: Network, by_asset: dict[int, Floats]) -> Network:
+    rows = np.zeros(network.size, dtype=np.int64)
+    rows[list(by_asset)] = 1 + np.arange(len(by_asset))
+    table = np.array([np.zeros(network.horizon), *by_asset.values()])
+    return network._replace(surcharge=read_only(table), surcharge_row=rows)
+
+
+def build_network(problem: Problem, costs: IntervalCosts) -> Network:
+    """An asset that is alone in its group pays for the stop with every service.
+
+    Every service of the previous plan is charged as changed, and one that is kept earns that back.
+    """
+    sizes = Counter(asset.group for asset in problem.assets)
+    service = np.array([asset.preventive_cost for asset in problem.assets], dtype=np.float64)
+    surcharges: dict[int, Floats] = {}
+    for index, asset in enumerate(problem.assets):
+        if asset.group is not None and sizes[asset.group] == 1:
+            group = problem.groups[asset.group]
+            if group.stops:
+                surcharges[index] = summed(problem, asset, problem.setup_costs[asset.group])
+            else:
+                service[index] += group.setup_cost * asset.duration_days
+        if problem.change_cost and asset.previous_days:
+            row = surcharges.setdefault(index, np.zeros(problem.horizon_days))
+            row[list(asset.previous_days)] -= problem.change_cost
+    if problem.change_cost:
+        charge = problem.change_cost * np.array([len(a.previous_days) for a in problem.assets])
+        charge[0] += problem.change_cost * len(problem.withdrawn)
+        costs = replace(costs, first=costs.first + charge[:, None], never=costs.never + charge)
+    network = with_costs(rule_network(problem), costs)._replace(service=service)
+    return with_surcharges(network, surcharges)

@@ -8,10 +8,10 @@ import numpy as np
 from app.engine.arrays import Floats
 from app.engine.errors import Infeasible, NoPlanFound
 from app.engine.notice import listing
-from app.engine.schedule.problem import IntervalCosts, Plan, Problem
+from app.engine.schedule.problem import Plan, Problem
 from app.engine.schedule.rules import RULES, too_small
 from app.engine.schedule.rules.intervals import PINS, STATUTE
-from app.engine.schedule.search.paths.network import Network, Queue, build_network
+from app.engine.schedule.search.paths.network import Network, rule_network
 from app.engine.schedule.search.paths.shortest import Scratch, plan_each_alone
 from app.engine.schedule.search.threads import Threads
 
@@ -46,10 +46,9 @@ def own_optima(network: Network, threads: Threads) -> tuple[Plan, Floats]:
     return plan, np.concatenate([costs for _, costs in parts])
 
 
-def _has_plan(problem: Problem) -> bool:
-    free = np.zeros((1, problem.horizon_days))
-    network = build_network(problem, IntervalCosts(free, free, free, np.zeros(1)), Queue())
-    return bool(np.isfinite(_plan_some(network)[1][0]))
+def has_plan(problem: Problem) -> bool:
+    """Whether each asset has one by itself."""
+    return bool(np.isfinite(_plan_some(rule_network(problem))[1]).all())
 
 
 def _rules_at_fault(problem: Problem, index: int) -> list[str]:
@@ -60,7 +59,7 @@ def _rules_at_fault(problem: Problem, index: int) -> list[str]:
         return [*(rule.name for rule in (STATUTE, PINS) if rule.binds(problem, asset)), *exceeded]
     rules = [STATUTE.name] if STATUTE.binds(problem, asset) else []
     for rule in RULES:
-        if rule.lifted and _has_plan(without := rule.lifted(problem)):
+        if rule.lifted and has_plan(without := rule.lifted(problem)):
             rules.append(rule.name)
         elif rule.lifted:
             problem = without

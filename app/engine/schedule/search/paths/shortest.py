@@ -1,6 +1,6 @@
 """The cheapest plan of one asset when each day has a price: an exact shortest path.
 
-With p the price of a day and c the preventive cost, the cost from a service on day s onwards is
+With p the price of a day and c the cost of a service, the cost from a service on day s onwards is
 
     onward[s] = c + p[s] + min(last[s], min over d of between[d - s] + onward[d])
 
@@ -55,7 +55,8 @@ def list_allowed(network: Network, asset: int, scratch: Scratch) -> int:
 
 @inner
 def _label(network: Network, asset: int, scratch: Scratch, count: int) -> None:
-    row, spacing = network.cost_row[asset], network.spacing[asset]
+    row, soonest = network.cost_row[asset], network.soonest[network.calendar[asset]]
+    surcharge = network.surcharge[network.surcharge_row[asset]]
     between, last = network.between[row], network.last[row]
     reach = network.reach[network.calendar[asset]]
     candidates, onward = scratch.candidates, scratch.onward
@@ -76,14 +77,14 @@ def _label(network: Network, asset: int, scratch: Scratch, count: int) -> None:
                 following = candidates[later]
                 if following > reach[day]:
                     break
-                if following - day >= spacing:
+                if following >= soonest[day]:
                     best = least(best, between[following - day] + onward[following])
         elif least_between + least_onward < best:
-            end = min(reach[day], candidates[count - 1]) + 1
-            if day + spacing < end:
-                sums = _least_sum(between[spacing : end - day], onward[day + spacing : end])
+            start, end = soonest[day], min(reach[day], candidates[count - 1]) + 1
+            if start < end:
+                sums = _least_sum(between[start - day : end - day], onward[start:end])
                 best = least(best, sums)
-        onward[day] = best + network.service[asset] + scratch.price[day]
+        onward[day] = best + network.service[asset] + scratch.price[day] + surcharge[day]
         least_onward = least(least_onward, onward[day])
 
 
@@ -113,23 +114,24 @@ def shortest_path(network: Network, asset: int, scratch: Scratch, count: int) ->
         scratch.path[length] = origin
         length += 1
         arcs, ending = network.between[row], network.last[row, origin]
-        earliest, latest = origin + network.spacing[asset], reach[origin]
+        earliest, latest = network.soonest[network.calendar[asset], origin], reach[origin]
 
 
 @inner
 def label_before(network: Network, asset: int, scratch: Scratch, count: int) -> None:
     """The least priced cost of everything before a service, for each candidate day."""
-    row, spacing = network.cost_row[asset], network.spacing[asset]
+    row, soonest = network.cost_row[asset], network.soonest[network.calendar[asset]]
+    surcharge = network.surcharge[network.surcharge_row[asset]]
     reach = network.reach[network.calendar[asset]]
     before, horizon = scratch.before, len(reach)
     for day in range(horizon):
         is_first = network.first_from[asset] <= day <= network.first_until[asset]
         before[day] = network.first[row, day] if is_first else np.inf
-    between = network.between[row, spacing:]
     for index in range(count):
         day = scratch.candidates[index]
-        spent = before[day] + network.service[asset] + scratch.price[day]
-        following = before[day + spacing : reach[day] + 1]
+        spent = before[day] + network.service[asset] + scratch.price[day] + surcharge[day]
+        following = before[soonest[day] : reach[day] + 1]
+        between = network.between[row, soonest[day] - day :]
         for step in range(len(following)):
             following[step] = least(following[step], spent + between[step])
 
@@ -143,6 +145,8 @@ def path_cost(network: Network, asset: int, days: NDArray[np.int32]) -> float:
     cost: float = network.first[row, days[0]] + network.last[row, days[-1]]
     for index in range(1, len(days)):
         cost += network.between[row, days[index] - days[index - 1]]
+    for day in days:
+        cost += network.surcharge[network.surcharge_row[asset], day]
     return float(cost + len(days) * network.service[asset])
 
 

@@ -1,0 +1,97 @@
+"""Long jobs, trades, stops, budgets and replans, through the routes."""
+
+import pytest
+
+from tests.api.routes.test_schedule_evaluations import asset, codes, evaluated, request
+from tests.server import finished
+
+WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
+
+
+def period(start, end, **fields):
+    return {"start": f"2030-01-{start:02}", "end": f"2030-01-{end:02}", **fields}
+
+
+def planned(client, body):
+    return finished(client, client.post("/v1/schedule-jobs", json={"seed": 1, **body}))
+
+
+def overhaul_plant(**fields):
+    work = [{"crew": "fitters", "hours": 18}, {"crew": "electricians", "hours": 3}]
+    return request(
+        asset("duty", duration_days=3, work=work, group="line"),
+        asset("standby"),
+        working_weekdays=WEEKDAYS,
+        crews=[
+            {"id": "fitters", "hours_per_day": 8, "calendar": [period(22, 23, hours_per_day=4)]},
+            {"id": "electricians", "hours_per_day": 2},
+        ],
+        groups=[{"id": "line", "setup_cost": 5, "stops": [period(12, 14, setup_cost=1)]}],
+        exclusions=[{"id": "pumps", "asset_ids": ["duty", "standby"]}],
+        **fields,
+    )
+
+
+def test_a_long_job_counts_on_each_of_its_open_days(client):
+    body = overhaul_plant(budgets=[period(7, 20, amount=3)])
+    answer = evaluated(client, body, duty=["2030-01-11"], standby=["2030-01-16"])
+    assert answer["violations"] == []
+    assert answer["cost_breakdown"]["setup"] == 5 + 1 + 5
+    fitters, electricians = answer["crew_load"]
+    assert [(day["date"][-2:], day["hours"]) for day in fitters["days"]] == [
+        ("11", 6),
+        ("14", 6),
+        ("15", 6),
+    ]
+    assert (fitters["available_hours"], electricians["total_hours"]) == (44 * 8 - 2 * 4, 3)
+    assert answer["budget_use"] == [period(7, 20, amount=3, spent=2)]
+
+
+def test_each_breach_is_named(client):
+    body = overhaul_plant(budgets=[period(7, 20, amount=1)], previous_plan=[], frozen_days=2)
+    answer = evaluated(client, body, duty=["2030-01-18"], standby=["2030-01-08", "2030-01-21"])
+    assert [(v["asset_id"], v["date"][-2:], v["rule"]) for v in answer["violations"]] == [
+        ("standby", "08", "frozen_days"),
+        ("duty", "18", "budgets"),
+        ("standby", "21", "exclusions"),
+        ("duty", "22", "crews"),
+    ]
+
+
+def test_changes_pair_the_nearest_dates_and_ignore_those_outside(client):
+    previous = [
+        {"asset_id": "a", "dates": ["2029-12-01", "2030-01-10", "2030-01-20", "2030-02-20"]},
+        {"asset_id": "sold", "dates": ["2030-01-15"]},
+    ]
+    body = request(asset(), asset("new"), previous_plan=previous, change_cost=2)
+    answer = evaluated(client, body, a=["2030-01-10", "2030-02-18"], new=["2030-01-07"])
+    assert [tuple(change.values()) for change in answer["changes"]] == [
+        ("a", "2030-01-20", None),
+        ("a", "2030-02-20", "2030-02-18"),
+        ("new", None, "2030-01-07"),
+        ("sold", "2030-01-15", None),
+    ]
+    assert answer["objective_value"] == pytest.approx(answer["expected_cost"] + 6)
+    assert "previous_assets_unknown" in codes(answer)
+
+
+def test_a_replan_keeps_its_dates_and_says_what_that_costs(client):
+    first = planned(client, request(asset(), asset("b"))).json()
+    older = request(asset(age_days=6), asset("b"))
+    afresh = planned(client, older).json()
+    stable = planned(client, {**older, "previous_plan": first["plan"], "change_cost": 1}).json()
+    assert afresh["plan"][0]["dates"] != first["plan"][0]["dates"]
+    assert (afresh.get("changes"), stable["changes"], stable["gap"]) == (None, [], 0)
+    assert stable["cost_of_stability"] == pytest.approx(
+        stable["expected_cost"] - afresh["expected_cost"]
+    )
+
+
+def test_impossible_rules_come_with_a_remedy(client):
+    body = request(asset(max_interval_days=10), budgets=[period(7, 20, amount=0.25)])
+    problem = planned(client, body).json()
+    assert (problem["asset_ids"], problem["rules"]) == (["a"], ["budgets", "max_interval_days"])
+    assert [(each["rule"], each["change"]) for each in problem["remedies"]] == [
+        ("budgets", 0.75),
+        ("max_interval_days", 4),
+    ]
