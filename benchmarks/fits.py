@@ -6,9 +6,11 @@ import numpy as np
 import surpyval
 from surpyval.recurrent import GeneralizedRenewal
 
+from app.engine.fits.factor_design import design_of
 from app.engine.fits.histories import observed_histories
 from app.engine.fits.lifetime import fit_lifetime
 from app.engine.fits.lives import observed_lives
+from app.engine.fits.modes_and_factors import fit_modes_and_factors
 from app.engine.fits.repairs import fit_repairs
 from app.schemas import fits
 from app.schemas.limits import Limits
@@ -40,6 +42,30 @@ def weibull_row(rows, target):
     (our_time, found), (their_time, peer) = best_time(ours, repeats), best_time(theirs, repeats)
     difference = float(np.abs(found / peer - 1).max())
     return f"{rows:,}", 1e3 * our_time, 1e3 * their_time, their_time / our_time, target, difference
+
+
+def regression_row(rows, factors):
+    """Ours includes the checks of the factors and all intervals; surpyval's is the fit."""
+    rng = np.random.default_rng(rows)
+    values = rng.normal(size=(rows, factors))
+    life = 100 * np.exp(values @ np.linspace(0.4, -0.3, factors)) * rng.weibull(2, rows)
+    stop = rng.uniform(0, 200, rows)
+    time, failed = np.minimum(life, stop), life <= stop
+
+    def ours():
+        lives = observed_lives(time, failed, np.ones(rows), np.zeros(rows), np.full(rows, np.nan))
+        design = design_of(lives, {str(index): column for index, column in enumerate(values.T)})
+        effects = fit_modes_and_factors(lives, None, design, "weibull").effects
+        return np.log([ratio.estimate for _, ratio in effects])
+
+    def theirs():
+        model = surpyval.WeibullAFT.fit(x=time, Z=values, c=(~failed).astype(int))
+        return -model.params[2:]
+
+    (our_time, found), (their_time, peer) = best_time(ours), best_time(theirs, 2)
+    difference = float(np.abs(found - peer).max())
+    size = f"{rows:,} rows, {factors} factors"
+    return size, 1e3 * our_time, 1e3 * their_time, their_time / our_time, 5, difference
 
 
 def kijima_row(model, assets, failures):
@@ -96,6 +122,11 @@ def main():
         "A censored Weibull fit with intervals",
         ("Rows", *columns, "Relative difference in the shape and its interval"),
         [weibull_row(100, 10), weibull_row(10_000, 10), weibull_row(1_000_000, 4)],
+    )
+    print_table(
+        "A censored Weibull regression",
+        ("Records", *columns, "Difference in a log life ratio"),
+        [regression_row(200, 2), regression_row(10_000, 5), regression_row(100_000, 5)],
     )
     print_table(
         "A Kijima fit to 10,000 events",

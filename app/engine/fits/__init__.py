@@ -5,4 +5,6 @@ lifetimes    lives                      lifetime     likelihood, families  survi
 repairs      histories                  repairs      kijima, power_law     trend
 wear         wear                       degradation
 work orders  order_codes, order_events  work_orders
+
+Lifetimes by mode and factor add `factor_design`, `modes_and_factors` and `joint_likelihood`.
 """

@@ -7,7 +7,8 @@ from typing import Generic, Protocol, TypeVar
 
 from scipy import special
 
-from app.engine.distributions import Continuous, Exponential, Gamma, Weibull
+from app.engine.distributions import Continuous, Exponential
+from app.engine.distributions.traits import hazard_trend
 from app.engine.errors import NoEstimate
 from app.engine.notice import Notice
 
@@ -126,8 +127,8 @@ def wear_out_doubts(shape: Interval, label: str) -> list[Notice]:
 def no_wear(lifetime: Continuous, doubts: list[Notice]) -> list[Notice]:
     """What follows from a chosen lifetime whose hazard never rises, given `wear_out_doubts`."""
     falls = any(doubt.code == "falling_hazard" for doubt in doubts)
-    flat = isinstance(lifetime, Weibull | Gamma) and lifetime.shape <= 1 and not falls
-    if not (flat or isinstance(lifetime, Exponential)):
+    is_constant = all(isinstance(part, Exponential) for part in lifetime.parts)
+    if not is_constant and (falls or hazard_trend(lifetime) not in ("flat", "falling")):
         return []
     message = (
         f"This {lifetime.family} lifetime does not wear, so every decision made from it runs the "

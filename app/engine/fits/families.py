@@ -55,6 +55,13 @@ class Family(ABC):
     def logs(self, a: float, s: float, log_unit: float) -> dict[str, float]:
         """The logarithms of the parameters, the mean and the B10 life. `mu` is one already."""
 
+    def from_logs(self, logs: dict[str, float]) -> Continuous:
+        return self.build(*(logs[n] if n == "mu" else math.exp(logs[n]) for n in self.parameters))
+
+    def ageing(self, s: float) -> tuple[float, float, float]:
+        """u, its derivative by s, and v, such that d/dx is u d/da + v d/ds in every jet."""
+        return math.exp(s), math.exp(s), 0.0
+
 
 def _chain(value: Floats, first: Floats, second: Floats, z_s: Floats, z_ss: Floats) -> Floats:
     """The jet of g(z), from g, g' and g'', where z is a plus a function of s."""
@@ -126,6 +133,9 @@ class _Gamma(Family):
     shapes = (0.02, 1e6)
     _STEP = 2e-4
 
+    def ageing(self, s: float) -> tuple[float, float, float]:
+        return 1.0, 0.0, 0.0
+
     def cumulative_hazard(self, x: Floats, a: float, s: float) -> Floats:
         ages = _exp(a + x)
         below, value, above = (
@@ -166,6 +176,10 @@ class _Gompertz(Family):
         "the hazard does not rise with age, so the likelihood is highest in the limit, which is "
         "the exponential family"
     )
+
+    def ageing(self, s: float) -> tuple[float, float, float]:
+        _, first, second = _log_expm1(np.exp([s]))[:, 0].tolist()
+        return first, second, 1.0
 
     def cumulative_hazard(self, x: Floats, a: float, s: float) -> Floats:
         z, z_s, z_ss = _log_expm1(np.exp(s + np.minimum(x, 50))) - _log_expm1(np.exp([s]))

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, TypeAlias
 
 from app.engine.distributions import Continuous
 from app.engine.errors import NoEstimate
@@ -33,6 +33,8 @@ from app.engine.fits.profile_likelihood import Peak
 from app.engine.notice import Notice
 from app.engine.numerics.roots import Runaway, Stalled
 
+FitName: TypeAlias = Literal[FamilyName, "competing"]  # the last: each mode in its own family
+
 _FLAT = 1e-7
 _STEP = 1e-5
 _CLOSE_AIC = 2
@@ -42,7 +44,7 @@ TIED = "every failure falls at or very near the longest age, so the shape has no
 
 @dataclass(frozen=True, slots=True)
 class FamilyFit:
-    family: FamilyName
+    family: FitName
     lifetime: Continuous
     log_likelihood: float
     aic: float
@@ -75,7 +77,7 @@ def fit_lifetime(
     if yardstick is None and family in ("lognormal", "gompertz"):
         with suppress(NoEstimate):
             yardstick = fit("weibull")
-    return Fitted(ranking, (*_caveats(lives, ranking.best, yardstick), *_rivals(ranking)))
+    return Fitted(ranking, (*caveats(lives, ranking.best, yardstick), *rivals(ranking)))
 
 
 @contextmanager
@@ -113,9 +115,7 @@ def log_estimates(family: Family, peak: Peak) -> dict[str, tuple[float, float]]:
 def build_lifetime(family: Family, logs: dict[str, float], label: str, field: str) -> Continuous:
     """The distribution, provided that the decisions can work with it."""
     if all(abs(value) < LARGEST_LOG for value in logs.values()):
-        lifetime = family.build(
-            *(logs[n] if n == "mu" else math.exp(logs[n]) for n in family.parameters)
-        )
+        lifetime = family.from_logs(logs)
         if 1 / LARGEST <= lifetime.mean <= LARGEST and lifetime.variance <= LARGEST**2:
             return lifetime
     message = f"The {label} has no usable estimate: its parameters are too extreme to compute with."
@@ -128,16 +128,21 @@ def _fit_family(likelihood: Likelihood, name: FamilyName, margin: float) -> Fami
         peak = likelihood.maximum(name)
         estimates = log_estimates(family, peak)
     lifetime = build_lifetime(family, {n: log for n, (log, _) in estimates.items()}, label, FIELD)
-    intervals = {
-        n: Interval(n, log, log - margin * error, log + margin * error)
-        if n == "mu"
-        else Interval.around_log(n, log, margin * error)
-        for n, (log, error) in estimates.items()
-    }
+    intervals = intervals_around(estimates, margin)
     return FamilyFit(name, lifetime, peak.value, aic(peak.value, len(family.parameters)), intervals)
 
 
-def _caveats(lives: Lives, best: FamilyFit, yardstick: FamilyFit | None) -> Iterator[Notice]:
+def intervals_around(logs: dict[str, tuple[float, float]], margin: float) -> dict[str, Interval]:
+    """From each logarithm and its standard error."""
+    return {
+        n: Interval(n, log, log - margin * error, log + margin * error)
+        if n == "mu"
+        else Interval.around_log(n, log, margin * error)
+        for n, (log, error) in logs.items()
+    }
+
+
+def caveats(lives: Lives, best: FamilyFit, yardstick: FamilyFit | None) -> Iterator[Notice]:
     yield from few_failures(lives.failures)
     doubts = wear_out_doubts(yardstick.intervals["shape"], yardstick.family) if yardstick else []
     yield from doubts
@@ -161,7 +166,7 @@ def _caveats(lives: Lives, best: FamilyFit, yardstick: FamilyFit | None) -> Iter
         )
 
 
-def _rivals(ranking: Ranking[FamilyName, FamilyFit]) -> Iterator[Notice]:
+def rivals(ranking: Ranking[Any, Any]) -> Iterator[Notice]:
     """The intervals assume the family, so they hide the doubt about which one is right."""
     best = ranking.best
     for rival in ranking.fits.values():

@@ -28,7 +28,7 @@ from app.engine.numerics.roots import Runaway, Stalled, newton_maximum
 
 # In an interval narrower than this share of its age, H(u) - H(l) loses more to rounding than the
 # density at its middle is off.
-_NARROW = 1e-5
+NARROW = 1e-5
 _SKETCH_ROWS = 4000
 _BLOCK_ROWS = 16384  # Keeps a jet in the processor's cache.
 _LARGEST_HAZARD = 1e9  # Beyond it, H(t) - H(entry) is mostly rounding.
@@ -83,14 +83,14 @@ class _Terms(NamedTuple):
                     continue
                 jet = family.cumulative_hazard(x, a, s)
                 if rows.until is not None:
-                    jet = _log_chance(family.cumulative_hazard(rows.until[block], a, s) - jet) - jet
+                    jet = log_chance(family.cumulative_hazard(rows.until[block], a, s) - jet) - jet
                 elif rows is self.before:
-                    jet = _log_chance(jet)
+                    jet = log_chance(jet)
                 total += jet @ (-weight if rows is self.survived else weight)
         return total
 
 
-def _log_chance(hazard: Floats) -> Floats:
+def log_chance(hazard: Floats) -> Floats:
     """The jet of log(1 - exp(-D)), from that of D."""
     odds = 1 / np.expm1(hazard[0])
     jet: Floats = hazard * odds
@@ -118,7 +118,7 @@ class Likelihood:
         self._constant = -float(exact.weight @ (exact.x + self._log_unit))
         before = between = _Rows(np.empty(0), np.empty(0))
         if spans.any():
-            narrow = spans & (upper - lower < _NARROW * lower)
+            narrow = spans & (upper - lower < NARROW * lower)
             near, widths = rows(lower, narrow), np.log1p((upper - lower)[narrow] / lower[narrow])
             exact = _Rows(np.r_[exact.x, near.x + widths / 2], np.r_[exact.weight, near.weight])
             self._constant += float(near.weight @ np.log(widths))
@@ -129,13 +129,15 @@ class Likelihood:
         self._terms = _Terms(exact, survived, entered, before, between)
         self._lives = lives
 
-    def maximum(self, name: FamilyName) -> Peak:
-        """Raises Runaway or Stalled where there is none."""
+    def maximum(self, name: FamilyName, shape: float | None = None) -> Peak:
+        """At the given `shape`, if any. Raises Runaway or Stalled where there is none."""
         family, terms = FAMILIES[name], self._terms
         is_exact = not len(terms.before.x) and not len(terms.between.x)
         with np.errstate(all="ignore"):
             if name == "exponential":
                 peak = self._constant_hazard(is_exact)
+            elif shape is not None:
+                peak = self._at_shape(family, math.log(shape))
             elif name == "weibull" and is_exact:
                 peak = fit_power_law(
                     self._failures,
@@ -167,10 +169,13 @@ class Likelihood:
         if is_exact:
             value = self._failures * (level - 1) + float(exact.x @ exact.weight)
             return Peak(level, 0.0, value, -self._failures)
-        peak = _best_level(self._merged, FAMILIES["exponential"], level, 0.0)
+        return self._at_shape(FAMILIES["exponential"], 0.0)
+
+    def _at_shape(self, family: Family, log_shape: float) -> Peak:
+        peak = _best_level(self._merged, family, self._rough_level, log_shape)
         if peak is None:
             raise Stalled
-        return Peak(peak.level, 0.0, peak.value, peak.level_curvature)
+        return Peak(peak.level, log_shape, peak.value, peak.level_curvature)
 
     def _maximise(self, family: Family) -> Peak:
         low, high = (math.log(shape) for shape in family.shapes)

@@ -36,6 +36,12 @@ class Lives:
     def has_intervals(self) -> bool:
         return bool((self.failed & (self.upper > self.lower)).any())
 
+    def where(self, kept: Bools) -> "Lives":
+        return Lives(self.lower[kept], self.upper[kept], self.entry[kept], self.count[kept])
+
+    def scaled(self, factors: Floats) -> "Lives":
+        return Lives(self.lower * factors, self.upper * factors, self.entry * factors, self.count)
+
 
 def observed_lives(
     time: Floats, failed: Bools, count: Floats, entry: Floats, failed_by: Floats
@@ -67,8 +73,7 @@ def observed_lives(
         refuse_first(wrong, message, FIELD, column)
     lives = Lives(np.maximum(time, entry), upper, entry, count)
     if not count.all():
-        kept = count > 0
-        lives = Lives(lives.lower[kept], upper[kept], entry[kept], count[kept])
+        lives = lives.where(count > 0)
     longest = max(time.max(initial=0), upper.max(initial=0, where=bounded))
     for column, ages in (("time", time), ("entry", entry), ("failed_by", failed_by)):
         message = f"This age is too small to stand beside the longest one, {longest:g}."

@@ -8,15 +8,19 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from app.engine.arrays import Floats
+from app.engine.fits.factor_design import number_in
 from app.reports.charts.frame import Chart
 from app.reports.drawing import BLUE, GREY, INK, ORANGE, PALE_BLUE, label_axes, percent_on
 from app.reports.text import counted, number, percent, shortened
 from app.schemas import fits
 from app.schemas.distribution import LifetimeSpec
-from app.schemas.fits.lifetime import Nonparametric
+from app.schemas.factors import Effect, Factor
+from app.schemas.fits.lifetime import ModeFit, Nonparametric
 from app.schemas.spare_stock import DegradationSpec
 
 _MAX_CLASSES = 12
+_MAX_EFFECTS = 12
+_MODE_LINES = ((BLUE, "-"), (GREY, "-"), (BLUE, ":"), (GREY, ":"), (BLUE, "-."), (GREY, "-."))
 _MAX_PATHS = 60
 _MAX_READINGS = 200  # of one path
 _METHODS = {"kaplan_meier": "Kaplan-Meier", "turnbull": "Turnbull"}
@@ -29,6 +33,8 @@ _REPAIR_MODELS = {
 
 
 def _parameters(spec: LifetimeSpec | DegradationSpec) -> str:
+    if isinstance(spec, LifetimeSpec) and spec.modes:
+        return f"The first of {counted(len(spec.modes), 'failure mode')}"
     name, *values = spec.model_dump(exclude_none=True).items()
     listed = ", ".join(f"{field.replace('_', ' ')} {number(value)}" for field, value in values)
     return f"{name[1].capitalize()}, {listed}"
@@ -59,18 +65,55 @@ def _survival(axes: Axes, curve: Nonparametric, lifetime: LifetimeSpec, confiden
 
 def lifetime_chart(request: fits.LifetimeFitRequest, answer: fits.LifetimeFitAnswer) -> str:
     start = answer.nonparametric.start_age
+    reference = ", ".join(map(_factor, answer.reference or ()))
     chart = Chart(
         _parameters(answer.lifetime),
         f"Mean life {number(answer.mean)}; a tenth fail by {number(answer.b10)}. From "
         f"{counted(answer.failures, 'failure')} and {counted(answer.censored, 'survivor')}."
-        + f" Shares are of units that reach age {number(start)}."
-        * (start > 0),
+        + f" Shares are of units that reach age {number(start)}." * (start > 0)
+        + f" All ages are converted to a unit with {reference}." * bool(reference),
         answer.warnings,
+        panels=1 + bool(answer.effects),
     )
-    (axes,) = chart.panels
+    axes = chart.panels[0]
     label_axes(axes, "Age (your unit of time)", "Still working")
     _survival(axes, answer.nonparametric, answer.lifetime, request.confidence)
+    _modes(axes, answer.modes or [])
+    if answer.effects:
+        _effects(chart.panels[1], answer.effects, request.confidence)
     return chart.svg()
+
+
+def _factor(factor: Factor) -> str:
+    amount = number_in(factor.value)
+    return shortened(f"{factor.name} {factor.value if np.isnan(amount) else number(amount)}", 40)
+
+
+def _modes(axes: Axes, modes: list[ModeFit]) -> None:
+    ages = np.linspace(*axes.get_xlim(), 200)
+    commonest = sorted(modes, key=lambda mode: -mode.failures) if len(modes) > 1 else []
+    for mode, (color, style) in zip(commonest, _MODE_LINES, strict=False):
+        hazard = mode.lifetime.build().cumulative_hazard(ages)
+        label = f"Only {shortened(mode.id, 24)}: {_parameters(mode.lifetime)}"
+        axes.plot(ages, np.exp(hazard[0] - hazard), style, color=color, linewidth=1, label=label)
+
+
+def _effects(axes: Axes, effects: list[Effect], confidence: float) -> None:
+    """In figures too, since the ratio for one unit of a quantity may be very near 1."""
+    shown = effects[:_MAX_EFFECTS]
+    ratios, low, high = np.array([(e.life_ratio, e.low, e.high) for e in shown], np.float64).T
+    rows = np.arange(len(shown))
+    axes.hlines(rows, np.clip(low, 1e-3, 1e3), np.clip(high, 1e-3, 1e3), color=BLUE)
+    axes.plot(np.clip(ratios, 1e-3, 1e3), rows, "o", color=BLUE, markersize=4)
+    axes.axvline(1, color=GREY, linewidth=1)
+    for row, effect in enumerate(shown):
+        name = f"{shortened(effect.name, 24)} {shortened(effect.value or '+1', 24)}"
+        place = {"transform": axes.get_yaxis_transform(), "size": 8.5, "color": INK}
+        axes.text(0.01, row - 0.2, f"{name}: × {effect.life_ratio:.4g}", None, **place)
+    rest = f" (first {len(shown)} of {len(effects)})" * (len(effects) > len(shown))
+    label_axes(axes, f"Life is multiplied by, with its {percent(confidence, 4)} interval{rest}", "")
+    axes.set_yticks([])
+    axes.set_ylim(len(shown) - 0.5, -0.9)
 
 
 def work_orders_chart(request: fits.WorkOrdersFitRequest, answer: fits.WorkOrdersFitAnswer) -> str:

@@ -6,6 +6,8 @@ from datetime import date
 from app.schemas.base import IsoDate
 from app.tables.column import Wanted
 from app.tables.date_spellings import is_never
+from app.tables.kinds.factors import FACTOR_COLUMNS, factor_columns, factors_of
+from app.tables.kinds.ids import labels
 from app.tables.kinds.kind import TIME_HEADINGS, Fields, Kind, Record, records_of
 from app.tables.kinds.measures import doubt_vague_time, refuse_mixed_units, require_one_unit
 from app.tables.kinds.outcomes import FAILED, outcomes, refuse_row_numbers
@@ -47,6 +49,11 @@ _WANTED = (
         instead_of="time",
     ),
 )
+_MODE = Wanted("failure_mode", "text", description="how it failed; used only if named")
+
+
+def _narrow(fields: Fields) -> list[Wanted]:
+    return [*_WANTED, *([_MODE] if _MODE.option in fields else []), *factor_columns(fields)]
 
 
 def _days_lived(table: Table, as_of: date | None, are_running: list[bool]) -> list[float | None]:
@@ -104,6 +111,8 @@ def _records(table: Table, fields: Fields) -> list[Record]:
         count=lambda: _numbers(table, "count"),
         entry=lambda: _numbers(table, "entry"),
         failed=lambda: outcomes(table, fields),
+        failure_mode=lambda: labels(table, "failure_mode"),
+        factors=lambda: factors_of(table),
     )
     require_one_unit(table, "time", "failed_by", "entry")
     said = list(found["failed"])
@@ -124,13 +133,15 @@ def _records(table: Table, fields: Fields) -> list[Record]:
 
 LIVES = Kind(
     target="observations",
-    wanted=_WANTED,
+    wanted=(*_WANTED, _MODE),
+    narrow=_narrow,
     records=_records,
     file_description="A row for each unit or group of units: its time, or the dates of its start "
     "and end, and whether it failed.",
     code_lists={
         "failure_codes": "The codes that mark a failure, if they are not usual ones.",
         "survivor_codes": "The codes that mark a survivor, if they are not usual ones.",
+        **FACTOR_COLUMNS,
     },
     options={
         "as_of": (

@@ -4,8 +4,9 @@ import re
 
 from app.tables.cells import code_of, key_of, listed, text_of
 from app.tables.column import Column, Spare, Wanted
-from app.tables.kinds.codes import legend, meanings
+from app.tables.kinds.codes import EMPTY_CODE, legend, meanings
 from app.tables.kinds.kind import Fields
+from app.tables.numbers import NO_VALUE
 from app.tables.table import Table
 from app.tables.units import split_heading
 from app.tables.words import any_of, has_stem, headings, keys, vocabulary, words
@@ -100,6 +101,40 @@ def _tells_outcomes(spare: Spare) -> bool:
     return (bool(survivors) and not is_sides) or is_partly_filled or are_flags(spare)
 
 
+def _ask_about_spares(table: Table, advice: str) -> None:
+    if not table.is_settled("failed_column"):
+        for spare in filter(_tells_outcomes, table.spares):
+            cause = f"The column '{spare.heading}' seems to tell failures from survivors."
+            raise table.missing("failed_column", cause, spare, advice)
+
+
+def _mode_meaning(code: str) -> str | None:
+    """None for S, C and Right, which may be a mode or a survivor."""
+    if _WORDS.get(code) == "survived":
+        return "survived" if len(code) > 1 and code != "right" else None
+    return "survived" if code in NO_VALUE or code in ("0", "no", "none") else "failed"
+
+
+def _by_mode(table: Table, fields: Fields) -> list[str]:
+    column = table["failure_mode"]
+    found = {code: _mode_meaning(code) for code in map(code_of, map(text_of, column.distinct))}
+    usual = {code: meaning for code, meaning in found.items() if meaning}
+    if told := {code_of(code) for option in _CODE_LISTS for code in fields.get(option, ())}:
+        # Every other code names a mode, however short it is.
+        modes = [code for code in found.keys() - told if found[code] != "survived"]
+        fields = {**fields, "failure_codes": [*fields.get("failure_codes", ()), *modes]}
+    said = meanings(column, usual, fields, _CODE_LISTS)
+    if not told:
+        spared = [text or EMPTY_CODE for text, kind in column.meanings.items() if kind != "failed"]
+        exceptions = f", but for {listed(spared)}" if spared else ""
+        table.warn(
+            "survivors_by_mode" if spared else "all_rows_failed",
+            f"No column tells failures from survivors, so every row of '{column.heading}' is a "
+            f"failure{exceptions}. List any other code for a survivor in `survivor_codes`.",
+        )
+    return said
+
+
 def outcomes(table: Table, fields: Fields) -> list[str]:
     """A key of the section `outcome` for each row, or "by failed_by" where its end decides."""
     if "failed" in table:
@@ -120,15 +155,17 @@ def outcomes(table: Table, fields: Fields) -> list[str]:
                 column.meanings[code] = exact
                 found = column.convert(lambda cell: column.meanings[text_of(cell)])
         return found
+    by_dates = "failed_by" in table or "end" in table
+    if "failure_mode" in table and (fields.keys() & _CODE_LISTS or not by_dates):
+        if not fields.keys() & _CODE_LISTS:
+            _ask_about_spares(table, "If the modes tell it, set it to none.")
+        return _by_mode(table, fields)
     if fields.keys() & _CODE_LISTS:
         raise table.missing("failed_column", "No column has a usual heading for those codes.")
     if "failed_by" in table:
         return ["by failed_by"] * len(table.rows)
     if table.spares and not table.is_settled("failed_column"):
-        for spare in filter(_tells_outcomes, table.spares):
-            cause = f"The column '{spare.heading}' seems to tell failures from survivors."
-            advice = "If every row is a failure, set it to none."
-            raise table.missing("failed_column", cause, spare, advice)
+        _ask_about_spares(table, "If every row is a failure, set it to none.")
         table.warn(
             "all_rows_failed",
             "No column tells failures from survivors, so every life that has ended counts as a "
