@@ -115,9 +115,34 @@ def parts(rng):
         yield {"id": f"V-{number:02}", "probability": f"{rng.betavariate(1.2, 6):.3f}"}
 
 
+def storeroom_and_issues(rng):
+    """Three years of goods issues. Some parts go out in sets, and some fall out of use."""
+    storeroom, issues = [], []
+    for number in range(1, 61):
+        name, price = f"SP-{number:03}", round(rng.lognormvariate(4, 1.3), 2)
+        per_day, size = rng.lognormvariate(-4.9, 0.9), rng.choice((1, 1, 1, 2, 4))
+        day, end = rng.expovariate(per_day), min(1095, rng.expovariate(1 / 8000))
+        while day < end:
+            when = LAST_DAY - timedelta(1095 - int(day))
+            issues.append({"date": when, "part": name, "quantity": size * rng.choice((1, 1, 2))})
+            day += rng.expovariate(per_day)
+        minimum = rng.choice((1, 2, 2, 4))
+        storeroom.append(
+            {
+                "part": name,
+                "lead_time_days": rng.choice((7, 14, 28, 56)),
+                "unit_cost": price,
+                "on_hand": rng.randint(0, 2 * minimum),
+                "minimum": minimum,
+                "maximum": 2 * minimum,
+            }
+        )
+    return {"storeroom": storeroom, "issues": sorted(issues, key=lambda issue: issue["date"])}
+
+
 def main(folder):
     orders, assets = orders_and_assets(random.Random(SEED))
-    tables = {"orders": orders, "assets": assets}
+    tables = {"orders": orders, "assets": assets} | storeroom_and_issues(random.Random(SEED))
     for make in (wear, lifetimes, repairs, parts):
         tables[make.__name__] = list(make(random.Random(SEED)))
     for name, rows in tables.items():

@@ -18,6 +18,7 @@ from app.api.paths import route_path
 from app.api.problems import install_problem_handlers
 from app.api.routes import (
     fits,
+    reorder_policies,
     replacement_ages,
     replacement_levels,
     schedule_evaluations,
@@ -32,6 +33,7 @@ ROUTERS: tuple[APIRouter, ...] = (
     t_policy.router,
     replacement_ages.router,
     spare_stock.router,
+    reorder_policies.router,
     schedule_evaluations.router,
     fits.router,
     uploads.router,

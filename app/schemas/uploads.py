@@ -12,6 +12,7 @@ from app.schemas.fits import (
     WorkOrdersFitAnswer,
 )
 from app.schemas.jobs import Job
+from app.schemas.reorder import ReorderAnswer
 from app.schemas.spare_stock import SpareStockAnswer
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -148,6 +149,14 @@ class WorkOrdersFitUploadAnswer(_FromFile, WorkOrdersFitAnswer):
 
 class SpareStockUploadAnswer(_FromFile, SpareStockAnswer):
     """The stock, and how the file was read."""
+
+
+class ReorderUploadAnswer(_FromFile, ReorderAnswer):
+    """The policies, and how the files were read."""
+
+    parts_file: FileReading | None = extra("How the parts list was read.")
+    period_days: float = Field(description="The length of a period, in days.")
+    periods: int = Field(description="The number of whole periods on record.")
 
 
 class UploadedJob(_FromFile, Job):

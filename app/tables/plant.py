@@ -22,7 +22,7 @@ from app.tables.kinds.register import REGISTER
 from app.tables.plant_form import HISTORY_FIELDS, OF_ORDERS, OF_REGISTER, PREFIX
 from app.tables.refusals import refusal
 from app.tables.table import Table
-from app.tables.tracing import Origin, of_file
+from app.tables.tracing import Origin, of_file, renamed, under_names
 from app.tables.upload import FaultyUpload, all_faults, read_records
 
 _ROW_LISTS = ("skip_rows", "keep_rows")
@@ -135,7 +135,9 @@ def _read_orders(
         faults = [of_file(_as_of_orders(fault, mark), name) for fault in error.faults]
         raise FaultyUpload(faults) from None
     table.name = name
-    table.warnings = [Notice(notice.code, _renamed(notice.message)) for notice in table.warnings]
+    table.warnings = [
+        Notice(notice.code, renamed(notice.message, OF_ORDERS)) for notice in table.warnings
+    ]
     return orders, table
 
 
@@ -158,20 +160,12 @@ def _rows_of_file(rows: list[Any], mark: str, field: str) -> list[str]:
     return [row.removeprefix(mark) for row in rows if row.startswith(mark)]
 
 
-def _renamed(message: str) -> str:
-    return re.sub(r"`(\w+)`", lambda name: f"`{OF_ORDERS.get(name[1], name[1])}`", message)
-
-
 def _as_of_orders(fault: InvalidInput, mark: str) -> InvalidInput:
     """The question under the names that the orders' fields have on this form."""
-    field, *rest = fault.path or ("file",)
-    details = dict(fault.details)
-    for lists in {"sort_into", "column_fields"} & details.keys():
-        details[lists] = [OF_ORDERS.get(name, name) for name in details[lists]]
-    if field in _ROW_LISTS and "choices" in details:
+    asked = under_names(fault, OF_ORDERS | {"file": f"{PREFIX}file"})
+    if fault.path and fault.path[0] in _ROW_LISTS and "choices" in (details := asked.details):
         details["choices"] = [each | {"value": mark + each["value"]} for each in details["choices"]]
-    field = f"{PREFIX}file" if field == "file" else OF_ORDERS.get(str(field), field)
-    return InvalidInput(_renamed(fault.message), field, *rest, details=details)
+    return asked
 
 
 def _history(exports: list[Export], form: Fields) -> Record:

@@ -34,6 +34,7 @@ _CONTENT = {
     "no_date": "The order has no actual date.",
     "no_asset": "The order names no equipment.",
     "scrapped": "The asset's status says that it is scrapped.",
+    "no_issue": "The movement is neither an issue nor a return.",
     "in_other_file": "Another file has the same order.",
 }
 REASONS = _LAYOUT | _CONTENT

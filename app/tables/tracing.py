@@ -68,6 +68,20 @@ def of_file(fault: InvalidInput, name: str | None) -> InvalidInput:
     return fault
 
 
+def renamed(message: str, names: Mapping[str, str]) -> str:
+    return re.sub(r"`(\w+)`", lambda name: f"`{names.get(name[1], name[1])}`", message)
+
+
+def under_names(fault: InvalidInput, names: Mapping[str, str]) -> InvalidInput:
+    """A question about a form's second file, whose fields have other names there."""
+    field, *rest = fault.path or ("file",)
+    details = dict(fault.details)
+    for lists in {"sort_into", "column_fields"} & details.keys():
+        details[lists] = [names.get(name, name) for name in details[lists]]
+    field = names.get(str(field), field)
+    return InvalidInput(renamed(fault.message, names), field, *rest, details=details)
+
+
 def _came_from_form(table: Table, index: int, name: str) -> bool:
     """Whether the value at fault is one that the form gave for all rows."""
     sources = [name, *(want.field for want in LIFETIME_COLUMNS if name == "lifetime")]

@@ -9,8 +9,9 @@ import pytest
 from icalendar import Calendar
 from python_calamine import CalamineWorkbook
 
-from app.reports.schedule import render, workbook
-from app.reports.schedule.delimited import write_csv
+from app.reports import workbook
+from app.reports.delimited import csv_of
+from app.reports.schedule import render
 from app.reports.schedule.ical import write_calendar
 from app.reports.schedule.services import Service
 from app.reports.text import visible
@@ -52,7 +53,7 @@ def test_csv_has_a_row_for_each_service_by_date_with_ids_that_can_be_restored():
 
 @pytest.mark.parametrize("name", ["=A1", "+1", "-K1", "@x", "\t1", "\r=1", " =1", "＝1", "'=1"])
 def test_csv_guards_what_a_spreadsheet_would_run(name):
-    (row,) = csv_rows(write_csv([service(name)]))
+    (row,) = csv_rows(csv_of(HEADINGS, [service(name)]))
     assert row["asset_id"] == f"'{name}"
     assert unguarded(row["asset_id"]) == name
 
@@ -61,12 +62,14 @@ def test_csv_guards_what_a_spreadsheet_would_run(name):
     "name", ["P-101", "000123", "A=1", "'t Hoen", "' x", "ポンプ", "a@b", "1e5"]
 )
 def test_csv_leaves_ordinary_ids_alone(name):
-    assert write_csv([service(name)]).decode().splitlines()[1].startswith(f"{name},2030-01-07,")
+    assert (
+        csv_of(HEADINGS, [service(name)]).decode().splitlines()[1].startswith(f"{name},2030-01-07,")
+    )
     assert unguarded(name) == name
 
 
 def test_csv_keeps_an_id_whole_where_excel_splits_at_semicolons():
-    line = write_csv([service("a;=1+1")]).decode().splitlines()[1]
+    line = csv_of(HEADINGS, [service("a;=1+1")]).decode().splitlines()[1]
     assert len(next(csv.reader([line], delimiter=";"))) == 1
 
 
@@ -91,7 +94,9 @@ def test_xlsx_goes_on_to_another_sheet_and_spells_out_dates_that_excel_lacks(mon
     monkeypatch.setattr(workbook, "_ROWS_PER_SHEET", 2)
     days = [date(1899, 12, 31), date(1900, 3, 1), date(9999, 12, 30)]
     book = openpyxl.load_workbook(
-        io.BytesIO(workbook.write_workbook([service(day=d) for d in days]))
+        io.BytesIO(
+            workbook.workbook_of(Service._fields, {"Services": [service(day=d) for d in days]})
+        )
     )
     assert [[cell.value for cell in sheet["B"]] for sheet in book] == [
         ["date", "1899-12-31", datetime(1900, 3, 1)],

@@ -33,7 +33,7 @@ from app.tables.upload import Asked, FaultyUpload, Upload, read_upload
 _MAX_EXPORTS = 120
 
 
-async def _require_one_file(request: Request) -> None:
+async def require_one_file(request: Request) -> None:
     """Of several files, FastAPI would keep the last without a word."""
     files = (await request.form()).getlist("file")
     if len(files) != 1 or isinstance(files[0], str):
@@ -48,10 +48,10 @@ async def _require_a_plants_files(request: Request) -> None:
         message = f"Send up to {_MAX_EXPORTS} files. With curl: -F orders_file=@orders.csv."
         raise InvalidInput(message, "orders_file")
     if not orders or not all(map(is_blank, form.getlist("file"))):
-        await _require_one_file(request)
+        await require_one_file(request)
 
 
-router = APIRouter(tags=["Uploads"], dependencies=[Depends(_require_one_file)])
+router = APIRouter(tags=["Uploads"], dependencies=[Depends(require_one_file)])
 job_router = APIRouter(tags=["Uploads"], dependencies=[Depends(_require_a_plants_files)])
 
 _MULTIPART = Form(media_type="multipart/form-data")

@@ -5,8 +5,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from app.reports.charts import fitted, policies, stock
+from app.reports.charts import fitted, policies, stock, storeroom
 from app.schemas import fits
+from app.schemas.reorder import ReorderRequest
 from app.schemas.replacement_ages import ReplacementAgeRequest
 from app.schemas.replacement_levels import ReplacementLevelRequest
 from app.schemas.spare_stock import SpareStockRequest
@@ -17,6 +18,7 @@ _CHARTS: dict[type[BaseModel], Callable[[Any, Any], str]] = {
     ThresholdRequest: policies.threshold_chart,
     ReplacementAgeRequest: policies.age_chart,
     SpareStockRequest: stock.stock_chart,
+    ReorderRequest: storeroom.storeroom_chart,
     fits.LifetimeFitRequest: fitted.lifetime_chart,
     fits.RepairsFitRequest: fitted.repairs_chart,
     fits.DegradationFitRequest: fitted.degradation_chart,

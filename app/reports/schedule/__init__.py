@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from app.reports.schedule.revision import Revision
-from app.reports.schedule.services import services_of
+from app.reports.schedule.services import headings, services_of
 from app.schemas.schedule import ScheduleRequest, ScheduleResult
 
 Format = Literal["csv", "xlsx", "ics", "html"]
 
-_MEDIA_TYPES: dict[Format, str] = {
+MEDIA_TYPES: dict[Format, str] = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "ics": "text/calendar; charset=utf-8",
@@ -34,13 +34,15 @@ def render(
     """Each format imports only the library that it needs."""
     match format:
         case "csv":
-            from app.reports.schedule.delimited import write_csv
+            from app.reports.delimited import csv_of
 
-            content = write_csv(services_of(request, result))
+            services = services_of(request, result)
+            content = csv_of(headings(services), services)
         case "xlsx":
-            from app.reports.schedule.workbook import write_workbook
+            from app.reports.workbook import workbook_of
 
-            content = write_workbook(services_of(request, result))
+            services = services_of(request, result)
+            content = workbook_of(headings(services), {"Services": services})
         case "ics":
             from app.reports.schedule.ical import write_calendar
 
@@ -50,4 +52,4 @@ def render(
 
             content = write_page(job_id, request, result)
     filename = f"plan-{request.start_date}-{job_id[-8:]}.{format}"
-    return Document(content, _MEDIA_TYPES[format], filename)
+    return Document(content, MEDIA_TYPES[format], filename)

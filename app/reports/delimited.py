@@ -1,9 +1,7 @@
-"""The services as CSV (RFC 4180), for an ERP's import and for Excel."""
+"""A table as CSV (RFC 4180), for an ERP's import and for Excel."""
 
 import re
 from collections.abc import Sequence
-
-from app.reports.schedule.services import Service, headings
 
 # Spreadsheets run a cell that starts with one of these signs; Japanese Excel also with the wide
 # ones. Matching an id's own apostrophes too lets an importer undo the guard exactly.
@@ -26,8 +24,8 @@ def _cell(value: object) -> str:
     return str(value)
 
 
-def write_csv(services: Sequence[Service]) -> bytes:
-    names = headings(services)
-    lines = (",".join(map(_cell, row[: len(names)])) + "\r\n" for row in (names, *services))
+def csv_of(names: Sequence[str], rows: Sequence[Sequence[object]]) -> bytes:
+    """Cells beyond the last name are left out."""
+    lines = (",".join(map(_cell, row[: len(names)])) + "\r\n" for row in (names, *rows))
     # Without the byte order mark, Excel reads the file in the local code page.
     return "".join(lines).encode("utf-8-sig", errors="replace")
