@@ -28,6 +28,7 @@ class Body:
     left_out: dict[str, list[int]] = field(default_factory=dict)
     short_rows: list[int] = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)
+    remarks: dict[int, str] = field(default_factory=dict)  # the texts of titles and notes
     # What may tell a total or a title from data, once the rows around it are known.
     worded_leads: set[Cell] = field(default_factory=set)
     labelled: set[int] = field(default_factory=set)  # with a word for a total
@@ -85,6 +86,13 @@ class _BodyReader:
         self.last_cell_may_be_empty = False
         if header.above:
             self.body.left_out["above_header"] = [number for number, _ in header.above]
+            self.body.remarks = {
+                number: " ".join(filter(None, map(text_of, cells)))
+                for number, cells in header.above
+                if number not in self.skipped
+            }
+        if header.grid.marks.captions and 0 not in self.skipped:
+            self.body.remarks[0] = " ".join(header.grid.marks.captions)
         if header.last > header.number:
             self.body.left_out["second_header_row"] = [header.last]
 
@@ -124,6 +132,7 @@ class _BodyReader:
         marks = self.header.grid.marks
         for column in self.columns:
             column.rows, column.formats = body.rows, dict(marks.formats.get(column.position, {}))
+            column.merged = marks.merged.get(column.position, set())
             if column.wanted.holds == "number":
                 body.sums.update(marks.sums.get(column.position, ()))
         if marks.hidden_rows:
@@ -150,6 +159,8 @@ class _BodyReader:
             body.with_gaps.add(number)
         if len(filled) == 1 < len(self.header.headings.named):
             body.alone[number] = filled[0]
+            if number not in body.kept:
+                body.remarks[number] = filled[0]
         elif names_a_total(filled[0]):
             body.labelled.add(number)
         elif lead and not _NUMBERED.fullmatch(lead):

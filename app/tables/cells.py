@@ -54,6 +54,9 @@ class Marks:
     # By column, the rows whose formula sums up other rows of it.
     sums: dict[int, list[int]] = field(default_factory=dict)
     hidden_rows: list[int] = field(default_factory=list)
+    # By column, the rows that show the value of a cell merged from above.
+    merged: dict[int, set[int]] = field(default_factory=dict)
+    captions: list[str] = field(default_factory=list)  # the texts before a web page's table
 
     def show(self, row: int, column: int, shown: str) -> None:
         self.formats.setdefault(column, {}).setdefault(shown, []).append(row)
@@ -81,6 +84,11 @@ def rows_of_sheet(sheet: str, index: int) -> Callable[[int], int]:
 
 def number_of(row: int) -> int:
     return row % _ROWS_OF_A_SHEET
+
+
+def name_of_row(row: int) -> str:
+    """As `skip_rows` takes it."""
+    return f"{row.sheet}!{number_of(row)}" if isinstance(row, SheetRow) else str(row)
 
 
 def letters_of(position: int) -> str:

@@ -17,8 +17,11 @@ from app.tables.cells import (
     text_of,
 )
 from app.tables.refusals import place_of, row_refusal
+from app.tables.words import words
 
 Value = TypeVar("Value")
+
+_ERRORS = frozenset(words("cell.error"))
 
 
 class Together(str):
@@ -71,6 +74,7 @@ class Wanted:
     is_literal: bool = False  # only the field's own name, as it is spelt, is a usual heading
     listed_in: str = ""  # the form field that lists it with others, under the heading `called`
     called: str = ""
+    hint: str = ""  # the stem of headings that are worth a warning if no column serves
     if_none: str = ""  # what `none` means, for a required column that a table may lack
 
     @property
@@ -93,6 +97,7 @@ class Column:
     cells: list[Cell] = field(default_factory=list)
     meanings: dict[str, str] = field(default_factory=dict)
     formats: dict[str, list[int]] = field(default_factory=dict)  # the rows that show each unit
+    merged: set[int] = field(default_factory=set)  # the rows that share a cell with the one above
     elsewhere: dict[str, int] = field(default_factory=dict)  # its position in further sheets
 
     @cached_property
@@ -126,7 +131,7 @@ class Column:
         """Read each distinct cell once. `read` says what is wrong with one by a ValueError."""
         values: dict[Cell, Value] = {}
         for cell in self.distinct:
-            if isinstance(cell, BrokenCell):
+            if isinstance(cell, BrokenCell) or cell in _ERRORS:
                 raise self.refusal(cell, f"the cell holds the error {quoted(cell)}.")
             try:
                 values[cell] = read(cell)

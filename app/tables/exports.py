@@ -14,6 +14,7 @@ from app.tables.units import different_units, unit_named
 Export = tuple[list[Record], Table]
 
 _GAP_DAYS = 60
+_DAYS_AN_ORDER_MOVES = 120  # further apart, a number was used again, as some plants do each year
 
 
 def _loose(text: str) -> str:
@@ -51,12 +52,16 @@ def _event(order: Record) -> Hashable:
 
 def _repeats(orders: list[Record], later: list[Record]) -> list[bool]:
     """Orders are the same by their number. Where one has none, by their asset, day and type."""
-    numbers = {_number(order) for order in later if "order_id" in order}
+    numbers: dict[Hashable, list[date]] = {}
+    for order in later:
+        if "order_id" in order:
+            numbers.setdefault(_number(order), []).append(order["date"])
     events = Counter(map(_event, later))
     unnumbered = Counter(_event(order) for order in later if "order_id" not in order)
     repeats = []
     for order in orders if later else ():
-        if "order_id" in order and _number(order) in numbers:
+        days = numbers.get(_number(order), ()) if "order_id" in order else ()
+        if any(abs((day - order["date"]).days) <= _DAYS_AN_ORDER_MOVES for day in days):
             repeats.append(True)
         else:
             left, event = unnumbered if "order_id" in order else events, _event(order)

@@ -13,7 +13,7 @@ from app.tables.table import Table
 from app.tables.words import codes, words
 
 _DITTO = frozenset(text_of(word).casefold() for word in words("cell.ditto"))
-_TELLING = codes("outcome.survived", "status.not_done", "status.scrapped")
+_TELLING = codes("outcome.survived", "status.not_done", "status.cancelled", "status.scrapped")
 _BLANKS_WORTH_A_QUESTION = 0.3
 _FILL_DOWN = choices({"yes": "An empty id is the id above it", "no": "The row has no id"})
 
@@ -108,7 +108,7 @@ def _settle_titles(table: Table, body: Body, titles: dict[int, str], leading: se
             continue
         is_unlike = bool(usual) and _pattern(titles[row]) not in usual
         has_gap = any(not text_of(column.cells[index]) for column in required)
-        if is_unlike and has_gap and not _tells_an_outcome(titles[row]):
+        if is_unlike and has_gap and not tells_an_outcome(titles[row]):
             sure.append(row)
         elif (is_unlike or heads_groups) and (has_gap or not is_value(titles[row])):
             doubtful.append(row)
@@ -118,7 +118,7 @@ def _settle_titles(table: Table, body: Body, titles: dict[int, str], leading: se
         table.doubt_rows(doubtful, cause + "below it, that belongs in a column.")
 
 
-def _tells_an_outcome(title: str) -> bool:
+def tells_an_outcome(title: str) -> bool:
     """Such as "Suspensions" or "Cancelled orders": the rows below it must not count as the rest."""
     code = code_of(title)
     parts = re.findall(r"\w{3,}", code)

@@ -78,6 +78,8 @@ def find_header(grid: Grid, search: Search) -> Header | None:
             continue
         headings = Headings(texts_of(cells))
         match = search.match(headings)
+        if index and not given and _matches_by_numbers(match):
+            continue
         texts = [headings.texts[position] for position in headings.named]
         merit = (
             *match.merit,
@@ -96,7 +98,15 @@ def find_header(grid: Grid, search: Search) -> Header | None:
     header = best[0]
     if given == 0 or (given is None and _is_data(header)):
         return _without_headings(header, head, search)
+    if grid.separator == "space":  # any title has a word over each column
+        return header
     return _with_row_below(header, search) or _with_row_above(header, search)
+
+
+def _matches_by_numbers(match: Match) -> bool:
+    """Where columns are named by their place, a cell that holds 1 or 2 is no heading."""
+    headings = (column.heading for found in match.columns.values() for column in found)
+    return any(len(heading) < 3 and heading.isdecimal() for heading in headings)
 
 
 def _has_number(cells: Sequence[Cell]) -> bool:

@@ -124,7 +124,7 @@ class Match:
         self._taken = set(self.ignored)
         self._found: dict[str, list[int]] = {}
         self.doubts: list[tuple[Wanted, str]] = []
-        self.contested = 0  # fields that several columns could serve
+        self.contested: list[Wanted] = []  # fields that several columns could serve
         # Columns that the caller names are not free for another field's usual headings.
         for want in sorted(wanted, key=lambda want: want.option not in named):
             if not want.instead_of:
@@ -137,16 +137,16 @@ class Match:
 
     @property
     def has_required(self) -> bool:
-        return len(self.doubts) == self.contested
+        return len(self.doubts) == len(self.contested)
 
     @property
     def merit(self) -> tuple[int, int]:
         """The number of required fields that have a column, and of all that do."""
-        wanted = [found[0].wanted for found in self.columns.values()]
+        wanted = [found[0].wanted for found in self.columns.values()] + self.contested
         required = {
             want.instead_of or want.field for want in wanted if want.required or want.instead_of
         }
-        return len(required) + self.contested, len(wanted) + self.contested
+        return len(required), len(wanted)
 
     def _serve(self, want: Wanted, stand_ins: list[Wanted]) -> None:
         name = want.called or self._named.get(want.option)
@@ -167,7 +167,7 @@ class Match:
         if len(positions) > 1 and not together:
             rivals = listed(self._headings.labels[position] for position in positions)
             self.doubts.append((want, f"Several columns could give {want.field}: {rivals}."))
-            self.contested += 1
+            self.contested.append(want)
         elif name is not None and self._taken.intersection(positions):
             self.doubts.append((want, f"The column {quoted(name)} is named for two fields."))
         elif positions:

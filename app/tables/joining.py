@@ -22,7 +22,9 @@ def joined(names: Sequence[str], bodies: Sequence[Body]) -> Body:
                 has_parts = any(len(other.columns.get(field, ())) > 1 for other in bodies)
                 key = field, key_of(column.full_heading) if has_parts else ""
                 if key not in columns:
-                    columns[key] = replace(column, rows=whole.rows, cells=[], formats={})
+                    columns[key] = replace(
+                        column, rows=whole.rows, cells=[], formats={}, merged=set()
+                    )
                     whole.columns.setdefault(field, []).append(columns[key])
                 _append(columns[key], column, name, len(whole.rows), place)
         for spare in body.spares:
@@ -37,6 +39,7 @@ def joined(names: Sequence[str], bodies: Sequence[Body]) -> Body:
         for reason, numbers in body.left_out.items():
             whole.left_out.setdefault(reason, []).extend(map(place, numbers))
         whole.alone |= {place(row): text for row, text in body.alone.items()}
+        whole.remarks |= {place(row): text for row, text in body.remarks.items()}
         whole.leads += body.leads
         whole.worded_leads |= body.worded_leads
     for column in columns.values():
@@ -57,6 +60,7 @@ def _append(
         )
     into.unit = next(iter(units), None)
     into.cells += [""] * (start - len(into.cells)) + part.cells
+    into.merged.update(map(place, part.merged))
     into.elsewhere[sheet] = part.position
     for shown, rows in part.formats.items():
         into.formats.setdefault(shown, []).extend(map(place, rows))

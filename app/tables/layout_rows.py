@@ -17,6 +17,7 @@ _TOTAL_OF = re.compile(
     rf"|(?:\b|(?=[^ -~]))(?:{_TOTAL_WORDS})\W*$|[^ -~] ?計$",
     re.IGNORECASE,
 )
+_STATISTIC = re.compile(rf"(?:{any_of(words('cell.statistic'))})\W*(?:\(.*\))?", re.IGNORECASE)
 _RULE = re.compile(r"[-=_+|: ]*(?:--|==|__)[-=_+|: ]*|```\w*")
 _PAGE = re.compile(rf"(?:{any_of(words('cell.page'))}) \d+(?: ?(?:\w+|/) ?\d+)?", re.IGNORECASE)
 _NOTE = re.compile(r"^#|^※|: |\S+ \S+ \S+|^\(?\d+ (?:rows|records|zeilen)|^\d+ ?件$", re.IGNORECASE)
@@ -24,7 +25,11 @@ _LONGEST_LABEL = 200
 
 
 def names_a_total(label: str) -> bool:
-    return bool(_TOTAL_OF.search(label[:_LONGEST_LABEL]))
+    return bool(_TOTAL_OF.search(label[:_LONGEST_LABEL])) or names_a_statistic(label)
+
+
+def names_a_statistic(label: str) -> bool:
+    return bool(_STATISTIC.fullmatch(label[:_LONGEST_LABEL]))
 
 
 class LayoutRows:

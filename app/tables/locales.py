@@ -58,7 +58,7 @@ def currency_codes() -> frozenset[str]:
 
 @cache
 def currency_words() -> dict[str, str]:
-    """Signs and one-word names that mean one currency only, such as € and R$."""
+    """Signs and names that mean one currency only, such as € and R$."""
     found: dict[str, set[str]] = {}
     for locale in map(Locale.parse, LANGUAGES):
         pairs: Iterable[tuple[str, str]] = (
@@ -68,6 +68,6 @@ def currency_words() -> dict[str, str]:
         for code, name in pairs:
             word = text_of(name).casefold()
             is_letter = len(word) < 4 and word.isascii() and word.isalpha()
-            if code in currency_codes() and " " not in word and not is_letter:
+            if code in currency_codes() and not is_letter:
                 found.setdefault(word, set()).add(code)
     return {word: min(codes) for word, codes in found.items() if len(codes) == 1}

@@ -25,7 +25,13 @@ from app.tables.table import Table
 from app.tables.totals import settle_totals
 from app.tables.words import words
 
-_TELLING_WORDS = ("status.done", "status.not_done", "outcome.failed", "outcome.survived")
+_TELLING_WORDS = (
+    "status.done",
+    "status.not_done",
+    "status.cancelled",
+    "outcome.failed",
+    "outcome.survived",
+)
 
 
 def read_table(
@@ -143,6 +149,8 @@ def _join_parts_of_date(table: Table) -> None:
 
     def whole(year: str, month: str, day: str) -> str:
         month = str(months().get(month.casefold().rstrip("."), month)) if month.isalpha() else month
+        if len(year) == 1:  # of an era, which the cell does not name
+            return f"year {year}, {month}-{day}"
         century = "20" if len(year) == 2 and year < "69" else "19" if len(year) == 2 else ""
         return f"{century}{year}-{month}-{day}" if year or month or day else ""
 

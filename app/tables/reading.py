@@ -9,6 +9,7 @@ from app.engine.notice import Notice
 from app.schemas.uploads import MAX_ROWS_LISTED, FileReading
 from app.tables.cells import key_of, number_of, rows_in_words
 from app.tables.column import Column
+from app.tables.words import has_stem
 
 if TYPE_CHECKING:
     from app.tables.table import Table
@@ -31,6 +32,7 @@ _CONTENT = {
     "no_events": "The row's count is 0.",
     "no_reading": "No reading was taken.",
     "not_done": "The order's status says that it was not carried out.",
+    "cancelled": "The order is marked as cancelled.",
     "no_date": "The order has no actual date.",
     "no_asset": "The order names no equipment.",
     "scrapped": "The asset's status says that it is scrapped.",
@@ -60,14 +62,15 @@ def _near_misses(table: "Table") -> Iterable[Notice]:
             or want.is_incidental
         ):
             continue
-        for usual in sorted(set(map(key_of, ",".join((want.field, *want.headings)).split(",")))):
-            if close := get_close_matches(usual, spare, n=1, cutoff=0.84):
-                yield Notice(
-                    "column_not_used",
-                    f"The column '{spare.pop(close[0])}' was not used. If it holds "
-                    f"{want.field}, name it in `{want.option}`.",
-                )
-                break
+        usual = sorted(set(map(key_of, ",".join((want.field, *want.headings)).split(","))))
+        close = (key for each in usual for key in get_close_matches(each, spare, n=1, cutoff=0.84))
+        hinted = (key for key in spare if want.hint and has_stem(want.hint, key))
+        if key := next(hinted, None) or next(close, None):
+            yield Notice(
+                "column_not_used",
+                f"The column '{spare.pop(key)}' was not used. If it holds {want.field}, name it "
+                f"in `{want.option}`.",
+            )
 
 
 def reading_of(table: "Table") -> FileReading:

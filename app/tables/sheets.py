@@ -7,16 +7,19 @@ from itertools import pairwise
 
 from app.engine.errors import InvalidInput
 from app.tables.body import Body
-from app.tables.cells import key_of, listed, name_of
+from app.tables.cells import key_of, listed, name_of, quoted
 from app.tables.date_spellings import parse_date
 from app.tables.formats import delimited
 from app.tables.formats.sheet import Sheet
+from app.tables.groups import tells_an_outcome
 from app.tables.header import Header, Search, find_header
 from app.tables.locales import months
-from app.tables.refusals import choices, refusal
+from app.tables.refusals import choices, refusal, row_refusal
+from app.tables.words import any_of, words
 
 ALL_SHEETS = "*"
 _PERIOD = re.compile(r"(?:19|20)\d\d(?:\d\d)?|(?<![a-z])(?:fy|q|h|r|kw|令和|平成) ?\d\d?|\d\d?月")
+_PLANS = re.compile(f"(?!plant)(?:{any_of(words('stem.planned'))})")
 
 
 @dataclass(frozen=True)
@@ -91,9 +94,23 @@ def _best_header(sheet: Sheet, search: Search) -> Header | None:
         if not (is_found and grid.separator == "space") and (header := find_header(grid, search)):
             headers.append(header)
     best = max(headers, key=lambda header: header.merit, default=None)
+    if best and len(best.headings.named) == 1 and (best.match.doubts or not best.number):
+        # A whole line of data may pass for one heading, and two numbers for one with a comma.
+        split = [h for h in headers if not h.number and h.grid.separator != "space"]
+        if wider := [h for h in split if len(h.headings.named) > 1 and h.merit[-1] == 1]:
+            if not best.number and search.options.decimal_mark is None:
+                raise _ask_for_separator(best)
+            return best if not best.number else wider[0]
     if best and best.match.doubts and len(best.headings.named) == 1:
         return _split_again(best, search) or best
     return best
+
+
+def _ask_for_separator(header: Header) -> InvalidInput:
+    number, cells = header.first_rows[0]
+    message = f"{quoted(cells[0])} may be one number or two cells. Set `separator`."
+    offered = choices({"comma": "Two cells", "semicolon": "One number"})
+    return row_refusal(number, None, message, "separator", choices=offered)
 
 
 def _split_again(header: Header, search: Search) -> Header | None:
@@ -132,9 +149,15 @@ def are_periods(headers: Sequence[Header], bodies: Sequence[Body]) -> bool:
     if len({frozenset(header.columns) for header in headers}) > 1:
         return False
     names = [(header.grid.sheet or "").casefold() for header in headers]
+    has_ids = any(found[0].wanted.ties_rows for found in headers[0].columns.values())
+    if not has_ids and not all(_PERIOD.fullmatch(name) for name in names):
+        return False  # each may be another asset's
     rests = [_without_period(name) for name in names]
     if None not in rests and len(set(rests)) == 1:
         return True
+    titles = [*names, *(text.casefold() for h in headers for text in h.grid.marks.captions[-1:])]
+    if any(tells_an_outcome(title.replace("new", "")) or _PLANS.search(title) for title in titles):
+        return False
     spans = []
     for body in bodies:
         cells = [cell for column in body.columns.get("date", ()) for cell in column.distinct]
@@ -148,6 +171,6 @@ def are_periods(headers: Sequence[Header], bodies: Sequence[Body]) -> bool:
 
 
 def _without_period(name: str) -> str | None:
-    words = re.findall(r"[^\W\d_]+", _PERIOD.sub(" ", name))
-    rest = [word for word in words if word not in months()]
-    return " ".join(rest) if _PERIOD.search(name) or rest != words else None
+    parts = re.findall(r"[^\W\d_]+", _PERIOD.sub(" ", name))
+    rest = [word for word in parts if word not in months()]
+    return " ".join(rest) if _PERIOD.search(name) or rest != parts else None

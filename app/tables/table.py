@@ -13,11 +13,10 @@ from app.schemas.uploads import FileReading
 from app.tables import reading
 from app.tables.body import Body
 from app.tables.cells import (
-    SheetRow,
     key_of,
     listed,
     name_of,
-    number_of,
+    name_of_row,
     quoted,
     rows_in_words,
     text_of,
@@ -48,7 +47,9 @@ class Table:
         self.columns = dict(body.columns)
         self.rows = body.rows
         self.spares = [spare for spare in body.spares if spare.texts]
-        self.left_out = body.left_out
+        self.left_out, self.kept = body.left_out, body.kept
+        # Titles and notes, which may state a unit. The caller can dismiss one by `skip_rows`.
+        self.remarks = body.remarks
         self.name: str | None = None  # where the upload has several files
         self.sheets: list[str] | None = None
         self.archive: str | None = None
@@ -157,9 +158,7 @@ class Table:
                 message += f" The same holds for {rows_in_words(rows[1:])}."
             first, at = self.all_columns[0], {row: index for index, row in enumerate(self.rows)}
             offered = {
-                f"{row.sheet}!{number_of(row)}" if isinstance(row, SheetRow) else str(row): listed(
-                    column.cells[at[row]] for column in self.all_columns
-                )
+                name_of_row(row): listed(column.cells[at[row]] for column in self.all_columns)
                 for row in rows[:1000]
             }
             more = {"choices": choices(offered), "sort_into": ["skip_rows", "keep_rows"]}

@@ -11,7 +11,8 @@ from app.engine.arrays import Floats
 from app.tables.body import Body
 from app.tables.cells import Cell, number_of, text_of
 from app.tables.column import Column
-from app.tables.layout_rows import names_a_total
+from app.tables.layout_rows import names_a_statistic, names_a_total
+from app.tables.numbers import parse_number
 from app.tables.table import Table
 
 _LEVELS = 30  # earlier totals at which a sum may have begun
@@ -60,15 +61,15 @@ class _Finder:
         return sure, doubtful
 
     def _candidates(self) -> list[int]:
-        """Rows with a sign of being a total, and no date of their own."""
+        """Rows with a sign of being a total. One that has a date must be called one."""
         body, rows, leads = self.body, self.table.rows, self.body.leads
         marked = body.sums | body.labelled | body.with_gaps
         found = {index for index, row in enumerate(rows) if row in marked} if marked else set()
         if self.id and self.id.position != self.table.header.headings.named[0] and not self.dates:
             labels = {cell for cell in self.id.distinct if names_a_total(text_of(cell))}
-            named = [n for n, cell in enumerate(self.id.cells) if cell in labels] if labels else []
-            body.labelled.update(rows[index] for index in named)
-            found.update(named)
+            ids = [n for n, cell in enumerate(self.id.cells) if cell in labels] if labels else []
+            body.labelled.update(rows[index] for index in ids)
+            found.update(ids)
         if body.worded_leads and not any(column.wanted.required for column in self.dates):
             found.update(
                 index
@@ -80,11 +81,12 @@ class _Finder:
             if len(rows) > 2 and _shape(leads[0]) != _shape(leads[1]):
                 found.add(0)
         found.add(len(rows) - 1)
+        named = body.sums | body.labelled
         return [
             index
             for index in sorted(found)
             if rows[index] not in body.kept
-            and (rows[index] in body.sums or not self._has(self.dates, index))
+            and (rows[index] in named or not self._has(self.dates, index))
         ]
 
     def _stands_out(self, index: int) -> bool:
@@ -104,20 +106,39 @@ class _Finder:
         """Whether the row is a total; None if it may be."""
         row = self.table.rows[index]
         has_gap = any(not text_of(column.cells[index]) for column in self.required)
-        if self._has(self.codes, index) and not has_gap:
-            return False
+        if self._has(self.dates, index) or (self._has(self.codes, index) and not has_gap):
+            # A pivot table gives its totals a last date, and a sum of flags looks like a flag.
+            is_marked = row in self.body.labelled or (index and self._has_other_label(index))
+            return None if is_marked and self._rows_summed(index) > 1 else False
         if row in self.body.labelled:
-            return True if self._rows_summed(index) else None
+            may_be_name = names_a_statistic(text_of(self.body.leads[index]))
+            return True if self._rows_summed(index) > may_be_name else None
         if has_gap:
             return self._rows_summed(index) > (1 if self._has(self.codes, index) else 0)
         is_grouped = len(self.body.with_gaps) > len(self.table.rows) / 2
         stands_out = not is_grouped and (index == 0 or self._stands_out(index))
-        if stands_out and (self._rows_summed(index) > 1 or self._heads(index, following)):
+        if stands_out and (
+            self._rows_summed(index) > 1 or self._heads(index, following) or self._is_mean(index)
+        ):
             return None
         is_last = following == len(self.table.rows) == index + 1
         if is_last and self._is_largest(index) and self._rows_summed(index) >= _ROWS_BEYOND_CHANCE:
             return None
         return False
+
+    def _has_other_label(self, index: int) -> bool:
+        has_words = any(not parse_number(column.cells[index]) for column in self.codes)
+        is_worded = self.body.leads[index] in self.body.worded_leads
+        return is_worded and not has_words and self._stands_out(index)
+
+    def _is_mean(self, index: int) -> bool:
+        """Of all the rows above it, rounded as people do."""
+        count = bisect(self.ends, index) - 1
+        if index - count < _ROWS_BEYOND_CHANCE or len(self.table.rows) - index > _LEVELS:
+            return False
+        own, means = self._values[:, index], self._before(index) / (index - count)
+        agrees = ((own != 0) & np.isclose(own, means, rtol=1e-3, atol=0)).reshape(-1, 2).any(axis=1)
+        return bool(agrees.any() and agrees.sum() == (own != 0).reshape(-1, 2).any(axis=1).sum())
 
     def _is_largest(self, index: int) -> bool:
         """A cheap test that spares nearly all files the sums."""

@@ -17,7 +17,7 @@ DAYS_IN = {
     "months": 365.25 / 12,
     "years": 365.25,
 }
-AGE_UNITS = vocabulary("unit", *DAYS_IN, "cycles", "km", "mi")
+AGE_UNITS = vocabulary("unit", *DAYS_IN, "cycles", "km", "mi", "tonnes")
 THOUSANDS = "thousands of "
 
 # A sign that several currencies share agrees with any one of them.
@@ -51,7 +51,7 @@ _UNITS = (
     AGE_UNITS
     | _CURRENCIES
     | {word: word for word in _OTHER_UNITS.split()}
-    | {"um": "μm", "µm": "μm"}
+    | dict.fromkeys(("um", "µm", "micron", "microns"), "μm")
     | dict.fromkeys(words("unit.percent"), "%")
 )
 
@@ -63,6 +63,29 @@ _THOUSANDS = re.compile(
 _FORMAT_TEXT = re.compile(
     r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|([^\w\s#?.,+()/@-]|[^ -~])'
 )
+_UNIT_AS_ENDING = re.compile(
+    f"(?:{any_of(word for word in AGE_UNITS if len(word) > (1 if word > 'ヿ' else 5))})$"
+)
+# Digits after it make a period, as in "in week 12".
+_STATED = re.compile(
+    r"(?:\b(?:[Ii]n|en|em) |(?i:units?|einheit|単位|单位) ?[:=] ?|[(\[])"
+    r"((?!(?:the|this|last|next|per|pro|par|por) )[^\W\d_]++(?: [^\W\d_]++)?+|[€$£¥])(?! ?\d)"
+)
+# A format tells one dollar or crown from another by Windows' number for the country.
+_COUNTRY = re.compile(r"\[\$[^\]-]+-0*(\w+)\]")
+_CURRENCY_OF_COUNTRY = {
+    "409": "USD",
+    "1009": "CAD",
+    "C0C": "CAD",
+    "C09": "AUD",
+    "1409": "NZD",
+    "80A": "MXN",
+    "411": "JPY",
+    "804": "CNY",
+    "41D": "SEK",
+    "414": "NOK",
+    "406": "DKK",
+}
 _LONGEST_HEADING = 120
 
 
@@ -97,7 +120,12 @@ def unit_of_format(code: str) -> str | None:
     text = text_of("".join(map("".join, _FORMAT_TEXT.findall(positive))))
     if text == "%" and re.search(r'["\\] ?%', positive):
         return None  # a literal sign, which does not multiply by 100
-    return unit_named(text)
+    country = _COUNTRY.search(positive)
+    unit = unit_named(text)
+    if country and unit in _SHARED_SIGNS:
+        own = _CURRENCY_OF_COUNTRY.get(country[1].upper())
+        return own if own in _SHARED_SIGNS[unit].split() else unit
+    return unit
 
 
 def remark_of(heading: str) -> str:
@@ -106,8 +134,25 @@ def remark_of(heading: str) -> str:
 
 
 def age_unit_in(text: str, shortest: int) -> str | None:
-    parts = (word for word in re.split(r"[\W_\d]+", text.casefold()) if len(word) >= shortest)
-    return next(filter(None, map(AGE_UNITS.get, parts)), None)
+    """A word of the text, also in ScaleHours, or at the end of 寿命時間 and Lebensdauerstunden."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:_LONGEST_HEADING]).casefold()
+    parts = [word for word in re.split(r"[\W_\d]+", spaced) if len(word) >= shortest]
+    endings = (found[0] for word in parts if (found := _UNIT_AS_ENDING.search(word)))
+    return next(filter(None, map(AGE_UNITS.get, (*parts, *endings))), None)
+
+
+def units_stated(text: str) -> list[str]:
+    """The units of age and the currencies of a sentence, as in "All times in hours"."""
+    phrases = _STATED.findall(text_of(text)[: 4 * _LONGEST_HEADING])
+    spelt = (phrase for phrase in phrases if len(phrase) > 1 or not phrase.isupper())
+    # "In hours only" and "in operating hours"; but "second" is no unit in "in second place".
+    found = (unit for phrase in spelt if (unit := unit_of_phrase(phrase)) != "seconds")
+    return [unit for unit in found if unit and (is_age_unit(unit) or is_currency(unit))]
+
+
+def unit_of_phrase(phrase: str) -> str | None:
+    """Such as "operating hours" or "kEUR"."""
+    return unit_named(phrase) or _unit_in_remark(phrase.casefold())
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:

@@ -177,7 +177,7 @@ def test_a_labelled_subtotal_that_adds_up(label):
         "Asset,PM cost,CM cost\nP-1,6,48\nP-2,7,52\nRazem,13,100\n",
         "Asset,PM cost,CM cost\nPumps,13,100\nP-1,6,48\nP-2,7,52\n",
         "Asset,PM cost,CM cost\nP-1,6,48\nP-2,7,52\nPumps average,6.5,50\n",
-        "Asset,PM cost,CM cost\nA,6,48\nB,7,52\nC,1,1\nD,1,2\nAll,15,103\n",
+        "Asset,PM cost,CM cost\nA,6,48\nB,7,52\nC,1,1\nD,1,2\nPlant,15,103\n",
     ],
 )
 def test_what_may_be_a_total_is_asked_about(content):

@@ -189,7 +189,10 @@ def test_listing_a_status_does_not_bring_back_what_sap_withdrew():
     [
         ("Phase", "Done", "Open"),
         ("Note", "", "cancelled"),
-        ("Cancelled", "", "X"),
+        ("Is completed", "TRUE", "FALSE"),
+        ("% complete", "100", "40"),
+        ("Result", "Completed", "Aborted"),
+        ("Plan/Ist", "Ist", "Plan"),
         ("WO state", "7", "9"),
     ],
 )

@@ -23,12 +23,15 @@ _OTHER_FORMATS = {
     b"\xff\xd8\xff": "a picture",
     b"7z\xbc\xaf": "a 7z archive",
     b"Rar!": "a RAR archive",
+    b"\xfd7zXZ": "an xz archive",
+    **{b"BZh%d1AY" % level: "a bzip2 archive" for level in range(1, 10)},
+    b"GIF8": "a picture",
 }
 _OTHER_PACKAGES = {"xl/workbook.bin": "an XLSB workbook", "word/document.xml": "a Word document"}
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _MARKUP = re.compile(
     r"\s*<(?:\?xml|!doctype|!--|(?:html|head|body|table|meta|style|div|title|link|script|form|span"
-    r"|font|center|h\d|p|b|br)[\s/>])",
+    r"|font|center|h\d|p|b|br)[\s/>])|[^\n,;\t|<]{1,200}(?:<br ?/?>\s*)*<table[\s>]",
     re.IGNORECASE,
 )
 _JSON = re.compile(r'\s*\[?\s*\{\s*"')
@@ -65,6 +68,8 @@ class _Opener:
         for signature, kind in _OTHER_FORMATS.items():
             if content.startswith(signature):
                 raise _other_format(kind)
+        if content[257:263] in (b"ustar\0", b"ustar "):
+            raise _other_format("a tar archive")
         if content.startswith(b"\xd0\xcf\x11\xe0"):
             from app.tables.formats import xls
 
@@ -126,7 +131,10 @@ class _Opener:
             self.room.open_sheet()
             with damage_refused("archive"), archive.open(name) as stream:
                 content = self._unpacked(stream)
-            if len(names) > 1 and content.startswith(tuple(_OTHER_FORMATS)):
+            if len(names) > 1 and (
+                content.startswith(tuple(_OTHER_FORMATS))
+                or _JSON.match(content[:200].decode("latin-1"))
+            ):
                 sheets.append(Sheet(name, []))
                 continue
             for sheet in self.open(content, may_be_packed=False).sheets:

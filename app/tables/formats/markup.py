@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from html.parser import HTMLParser
 
-from app.tables.cells import BrokenCell, Cell
+from app.tables.cells import STRUCK, BrokenCell, Cell
+from app.tables.date_spellings import parse_date
 from app.tables.formats.sheet import Room, Sheet, SheetBuilder, damage_refused, plain, xml_parser
 from app.tables.units import unit_of_format
 
@@ -13,6 +14,9 @@ _ROW = re.compile(r"<(?:tr|(?:ss:)?row)[\s>]", re.IGNORECASE)
 _OWN_COLUMN_SUM = re.compile(r"(?:SUM|SUBTOTAL|AVERAGE)\((?:\d+,)?R[\[\]\d-]+C:R[\[\]\d-]+C\)")
 _WIDEST_SPAN = 1000  # as in browsers
 _DEEPEST = 50
+_CAPTIONS = 5
+_BREAK = "\u2028"
+_LINES_OF_NUMBERS = re.compile(rf"(?<=\d){_BREAK}(?=\d{{3}})")  # which are not one number
 
 
 def sheets_of(text: str, room: Room) -> list[Sheet]:
@@ -48,13 +52,20 @@ class _Table:
             return
         while self.covered.get(self.position, 0) >= self.number:
             self.position += 1
-        self.builder.put(self.cells, self.position, " ".join("".join(self.texts).split()))
+        self.builder.put(self.cells, self.position, self._value())
         width = min(_span(self.cell.get("colspan")), _WIDEST_SPAN)
         if (last := self.number + _span(self.cell.get("rowspan")) - 1) > self.number:
             self.builder.room.check_area(self.builder.name, self.number, self.position + width)
             self.builder.merges.setdefault(self.number, []).append((self.position, last))
             self.covered |= dict.fromkeys(range(self.position, self.position + width), last)
         self.position, self.cell, self.texts = self.position + width, None, []
+
+    def _value(self) -> Cell:
+        """Excel keeps the full number beside the rounded one that it shows."""
+        text = " ".join(_LINES_OF_NUMBERS.sub(" | ", "".join(self.texts)).split())
+        exact = (self.cell or {}).get("x:num") or ""
+        is_plain = re.fullmatch(r"[-\d.,' ]+|#+", text) and not parse_date(text)
+        return float(exact) if is_plain and re.fullmatch(r"-?\d+(?:\.\d+)?", exact) else text
 
     def end_row(self) -> None:
         self.end_cell()
@@ -71,6 +82,7 @@ class _Page(HTMLParser):
         self.sheets: list[Sheet] = []
         self.open: list[_Table] = []
         self.count = 0
+        self.captions: list[str] = []
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag == "table":
@@ -78,6 +90,8 @@ class _Page(HTMLParser):
                 raise ValueError("tables within tables without end")
             self.count += 1
             self.open.append(_Table(SheetBuilder(f"table {self.count}", self.room)))
+            self.open[-1].builder.marks.captions.extend(self.captions)
+            self.captions = []
         elif self.open and tag == "tr":
             self.open[-1].end_row()
             self.open[-1].number += 1
@@ -86,7 +100,9 @@ class _Page(HTMLParser):
             self.open[-1].number = self.open[-1].number or 1
             self.open[-1].cell = dict(attrs)
         elif tag in ("br", "p", "div"):
-            self.handle_data(" ")
+            self.handle_data(_BREAK)
+        elif self.open and tag in ("s", "strike", "del"):
+            self.open[-1].builder.marks.show(self.open[-1].number, self.open[-1].position, STRUCK)
 
     def handle_endtag(self, tag: str) -> None:
         if self.open and tag in ("td", "th"):
@@ -98,6 +114,9 @@ class _Page(HTMLParser):
     def handle_data(self, data: str) -> None:
         if self.open and self.open[-1].cell is not None and not self.cdata_elem:
             self.open[-1].texts.append(data)
+        elif data.strip() and not self.cdata_elem:
+            captions = self.open[-1].builder.marks.captions if self.open else self.captions
+            captions[:] = [*captions[1 - _CAPTIONS :], data.strip()[:200]]
 
 
 class _Workbook:

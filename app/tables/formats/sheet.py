@@ -37,7 +37,11 @@ _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
 )
-_SUM = re.compile(r"(?:SUM|SUBTOTAL|AGGREGATE|AVERAGE)\(", re.IGNORECASE)
+_SUM = re.compile(
+    r"(?:SUM|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|STDEV[.\w]*)\("
+    r"|^\W*(?:of:=)?(?:MIN|MAX|COUNTA?)\([^,;()]*\)$",
+    re.IGNORECASE,
+)
 _RANGE = re.compile(r"(?<![!\w$])\$?([A-Z]{1,3})\$?\d+:\.?\$?([A-Z]{1,3})\$?\d+")
 
 
@@ -117,13 +121,13 @@ class SheetBuilder:
 
         def rows() -> Iterator[Row]:
             padded = ((n, cells + [""] * (self.width - len(cells))) for n, cells in self.rows)
-            return merged(padded, self.merges)
+            return merged(padded, self.merges, self.marks)
 
         grid = Grid(rows, format, len(self.rows), sheet=self.name, marks=self.marks)
         return Sheet(self.name, [grid], self.is_hidden)
 
 
-def merged(rows: Iterable[tuple[int, list[Cell]]], merges: Merges) -> Iterator[Row]:
+def merged(rows: Iterable[tuple[int, list[Cell]]], merges: Merges, marks: Marks) -> Iterator[Row]:
     """A cell merged downwards shows its value beside each of its rows."""
     shown: dict[int, tuple[int, Cell]] = {}
     for number, cells in rows:
@@ -131,6 +135,7 @@ def merged(rows: Iterable[tuple[int, list[Cell]]], merges: Merges) -> Iterator[R
             shown = {at: span for at, span in shown.items() if number <= span[0]}
             for at, (_, cell) in shown.items():
                 cells[at] = cell
+                marks.merged.setdefault(at, set()).add(number)
         if number in merges:
             shown |= {at: (last, cells[at]) for at, last in merges[number] if at < len(cells)}
         yield number, cells
@@ -139,6 +144,8 @@ def merged(rows: Iterable[tuple[int, list[Cell]]], merges: Merges) -> Iterator[R
 def sums_own_column(formula: str, position: int) -> bool:
     own = letters_of(position)
     if re.fullmatch(rf"(?:of:)?=?(?:\+?\[?\.?{own}\d+\]?){{3,}}", formula):
+        return True
+    if re.fullmatch(rf"=?SUM\((?:{own}\d+[,)]){{2,}}", formula):
         return True
     return bool(_SUM.search(formula)) and (own, own) in _RANGE.findall(formula)
 

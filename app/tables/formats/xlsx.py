@@ -144,7 +144,8 @@ def _rows(sheet: CalamineSheet, found: Scan) -> Iterator[Row]:
         for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
             if bottom > top:
                 merges.setdefault(top + 1, []).append((column, bottom + 1))
-        yield from merged(_values(sheet, found), merges) if merges else _values(sheet, found)
+        rows = _values(sheet, found)
+        yield from merged(rows, merges, found.marks) if merges else rows
 
 
 def _values(sheet: CalamineSheet, found: Scan) -> Iterator[tuple[int, list[Cell]]]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
 
 from app.tables.cells import Cell, code_of, listed, name_of, quoted, text_of
@@ -38,6 +38,16 @@ def respelled(values: list[str | None], spellings: Sequence[object]) -> list[str
 def legend(column: Column) -> dict[str, str]:
     """The codes that a heading such as `Status (0=failed)` explains, with its words for them."""
     return {code_of(code): code_of(word) for code, word in _LEGEND.findall(column.full_heading)}
+
+
+def add_legend(column: Column, remarks: Iterable[str], known: Container[str]) -> None:
+    """A title or a note that explains the column's codes counts as if its heading did."""
+    found = {code_of(text_of(cell)) for cell in column.distinct[:_MOST_CODES]}
+    for text in () if legend(column) else remarks:
+        pairs = _LEGEND.findall(re.sub(r"^[^=]*: (?=\w+ ?=)", "", text[:500]))
+        if any(code_of(code) in found and code_of(word) in known for code, word in pairs):
+            column.full_heading += f" ({', '.join(map('='.join, pairs))})"
+            return
 
 
 def meanings(

@@ -6,7 +6,8 @@ from typing import Literal
 from app.schemas.limits import Limits
 from app.tables.cells import code_of, key_of, listed, text_of
 from app.tables.column import Wanted
-from app.tables.kinds.codes import legend, meanings
+from app.tables.kinds.codes import add_legend, legend, meanings
+from app.tables.kinds.counts import doubt_counts
 from app.tables.kinds.ids import ONE_ASSET, asset_ids, take_as_one_asset
 from app.tables.kinds.kind import ASSET_HEADINGS, TIME_HEADINGS, Fields, Kind, Record, records_of
 from app.tables.kinds.measures import doubt_vague_time, refuse_mixed_units
@@ -37,6 +38,7 @@ def _kinds(table: Table, fields: Fields) -> list[str]:
     if "kind" not in table:
         return _all_failures(table, fields)
     column = table["kind"]
+    add_legend(column, table.remarks.values(), _WORDS)
     assumed = _assumed_meanings({code_of(text_of(cell)) for cell in column.distinct})
     if stated := legend(column):
         assumed = {code: _WORDS[word] for code, word in stated.items() if word in _WORDS}
@@ -145,6 +147,7 @@ def _counts(table: Table) -> list[float | None]:
 def _records(table: Table, fields: Fields) -> list[Record]:
     doubt_vague_time(table)
     refuse_mixed_units(table)
+    doubt_counts(table, "life.group_size")
     take_as_one_asset(table)
     found = table.gather(
         kind=lambda: _kinds(table, fields),
@@ -190,6 +193,7 @@ EVENTS = Kind(
             "number",
             (headings("event.count"),),
             description="the number of failures that the row stands for",
+            hint="count",
         ),
     ),
     records=_records,

@@ -16,7 +16,7 @@ _SIGNS_OF_BLOCKS = {"section_title", "repeated_header", "page_text"}
 
 
 def is_no_id(text: str) -> bool:
-    return text.casefold() in _NO_ID
+    return text.casefold().removesuffix(".") in _NO_ID
 
 
 def labels(table: Table, name: str, longest: int = 200) -> list[str | None]:
@@ -82,3 +82,19 @@ def take_as_one_asset(table: Table) -> None:
     if is_open and not table.spares and not _SIGNS_OF_BLOCKS & table.left_out.keys():
         table.withdraw("asset_column")
         table.warn("one_asset", "No column names an asset, so all rows count as one history.")
+
+
+def shared_by(table: Table, field: str) -> tuple[str, str] | None:
+    """An asset id that stands beside several values of this column, and the column's heading.
+
+    The column serves nothing else, so it is given up.
+    """
+    found = table.columns.pop(field, None)
+    if not found or "asset_id" not in table or len(found[0].distinct) < 2:
+        return None
+    seen: dict[str, str] = {}
+    for cells in dict.fromkeys(zip(table["asset_id"].cells, found[0].cells, strict=True)):
+        name, other = map(text_of, cells)
+        if name and other and seen.setdefault(name, other) != other:
+            return name, found[0].heading
+    return None

@@ -5,13 +5,14 @@ from datetime import date
 
 from app.schemas.base import IsoDate
 from app.tables.column import Wanted
-from app.tables.date_spellings import is_never
+from app.tables.date_spellings import is_never, parse_date
+from app.tables.kinds.counts import doubt_counts, doubt_interval_ends, doubt_survivors_beside
 from app.tables.kinds.factors import FACTOR_COLUMNS, factor_columns, factors_of
 from app.tables.kinds.ids import labels
 from app.tables.kinds.kind import TIME_HEADINGS, Fields, Kind, Record, records_of
 from app.tables.kinds.measures import doubt_vague_time, refuse_mixed_units, require_one_unit
 from app.tables.kinds.outcomes import FAILED, outcomes, refuse_row_numbers
-from app.tables.numbers import NO_VALUE
+from app.tables.numbers import NO_VALUE, parse_number
 from app.tables.table import Table
 from app.tables.words import headings
 
@@ -31,8 +32,8 @@ _TIME = Wanted(
 _WANTED = (
     _TIME,
     FAILED,
-    Wanted("count", "number", (headings("life.count"),)),
-    Wanted("entry", "number", (headings("life.entry"),)),
+    Wanted("count", "number", (headings("life.count"),), hint="count"),
+    Wanted("entry", "number", (headings("life.entry"),), hint="entry"),
     Wanted("failed_by", "number", (headings("life.upper"),)),
     Wanted(
         "start",
@@ -75,6 +76,17 @@ def _days_lived(table: Table, as_of: date | None, are_running: list[bool]) -> li
     return days
 
 
+def _doubt_numbers_as_dates(table: Table) -> None:
+    """Start and End may as well be the ages between which a unit failed."""
+    if "start" in table and any(
+        parse_number(cell) and not parse_date(cell) for cell in table["start"].distinct[:5]
+    ):
+        start, end = (table.columns.pop(field)[0].heading for field in ("start", "end"))
+        cause = f"'{start}' holds numbers, not dates, and no column has a usual heading for time."
+        advice = f"If units failed between the two ages, name '{end}' in `failed_by_column` too."
+        raise table.missing("time_column", cause, advice=advice)
+
+
 def _numbers(table: Table, field: str) -> list[float | None]:
     values = table.numbers(field)
     refuse_row_numbers(table, field, values)
@@ -98,6 +110,10 @@ def _life(table: Table, index: int, outcome: str, time: float | None, end: float
 def _records(table: Table, fields: Fields) -> list[Record]:
     doubt_vague_time(table)
     refuse_mixed_units(table)
+    doubt_counts(table, "life.group_size", *["event.count"] * ("failed" not in table))
+    doubt_survivors_beside(table)
+    doubt_interval_ends(table)
+    _doubt_numbers_as_dates(table)
     if "failed_by" in table and "time" in table:
         table["time"].wanted = replace(_TIME, required=False)
     running = table["end"].convert(is_never) if "end" in table else []

@@ -1,12 +1,14 @@
 """The units of a table's numbers, wherever they stand: one table, one unit for each measure."""
 
+import re
 from collections.abc import Callable
+from typing import Any
 
 from app.engine.errors import InvalidInput
-from app.tables.cells import key_of, listed
+from app.tables.cells import key_of, listed, name_of_row, quoted
 from app.tables.column import Column, Spare
 from app.tables.numbers import NO_VALUE
-from app.tables.refusals import choices, refusal
+from app.tables.refusals import choices, refusal, row_refusal
 from app.tables.table import Table
 from app.tables.units import (
     DAYS_IN,
@@ -14,10 +16,14 @@ from app.tables.units import (
     different_units,
     is_age_unit,
     is_currency,
+    remark_of,
     unit_named,
+    unit_of_phrase,
+    units_stated,
 )
 from app.tables.words import has_stem, keys
 
+_MOST_UNITS = 4
 _CONVERT = choices({"yes": "Convert by the calendar: 24 hours a day, 365.25 days a year"})
 
 
@@ -28,14 +34,21 @@ def units_beside(
     found = []
     for spare in table.spares:
         texts = [text for text in spare.texts if text.casefold() not in NO_VALUE]
-        units = [unit_named(text) or age_unit_in(text, 4) for text in texts if len(text) < 30]
+        short = [text for text in texts if len(text) < 30 and not re.search(r"\d", text)]
+        units = [unit_of_phrase(text) for text in short]
         # A, D and H under "Unit" are three machines.
         are_words = any(len(text) > 1 for text in texts) or (
             has_stem("unit", spare.heading) and (all(map(str.islower, texts)) or texts == ["H"])
         )
-        is_other = " " in "".join(texts) and not has_stem("unit", spare.heading)
         fit = [unit for unit in units if unit and is_of_measure(unit)]
-        if len(fit) == len(texts) > 0 and not is_other and (are_words or is_currency(fit[0])):
+        if not fit or len(short) < len(texts) or not (are_words or is_currency(fit[0])):
+            continue
+        has_word = any(unit and len(text) > 1 for text, unit in zip(texts, units, strict=True))
+        if has_word and has_stem("unit", spare.heading) and len(texts) <= _MOST_UNITS:
+            # Beside a known unit, an unknown word is another one.
+            unknown = [text for text, unit in zip(texts, units, strict=True) if not unit]
+            found.append((spare, different_units(fit + unknown)))
+        elif len(fit) == len(texts) and (len(set(fit)) > 1 or all(map(unit_named, texts))):
             found.append((spare, different_units(fit)))
     return found
 
@@ -55,6 +68,23 @@ def refuse_mixed_units(table: Table, is_of_measure: Callable[[str], bool] = is_a
     for spare, units in units_beside(table, is_of_measure):
         if len(units) > 1:
             table.ask(about_units(spare, "gives several units", "Use one unit throughout."))
+    doubt_remarks(table, is_age_unit, "Use one unit throughout.")
+
+
+def doubt_remarks(
+    table: Table, is_of_measure: Callable[[str], bool], remedy: str, due: str | None = None
+) -> None:
+    """Ask about a title or a note that states another unit than `due`, or than an earlier one."""
+    for row, text in table.remarks.items():
+        for unit in list(filter(is_of_measure, units_stated(text)))[:1]:
+            if len(different_units((due := due or unit, unit))) > 1:
+                message = (
+                    f"{quoted(text)} speaks of {unit}, not of {due}. {remedy} If it does not mean "
+                    "the numbers that are used, list the row in `skip_rows`."
+                )
+                offered = choices({name_of_row(row): quoted(text)})
+                more: dict[str, Any] = {"choices": offered, "sort_into": ["skip_rows"]}
+                return table.ask(row_refusal(row, None, message, "skip_rows", **more))
 
 
 def unit_of(column: Column) -> str | None:
@@ -74,6 +104,10 @@ def in_unit(table: Table, name: str, unit: str, may_convert: bool) -> list[float
     """The column's numbers in this unit of time."""
     values = table.numbers(name)
     stated = unit_of(table[name]) if name in table else None
+    remark = remark_of(table[name].full_heading) if name in table and not stated else ""
+    if remark and key_of(remark) not in keys("parameter.scale", "parameter.mean", "family.weibull"):
+        message = f"The column '{table[name].heading}' was read as {unit}"
+        table.warn("unit_assumed", f"{message}, as {quoted(remark)} is no unit that is known.")
     if stated in (None, unit):
         return values
     if not (may_convert and stated in DAYS_IN):
@@ -112,6 +146,8 @@ def require_one_currency(
         )
         offered = choices({"none": "Use no costs"}) if advice else []
         raise refusal(message.strip(), option, choices=offered, column=columns[0].heading)
+    if columns and not named:
+        doubt_remarks(table, is_currency, "Convert the costs to one currency.")
     for spare, found in units_beside(table, is_currency) if columns else ():
         if len(found) > 1:
             raise about_units(spare, "gives several currencies", "Convert the costs to one.")

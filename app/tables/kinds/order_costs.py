@@ -1,6 +1,6 @@
 """The cost of a work order: one column, or the sum of several."""
 
-from app.tables.cells import key_of, listed
+from app.tables.cells import key_of, listed, rows_in_words
 from app.tables.column import Column, Spare, Together, Wanted
 from app.tables.headings import keys_for
 from app.tables.kinds.measures import require_one_currency
@@ -67,6 +67,15 @@ def _doubt_unused_costs(table: Table, used: list[Column]) -> None:
         table.warn("column_not_used", message)
 
 
+def _warn_of_merged_cells(table: Table, column: Column, costs: list[float | None]) -> None:
+    """One amount beside several orders may be each one's, or their sum."""
+    shared = [n for n, row in enumerate(table.rows) if row in column.merged and costs[n]]
+    if shared:
+        rows = rows_in_words([table.rows[index] for index in shared])
+        message = f"In column '{column.heading}', a merged cell counts in full for each of its rows"
+        table.warn("merged_costs", f"{message}: {rows}. If it is their sum, split it.")
+
+
 def costs_of_orders(table: Table) -> list[float | None]:
     columns = table.columns.get("cost", [])
     _doubt_unused_costs(table, columns)
@@ -74,6 +83,9 @@ def costs_of_orders(table: Table) -> list[float | None]:
         table.columns.pop("currency", None)
         return [None] * len(table.rows)
     parts = [table.numbers_in(column) for column in columns]
+    for column, costs in zip(columns, parts, strict=True):
+        if column.merged:
+            _warn_of_merged_cells(table, column, costs)
     require_one_currency(table, columns, COST.option, "Or set `cost_column` to none.")
     if len(parts) == 1:
         return parts[0]

@@ -1,8 +1,8 @@
 """The date of a work order, of the several that an ERP keeps."""
 
-from datetime import date
+from datetime import date, timedelta
 
-from app.tables.cells import key_of, text_of
+from app.tables.cells import key_of, rows_in_words, text_of
 from app.tables.column import Column, Together, Wanted
 from app.tables.date_spellings import ANY_ORDER, is_never, is_plainly_date, parse_date
 from app.tables.headings import keys_for
@@ -14,6 +14,7 @@ from app.tables.words import has_stem, headings, keys
 _REAL = ("malfunction_date", "actual_date", "plain_date")
 _FORESEEN = ("reported_date", "planned_date", "open_date", "created_date")
 _SHARE_WORTH_A_QUESTION = 0.25
+_LEEWAY = timedelta(31)
 
 DATE = Wanted(
     "date",
@@ -73,7 +74,7 @@ def _doubt_other_dates(table: Table) -> None:
         if are_foreseen and key_of(spare.heading) not in keys("life.installed"):
             cause = f"'{columns[0].heading}' is a reported or planned date, and {cause}."
             return table.ask(table.missing(DATE.option, cause, spare))
-        if sort:
+        if sort or has_stem("actual", spare.heading):
             message = f"The column '{columns[0].heading}' was used, but {cause}."
             table.warn("column_not_used", f"{message} If so, name it in `date_column`.")
 
@@ -108,6 +109,7 @@ def dates_of_orders(table: Table, fields: Fields, idle: list[Column]) -> list[da
     for other in found[1:]:
         days = [day or stand_in for day, stand_in in zip(days, other, strict=True)]
     table.require("date", days)
+    _warn_of_future_dates(table, fields, days)
     are_plans = [sort_of(column.full_heading) == "planned_date" for column in columns]
     if "as_of" not in fields and any(are_plans):
         facts = {
@@ -116,6 +118,15 @@ def dates_of_orders(table: Table, fields: Fields, idle: list[Column]) -> list[da
         facts.update(*(_sure_days(table, column) for column in idle))
         _settle_as_of(table, days, set(filter(None, facts)))
     return days
+
+
+def _warn_of_future_dates(table: Table, fields: Fields, days: list[date | None]) -> None:
+    """Whatever the column is called, these orders can only be planned."""
+    soon = date.today() + _LEEWAY
+    if "as_of" not in fields and max(filter(None, days)) > soon:
+        rows = [row for row, day in zip(table.rows, days, strict=True) if day and day > soon]
+        message = f"Orders are dated in the future: {rows_in_words(rows)}."
+        table.warn("future_dates", f"{message} If they are only planned, set `as_of`.")
 
 
 def _sure_days(table: Table, column: Column) -> set[date | None]:

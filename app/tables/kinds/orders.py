@@ -1,12 +1,13 @@
 """An ERP's export of work orders."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 
 from app.engine.notice import listing
-from app.tables.cells import code_of, key_of, text_of
+from app.tables.cells import code_of, key_of, listed, quoted, text_of
 from app.tables.column import Column, Wanted
 from app.tables.kinds.codes import EMPTY_CODE, codes_to_sort, respelled
-from app.tables.kinds.ids import ONE_ASSET, asset_ids, is_no_id, labels, repeated_ids
+from app.tables.kinds.ids import ONE_ASSET, asset_ids, is_no_id, labels, repeated_ids, shared_by
 from app.tables.kinds.kind import ASSET_HEADINGS, DATE_PARTS, Fields, Kind, Record, records_of
 from app.tables.kinds.order_costs import COST, CURRENCY, costs_of_orders
 from app.tables.kinds.order_dates import (
@@ -15,7 +16,14 @@ from app.tables.kinds.order_dates import (
     leave_out_orders_without_date,
     sort_of,
 )
-from app.tables.kinds.statuses import ASSET_STATUS, STATUS, are_scrapped, leave_out_orders_not_done
+from app.tables.kinds.statuses import (
+    ASSET_STATUS,
+    CANCELLED,
+    STATUS,
+    are_scrapped,
+    leave_out_cancelled_orders,
+    leave_out_orders_not_done,
+)
 from app.tables.refusals import refusal
 from app.tables.table import Table
 from app.tables.words import headings, keys
@@ -41,8 +49,14 @@ _WANTED = (
     COST,
     Wanted("asset_class", "text", (headings("asset.class"),)),
     STATUS,
+    CANCELLED,
     CURRENCY,
-    Wanted("order_id", "text", (headings("order.number"),), is_incidental=True),
+    Wanted(
+        "order_id",
+        "text",
+        (headings("order.number"), headings("order.reference")),
+        is_incidental=True,
+    ),
     ASSET_STATUS,
     *DATE_PARTS,
 )
@@ -51,6 +65,7 @@ _POOLED = (
     Wanted("failure_mode", "text", (headings("order.failure_mode"),), is_incidental=True),
     Wanted("meter", "number", (headings("order.meter"),)),
 )
+_SITE = Wanted("site", "text", (headings("asset.site"),), is_incidental=True)
 
 
 def _take_as_failure_log(table: Table, fields: Fields) -> None:
@@ -100,11 +115,26 @@ def _leave_out_orders_on_locations(table: Table) -> None:
     table.leave_out("no_asset", nameless)
 
 
+def _warn_of_split_orders(table: Table, found: Mapping[str, Sequence[object]]) -> None:
+    """A list of operations or bookings has several rows for one failure."""
+    if len(set(found["order_id"])) == len(table.rows):
+        return
+    days = set(zip(found["order_id"], found["asset_id"], found["date"], strict=True))
+    counts = Counter((number, asset) for number, asset, _ in days if number)
+    if split := sorted({str(number) for (number, _), count in counts.items() if count > 1}):
+        message = f"Orders with rows on several days count once for each day: {listed(split)}."
+        table.warn("split_orders", f"{message} If each is one job, give its rows one date.")
+
+
 def _records(table: Table, fields: Fields) -> list[Record]:
     idle: list[Column] = []
     _take_as_failure_log(table, fields)
+    if shared := shared_by(table, "site"):
+        message = f"{quoted(shared[0])} counts as one asset, although its '{shared[1]}' differs."
+        table.warn("ids_merged", f"{message} If it is several, give each an id of its own.")
     with table.step():
         leave_out_orders_not_done(table, fields)
+        leave_out_cancelled_orders(table)
     with table.step():
         _leave_out_orders_on_locations(table)
     with table.step():
@@ -122,13 +152,15 @@ def _records(table: Table, fields: Fields) -> list[Record]:
         ],
         type=lambda: _types(table, fields),
     )
+    if "order_id" in table:
+        _warn_of_split_orders(table, found)
     return records_of(**found)
 
 
 ORDERS = Kind(
     target="orders",
     wanted=(*_WANTED, *_POOLED),
-    narrow=lambda fields: (*_WANTED, *_POOLED) if fields.get("method") == "pooled" else _WANTED,
+    narrow=lambda fields: (*_WANTED, *_POOLED * (fields.get("method") == "pooled"), _SITE),
     records=_records,
     file_description="A row for each work order: its asset, date and type, and perhaps its cost "
     "and the asset's class.",

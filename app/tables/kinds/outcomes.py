@@ -4,12 +4,13 @@ import re
 
 from app.tables.cells import code_of, key_of, listed, text_of
 from app.tables.column import Column, Spare, Wanted
-from app.tables.kinds.codes import EMPTY_CODE, legend, meanings
+from app.tables.date_spellings import is_never, is_plainly_date
+from app.tables.kinds.codes import EMPTY_CODE, add_legend, legend, meanings
 from app.tables.kinds.kind import Fields
 from app.tables.numbers import NO_VALUE
 from app.tables.table import Table
 from app.tables.units import split_heading
-from app.tables.words import any_of, has_stem, headings, keys, vocabulary, words
+from app.tables.words import any_of, codes, has_stem, headings, keys, vocabulary, words
 
 FAILED = Wanted(
     "failed",
@@ -31,6 +32,9 @@ _PAIRS = (
     {"o": "yes", "n": "no"},
     {"v": "yes", "f": "no"},
 )
+_SIDES = {"l": "failed_before", "r": "survived", "i": "failed_between"}
+# A reason for a removal that is no failure, such as "planned change".
+_SPARED = re.compile(rf"(?:{any_of(codes('life.spared'))})(?: \w+|[^ -~]*)")
 _OPPOSITE = {"failed": "survived", "survived": "failed"}
 
 
@@ -68,6 +72,11 @@ def _flags_among(found: set[str]) -> dict[str, str]:
 def _usual_meanings(column: Column) -> dict[str, str]:
     stated = {code: _WORDS[word] for code, word in legend(column).items() if word in _WORDS}
     found = {code_of(text_of(cell)) for cell in column.distinct}
+    if found >= {"r", "i"}:
+        stated = _SIDES | stated
+    if has_stem("outcome", column.full_heading) and any(map(is_plainly_date, column.distinct[:50])):
+        dated = (cell for cell in column.distinct if is_never(cell) or is_plainly_date(cell))
+        return {code_of(text_of(c)): "survived" if is_never(c) else "failed" for c in dated}
     yes, flags = _meaning_of_yes(column), _flags_among(found)
     if found & _TICKS and key_of(column.full_heading) in keys("life.state") and found - {"x", ""}:
         yes = None  # as a state, ○ may be sound or failed
@@ -85,8 +94,19 @@ def are_flags(spare: Spare) -> bool:
     )
 
 
+def _tells_sides(spare: Spare) -> bool:
+    """Left, right and interval, in words or letters. The first two alone are a machine's sides."""
+    found = {_SIDES.get(code) or _WORDS.get(code) for code in map(code_of, spare.texts)}
+    return None not in found and bool(found & {"failed", "failed_between"}) and len(found) > 2
+
+
 def _tells_outcomes(spare: Spare) -> bool:
     found = {code_of(text) for text in spare.texts}
+    has_gaps = any(text_of(cell).casefold() in NO_VALUE for cell in spare.values)
+    if _tells_sides(spare) or (has_gaps and has_stem("outcome", spare.heading)):
+        return True
+    if any(_SPARED.fullmatch(code) for code in found) and len(found) <= 12:
+        return True
     known = {code: _WORDS[code] for code in found & _WORDS.keys()}
     if found <= known.keys() and set(known.values()) != {"failed"} and "failed" in known.values():
         return True
@@ -139,6 +159,7 @@ def outcomes(table: Table, fields: Fields) -> list[str]:
     """A key of the section `outcome` for each row, or "by failed_by" where its end decides."""
     if "failed" in table:
         column = table["failed"]
+        add_legend(column, table.remarks.values(), _WORDS)
         usual = _usual_meanings(column)
         if "failed_by" in table or "end" in table:
             usual = {"": "by failed_by"} | usual
@@ -155,6 +176,11 @@ def outcomes(table: Table, fields: Fields) -> list[str]:
                 column.meanings[code] = exact
                 found = column.convert(lambda cell: column.meanings[text_of(cell)])
         return found
+    for sheet in table.sheets or ():
+        if has_stem("censoring", sheet) and not table.is_settled("failed_column"):
+            cause = f"The sheet '{sheet}' seems to hold survivors, but no column says so."
+            advice = "Add such a column; or, if every row is a failure, set it to none."
+            raise table.missing("failed_column", cause, advice=advice)
     by_dates = "failed_by" in table or "end" in table
     if "failure_mode" in table and (fields.keys() & _CODE_LISTS or not by_dates):
         if not fields.keys() & _CODE_LISTS:
@@ -163,6 +189,11 @@ def outcomes(table: Table, fields: Fields) -> list[str]:
     if fields.keys() & _CODE_LISTS:
         raise table.missing("failed_column", "No column has a usual heading for those codes.")
     if "failed_by" in table:
+        for spare in (
+            () if table.is_settled("failed_column") else filter(_tells_sides, table.spares)
+        ):
+            cause = f"The column '{spare.heading}' seems to tell how each life is censored."
+            raise table.missing("failed_column", cause, spare, "If not, set it to none.")
         return ["by failed_by"] * len(table.rows)
     if table.spares and not table.is_settled("failed_column"):
         _ask_about_spares(table, "If every row is a failure, set it to none.")

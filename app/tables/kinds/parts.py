@@ -8,9 +8,9 @@ from app.tables.kinds.ids import ids
 from app.tables.kinds.kind import ASSET_HEADINGS, TIME_HEADINGS, Fields, Kind, Record, records_of
 from app.tables.kinds.measures import refuse_mixed_units
 from app.tables.kinds.readings import LEVEL_HEADINGS
-from app.tables.numbers import NO_VALUE
+from app.tables.kinds.statuses import ASSET_STATUS, are_scrapped, warn_of_idle_assets
 from app.tables.table import Table
-from app.tables.words import headings, keys
+from app.tables.words import has_stem, headings, keys
 
 _ID = Wanted(
     "id",
@@ -27,14 +27,15 @@ _ID = Wanted(
 _PROBABILITY = Wanted("probability", "number", (headings("reading.probability"),))
 _LEVEL = Wanted("level", "number", LEVEL_HEADINGS)
 _AGE = Wanted("age", "number", (TIME_HEADINGS + ", time",))
+_STATUS = replace(ASSET_STATUS, headings=(*ASSET_STATUS.headings, headings("life.state")))
 
 
 def _narrow(fields: Fields) -> list[Wanted]:
     """The model that the form gives says which column counts; a table may hold all three."""
     for model, measure in (("degradation", _LEVEL), ("lifetime", _AGE)):
         if model in fields:
-            return [_ID, replace(measure, required=True)]
-    return [_ID, _PROBABILITY, _LEVEL, _AGE]
+            return [_ID, replace(measure, required=True), _STATUS]
+    return [_ID, _PROBABILITY, _LEVEL, _AGE, _STATUS]
 
 
 def _values(table: Table, measure: str) -> list[float | None]:
@@ -58,13 +59,13 @@ def _values(table: Table, measure: str) -> list[float | None]:
     ]
 
 
-def _doubt_quantities(table: Table) -> None:
+def warn_of_quantities(table: Table, thing: str) -> None:
     for spare in table.spares:
-        if key_of(spare.heading) in keys("life.count") | {"count"} and set(
-            spare.texts
-        ) - NO_VALUE - {"1"}:
-            message = f"Each row counts as one part, whatever the column '{spare.heading}' says."
-            table.warn("column_not_used", f"{message} Give each part in service a row.")
+        is_count = key_of(spare.heading) in keys("life.count") | {"count"}
+        has_more = any(text.isdecimal() and text != "1" for text in spare.texts)
+        if has_more and (is_count or has_stem("count", spare.heading)):
+            message = f"Each row counts as one {thing}, whatever the column '{spare.heading}' says."
+            table.warn("column_not_used", f"{message} Give each {thing} in service a row.")
 
 
 def _records(table: Table, _: Fields) -> list[Record]:
@@ -78,14 +79,17 @@ def _records(table: Table, _: Fields) -> list[Record]:
         del table.columns[other]
     if measure != "probability":
         refuse_mixed_units(table, bool)
-    _doubt_quantities(table)
+    warn_of_quantities(table, "part")
+    with table.step():
+        table.leave_out("scrapped", are_scrapped(table, "asset_status"))
+        warn_of_idle_assets(table)
     read = table.gather(id=lambda: ids(table, "id"), **{measure: lambda: _values(table, measure)})
     return records_of(**read)
 
 
 PARTS = Kind(
     target="parts",
-    wanted=(_ID, _PROBABILITY, _LEVEL, _AGE),
+    wanted=(_ID, _PROBABILITY, _LEVEL, _AGE, _STATUS),
     records=_records,
     file_description="A row for each part in service: its id, and its probability of being "
     "needed, its wear level (with `degradation`) or its age (with `lifetime`).",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from app.tables.cells import Cell, key_of, quoted, text_of
 from app.tables.column import Column, Wanted
 from app.tables.date_spellings import parse_date, parse_time, split_time, zone_offset
-from app.tables.kinds.ids import ONE_ASSET, asset_ids, take_as_one_asset
+from app.tables.kinds.ids import ONE_ASSET, asset_ids, shared_by, take_as_one_asset
 from app.tables.kinds.kind import (
     ASSET_HEADINGS,
     DATE_PARTS,
@@ -16,12 +16,19 @@ from app.tables.kinds.kind import (
     records_of,
 )
 from app.tables.kinds.measures import refuse_mixed_units
+from app.tables.kinds.outcomes import are_flags
 from app.tables.numbers import NO_VALUE, parse_number
+from app.tables.refusals import choices, refusal
 from app.tables.table import Table
-from app.tables.words import headings, keys, words
+from app.tables.words import has_stem, headings, keys, words
 
 LEVEL_HEADINGS = tuple(map(headings, ("reading.wear", "reading.measured", "reading.value")))
 _NOT_TAKEN = NO_VALUE | set(map(str.casefold, words("cell.not_measured")))
+_STAND_INS = {
+    spelling
+    for number in (999, 9999, 99999, -99, -999, -9999, -99999)
+    for spelling in (float(number), f"{number}", f"{number}.0", f"{number}.9", f"{number},0")
+}
 
 
 def _holds_dates(column: Column) -> bool:
@@ -74,20 +81,40 @@ def _times(table: Table) -> list[float | None]:
 
 def _refuse_shared_points(table: Table) -> None:
     """A point called "drive end" on each of several pumps is not one history."""
-    owner = table.columns.pop("owner", None)
-    if not owner or "asset_id" not in table or "asset_column" in table.header.named:
-        return
-    if key_of(table["asset_id"].heading) not in keys("asset.point"):
-        return
-    owners: dict[str, str] = {}
-    for cells in dict.fromkeys(zip(table["asset_id"].cells, owner[0].cells, strict=True)):
-        name, asset = map(text_of, cells)
-        if name and asset and owners.setdefault(name, asset) != asset:
-            cause = (
-                f"The point {quoted(name)} belongs to several assets in '{owner[0].heading}', and "
-                "each history needs an id of its own."
-            )
+    owner, series = shared_by(table, "owner"), shared_by(table, "series")
+    is_point = owner and key_of(table["asset_id"].heading) in keys("asset.point")
+    if shared := owner if is_point else series:
+        cause = (
+            f"The readings of {quoted(shared[0])} differ in the column '{shared[1]}', and each "
+            "history needs an id of its own."
+        )
+        if "asset_column" not in table.header.named:
             raise table.missing("asset_column", cause)
+        table.warn("ids_merged", cause)
+
+
+def _doubt_readings(table: Table) -> None:
+    """Loggers write a number or set a flag where they have no reading."""
+    for spare in table.spares:
+        if has_stem("validity", spare.heading) and are_flags(spare):
+            message = (
+                f"The column '{spare.heading}' seems to mark readings that do not count. List "
+                "their rows in `skip_rows`, and the column in `ignore_columns`."
+            )
+            offered = choices({spare.heading: "All readings count"})
+            more = {"choices": offered, "sort_into": ["ignore_columns"], **spare.place()}
+            table.ask(refusal(message, "ignore_columns", **more))
+    column = table["level"]
+    if marks := _STAND_INS.intersection(column.distinct):
+        others = filter(None, map(parse_number, set(column.distinct) - marks))
+        if all(abs(number.point or 0) < 200 for number in others):
+            rows = [
+                row for row, cell in zip(table.rows, column.cells, strict=True) if cell in marks
+            ]
+            table.doubt_rows(
+                [row for row in rows if row not in table.kept],
+                "its level may stand for no reading.",
+            )
 
 
 def _was_not_taken(cell: Cell) -> bool:
@@ -99,6 +126,8 @@ def _was_not_taken(cell: Cell) -> bool:
 def _records(table: Table, _: Fields) -> list[Record]:
     with table.step():
         _refuse_shared_points(table)
+    with table.step():
+        _doubt_readings(table)
     with table.step():
         table.leave_out("no_reading", table["level"].convert(_was_not_taken))
     refuse_mixed_units(table, bool)
@@ -134,11 +163,12 @@ _WANTED = (
     *DATE_PARTS,
 )
 _OWNER = Wanted("owner", "text", ASSET_HEADINGS, is_incidental=True)
+_SERIES = Wanted("series", "text", (headings("reading.series"),), is_incidental=True)
 
 READINGS = Kind(
     target="readings",
     wanted=_WANTED,
-    narrow=lambda _: (*_WANTED, _OWNER),
+    narrow=lambda _: (*_WANTED, _OWNER, _SERIES),
     records=_records,
     file_description="A row for each reading: the asset, the time or the date, and the level.",
 )

@@ -13,11 +13,13 @@ from app.tables.kinds.ids import ids, labels, repeated_ids
 from app.tables.kinds.kind import Fields, Kind, Record, records_of
 from app.tables.kinds.measures import (
     about_units,
+    doubt_remarks,
     in_unit,
     require_one_currency,
     unit_of,
     units_beside,
 )
+from app.tables.kinds.parts import warn_of_quantities
 from app.tables.kinds.register_columns import COLUMNS, COSTS, DAY_COUNTS, DAYS, columns_for
 from app.tables.kinds.register_dates import date_lists, split_date_lists, windows_of
 from app.tables.kinds.register_lifetimes import (
@@ -26,7 +28,7 @@ from app.tables.kinds.register_lifetimes import (
     ask_for_lifetimes,
     lifetimes,
 )
-from app.tables.kinds.statuses import are_scrapped
+from app.tables.kinds.statuses import are_scrapped, warn_of_idle_assets
 from app.tables.table import Table
 from app.tables.units import is_age_unit
 
@@ -61,6 +63,8 @@ def _doubt_other_units(table: Table) -> None:
                 table.ask(
                     about_units(spare, "gives units", "The register's times must be in days.")
                 )
+        if any(name in table and not unit_of(table[name]) for name in (*IN_DAYS, "age_days")):
+            doubt_remarks(table, is_age_unit, "The register's times must be in days.", "days")
 
 
 def _warn_of_new_assets(table: Table, found: dict[str, Sequence[Any]]) -> None:
@@ -120,6 +124,8 @@ def _records(table: Table, fields: Fields) -> list[Record]:
     ends: list[date | None] = []
     with table.step():
         ends = _retire_scrapped(table, fields)
+        warn_of_idle_assets(table)
+    warn_of_quantities(table, "asset")
     split_date_lists(table)
     ask_for_lifetimes(table, fields)
     _doubt_other_units(table)

@@ -30,7 +30,7 @@ _WANTED = (
     _column("crew", "text"),
     _column("work_hours", "number"),
     _column("group", "text"),
-    _column("max_interval_days", "number", "max_interval"),
+    replace(_column("max_interval_days", "number", "max_interval"), hint="statutory"),
     _column("min_interval_days", "number", "min_interval"),
     _column("windows", "date"),
     Wanted("window_start", "date", ("season start",), description="the first day of one window"),

@@ -1,12 +1,15 @@
 """Which work orders were carried out, and which assets are scrapped."""
 
+import re
 from collections import Counter
 
 from app.tables.cells import Cell, code_of, key_of, listed, quoted, text_of
 from app.tables.column import Spare, Wanted
+from app.tables.date_spellings import is_never, is_plainly_date
 from app.tables.kinds.codes import EMPTY_CODE, codes_to_sort
 from app.tables.kinds.kind import Fields
 from app.tables.kinds.outcomes import are_flags
+from app.tables.refusals import choices
 from app.tables.table import Table
 from app.tables.words import codes, has_stem, headings, keys, vocabulary
 
@@ -16,15 +19,26 @@ STATUS = Wanted(
     (headings("order.status"),),
     description="the order's status, by which orders that were not carried out are left out",
 )
+CANCELLED = Wanted(
+    "cancelled",
+    "text",
+    (headings("order.cancelled"),),
+    description="a mark, a date or a word such as Cancelled, by which an order is left out",
+    is_incidental=True,
+)
 ASSET_STATUS = Wanted(
     "asset_status",
     "text",
-    (headings("asset.status"),),
+    (headings("asset.status"), headings("asset.scrapped")),
     description="the asset's status, which may say that it is scrapped",
     is_incidental=True,
 )
 
 _STATUSES = vocabulary("status", "done", "not_done", "scrapped")
+_CANCELLED = codes("status.cancelled")
+_STATUSES |= dict.fromkeys(_CANCELLED, "not_done")
+_YES = codes("flag.yes")
+_FEW_VALUES = 6
 _WITHDRAWN = codes("status.withdrawn")
 
 
@@ -60,12 +74,62 @@ def _tells_status(spare: Spare) -> bool:
     found = {_usual_meaning(text) for text in spare.texts}
     if has_stem("status", spare.heading):
         return bool(found - {"done"}) and (len(spare.values) > 1 or "not_done" in found)
-    if key_of(spare.heading) in keys("status.done", "status.not_done") - keys("stem.planned"):
-        return are_flags(spare) and not has_stem("planned", spare.heading)
-    unplanned = [t for t in spare.texts if _usual_meaning(t) and not has_stem("planned", t)]
-    return {"done", "not_done"} <= found or (
-        any(_usual_meaning(text) != "done" for text in unplanned) and len(spare.values) <= 6
-    )
+    is_status = key_of(spare.heading) in keys("status.done", "status.not_done")
+    if (is_status or has_stem("actual", spare.heading)) and not has_stem("planned", spare.heading):
+        is_progress = "100" in (text.rstrip("% ") for text in spare.texts) and "%" in (
+            spare.heading + spare.texts[0]
+        )
+        if are_flags(spare) or (is_progress and len(spare.values) > 1):
+            return True
+    if {"done", "not_done"} <= found or len(spare.values) > _FEW_VALUES:
+        return {"done", "not_done"} <= found
+    plans = [text for text in spare.texts if has_stem("planned", text)]
+    others = [text for text in spare.texts if text not in plans]
+    if plans and any(code_of(text) in codes("status.actual") for text in others):
+        return True
+    # New is a condition too, and Can a name.
+    undone = [text for text in others if _usual_meaning(text) in ("not_done", "scrapped")]
+    return any(len(text) > 3 or text.isupper() for text in undone)
+
+
+def _says_cancelled(text: str) -> bool:
+    """Also as the first word of a remark. CAN is a status, and Can a name."""
+    first = re.match(r"\W*(\w{4,})", code := code_of(text))
+    return (code in _CANCELLED and text != "Can") or bool(first and first[1] in _CANCELLED)
+
+
+def leave_out_cancelled_orders(table: Table) -> None:
+    """Call this once the statuses have had their say: another column may overrule them."""
+    if "cancelled" in table:
+        column, is_named = table["cancelled"], CANCELLED.option in table.header.named
+
+        def is_cancelled(cell: Cell) -> bool:
+            text = text_of(cell)
+            is_marked = code_of(text) in _YES or (is_plainly_date(cell) and not is_never(cell))
+            if is_marked or _says_cancelled(text) or _WITHDRAWN.intersection(_flags(text)):
+                return True
+            if is_named or code_of(text) in codes("flag.no") or is_never(cell):
+                return False
+            message = (
+                f"{quoted(cell)} may mean that the order was cancelled. Write yes or no; or name "
+                "the column in `cancelled_column`, or set that to none, to count such orders."
+            )
+            offered = choices({column.heading: "Only known marks cancel", "none": "No column"})
+            raise column.refusal(cell, message, CANCELLED.option, choices=offered)
+
+        return table.leave_out("cancelled", column.convert(is_cancelled))
+    is_off = "status" not in table and table.is_settled(STATUS.option)
+    for spare in () if is_off or table.is_settled(CANCELLED.option) else table.spares:
+        rows = [row for cell, row in spare.values.items() if _says_cancelled(text_of(cell))]
+        if not rows:
+            continue
+        cause = f"The column '{spare.heading}' seems to mark cancelled orders."
+        is_code = not spare.has_more and _CANCELLED.intersection(map(code_of, spare.texts))
+        if is_code and not set(rows).isdisjoint(table.rows):
+            question = table.missing(CANCELLED.option, cause, spare, "If not, set it to none.")
+            question.details |= spare.place(_says_cancelled)
+            raise question
+        table.warn("column_not_used", f"{cause} If so, name it in `cancelled_column`.")
 
 
 def leave_out_orders_not_done(table: Table, fields: Fields) -> None:
@@ -111,10 +175,33 @@ def are_scrapped(table: Table, *fields: str) -> list[bool]:
     """For each row, whether one of these columns says so."""
     scrapped = [False] * len(table.rows)
     for column in (table[field] for field in fields if field in table):
-        marks = {c for c in column.distinct if _STATUSES.get(code_of(text_of(c))) == "scrapped"}
+        is_flag = key_of(column.heading) in keys("asset.scrapped")
+        of_asset = column.wanted.field == ASSET_STATUS.field
+        marks = {
+            cell
+            for cell in column.distinct
+            if _STATUSES.get(code := code_of(text_of(cell))) == "scrapped"
+            or (is_flag and code in _YES)
+            or (of_asset and _WITHDRAWN.intersection(_flags(text_of(cell))))
+        }
         if marks:
             column.meanings |= dict.fromkeys(map(text_of, marks), "scrapped")
             scrapped = [
                 was or cell in marks for was, cell in zip(scrapped, column.cells, strict=True)
             ]
     return scrapped
+
+
+def warn_of_idle_assets(table: Table) -> None:
+    """Call this once the scrapped ones are settled. Others may be out of use, or only standing."""
+    usual = codes("status.in_use", "outcome.survived", "flag.yes", "flag.no") | {""}
+    if "asset_status" in table:
+        column = table["asset_status"]
+        found = dict.fromkeys(map(text_of, column.distinct))
+        if odd := [t for t in found if code_of(t) not in usual and t not in column.meanings]:
+            message = f"Rows with {listed(odd)} in column '{column.heading}' count as in service."
+            table.warn("status_not_known", f"{message} `skip_rows` leaves rows out.")
+    for spare in table.spares:
+        if has_stem("survival", spare.heading) and are_flags(spare):
+            message = f"Every row counts as in service, whatever the column '{spare.heading}' says."
+            table.warn("column_not_used", f"{message} `skip_rows` leaves rows out.")
