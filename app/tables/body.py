@@ -40,10 +40,19 @@ class Body:
 
 def read_body(header: Header, options: ReadingOptions, limits: Limits, limit: str) -> Body:
     """Fill the header's columns with the cells of the data rows. `limit` names theirs."""
-    limit = min(limit, "max_rows", key=lambda name: getattr(limits, name))
-    if header.grid.size - header.last > getattr(limits, limit) > _ROWS_WORTH_COUNTING_FIRST:
-        _BodyReader(header, options, only_counts=True).read(limits, limit)
     return _BodyReader(header, options).read(limits, limit)
+
+
+def refuse_too_many_rows(
+    headers: Sequence[Header], options: ReadingOptions, limits: Limits, limit: str
+) -> None:
+    """Where there may be too many, count them before any cell is kept."""
+    lines = sum(header.grid.size - header.last for header in headers)
+    if lines > getattr(limits, limit) > _ROWS_WORTH_COUNTING_FIRST:
+        count = 0
+        for header in headers:
+            count += len(_BodyReader(header, options, only_counts=True).read(limits, limit).rows)
+            limits.require(limit, count, "file")
 
 
 def _listed_rows(names: Iterable[str], sheet: str | None, option: str) -> set[int]:

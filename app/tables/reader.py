@@ -10,7 +10,7 @@ from dataclasses import replace
 from app.engine.errors import InvalidInput
 from app.schemas.limits import LimitExceeded, Limits
 from app.schemas.uploads import ReadingOptions
-from app.tables.body import Body, read_body
+from app.tables.body import Body, read_body, refuse_too_many_rows
 from app.tables.cells import listed, quoted, rows_in_words, text_of
 from app.tables.column import Wanted
 from app.tables.formats.containers import open_file
@@ -51,6 +51,9 @@ def read_table(
     chosen = choose_sheets(contents.sheets, search)
     headers = sorted(chosen.headers, key=lambda header: not header.match.doubts)
     header, bodies = headers[0], list[Body]()
+    limit = min(limit, "max_rows", key=lambda name: getattr(limits, name))
+    if not header.match.doubts:
+        refuse_too_many_rows(headers, options, limits, limit)
     for each in headers[:1] if header.match.doubts else headers:
         bodies.append(_body(each, options, limits, limit))
         limits.require(limit, sum(len(body.rows) for body in bodies), "file")
@@ -78,6 +81,8 @@ def read_table(
 
 def _body(header: Header, options: ReadingOptions, limits: Limits, limit: str) -> Body:
     try:
+        if header.match.doubts:
+            refuse_too_many_rows([header], options, limits, limit)
         return read_body(header, options, limits, limit)
     except InvalidInput as fault:
         # Under a header that is in doubt, any row may look broken.

@@ -61,7 +61,7 @@ class Room:
         self.limits = limits
         self.bytes = limits.max_unpacked_bytes
         self.cells = limits.max_unpacked_bytes // _BYTES_PER_CELL
-        self.sheets = 0
+        self.sheets = self.rows = 0
 
     def unpack(self, size: int) -> None:
         self.bytes -= size
@@ -75,8 +75,9 @@ class Room:
             raise refusal(f"The file has over {_MAX_SHEETS} sheets or tables. Send the one alone.")
 
     def check_rows(self, count: int) -> None:
-        if count > self.limits.max_rows + _LAYOUT_ROWS:
-            self.limits.require("max_rows", count, "file")
+        """Of the sheet that is being read. Those before it count too."""
+        if self.rows + count > self.limits.max_rows + _LAYOUT_ROWS:
+            self.limits.require("max_rows", self.rows + count, "file")
 
     def check_area(self, name: str, height: int, width: int) -> None:
         if height * width > self.cells:
@@ -95,10 +96,11 @@ class SheetBuilder:
     name: str
     room: Room
     is_hidden: bool = False
-    rows: list[tuple[int, list[Cell]]] = field(default_factory=list)
+    rows: list[tuple[int, list[Cell], int]] = field(default_factory=list)  # and how often repeated
     marks: Marks = field(default_factory=Marks)
     merges: Merges = field(default_factory=dict)
     width: int = 0
+    height: int = 0
 
     def __post_init__(self) -> None:
         self.room.open_sheet()
@@ -106,24 +108,30 @@ class SheetBuilder:
     def put(self, cells: list[Cell], position: int, cell: Cell, times: int = 1) -> None:
         """Empty cells take no room until a value follows them."""
         if cell != "":
-            self.room.check_area(self.name, len(self.rows) + 1, position + times)
+            self.room.check_area(self.name, self.height + 1, position + times)
             cells += [""] * (position - len(cells)) + [cell] * times
 
     def add(self, number: int, cells: list[Cell], times: int = 1) -> None:
         if cells:
             self.width = max(self.width, len(cells))
-            self.room.check_rows(len(self.rows) + times)
-            self.room.check_area(self.name, len(self.rows) + times, self.width)
-            self.rows += [(number + step, cells) for step in range(times)]
+            self.height += times
+            self.room.check_rows(self.height)
+            self.room.check_area(self.name, self.height, self.width)
+            self.rows.append((number, cells, times))
 
     def sheet(self, format: str) -> Sheet:
-        self.room.cells -= len(self.rows) * self.width
+        self.room.cells -= self.height * self.width
+        self.room.rows += self.height
 
         def rows() -> Iterator[Row]:
-            padded = ((n, cells + [""] * (self.width - len(cells))) for n, cells in self.rows)
+            padded = (
+                (number, cells + [""] * (self.width - len(cells)))
+                for first, cells, times in self.rows
+                for number in range(first, first + times)
+            )
             return merged(padded, self.merges, self.marks)
 
-        grid = Grid(rows, format, len(self.rows), sheet=self.name, marks=self.marks)
+        grid = Grid(rows, format, self.height, sheet=self.name, marks=self.marks)
         return Sheet(self.name, [grid], self.is_hidden)
 
 

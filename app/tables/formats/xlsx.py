@@ -11,7 +11,7 @@ import shutil
 import zipfile
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
-from functools import partial
+from functools import cache, partial
 from typing import Any
 from xml.etree import ElementTree
 
@@ -56,6 +56,8 @@ def sheets_of(
         styles = _shown_by_style(archive, links)
         workbook = _opened(content, archive)
         sheets = []
+        # Nothing is loaded until all sheets are known to keep the limits.
+        load = cache(workbook.get_sheet_by_name)
         for about in workbook.sheets_metadata:
             name, is_hidden = about.name, about.visible != SheetVisibleEnum.Visible
             if about.typ != SheetTypeEnum.WorkSheet:
@@ -65,7 +67,7 @@ def sheets_of(
             if is_wanted(name, is_hidden):
                 with archive.open(parts[name]) as stream:
                     found = scan(stream, name, styles, room)
-                rows = partial(_rows, workbook.get_sheet_by_name(name), found)
+                rows = partial(_rows, partial(load, name), found)
                 grids = [Grid(rows, "xlsx", found.height, sheet=name, marks=found.marks)]
             sheets.append(Sheet(name, grids, is_hidden))
         return sheets
@@ -138,8 +140,9 @@ def _shown_by_style(archive: zipfile.ZipFile, links: dict[str, str]) -> dict[byt
     }
 
 
-def _rows(sheet: CalamineSheet, found: Scan) -> Iterator[Row]:
+def _rows(load: Callable[[], CalamineSheet], found: Scan) -> Iterator[Row]:
     with damage_refused("workbook", CalamineError):
+        sheet = load()
         merges: Merges = {}
         for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
             if bottom > top:

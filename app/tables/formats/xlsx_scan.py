@@ -64,6 +64,7 @@ def scan(stream: IO[bytes], name: str, styles: dict[bytes, str], room: Room) -> 
         if b"hidden=" in xml:
             found.marks.hidden_rows.extend(map(int, _HIDDEN.findall(xml)))
     room.cells -= found.height * width
+    room.rows += filled_rows
     return found
 
 

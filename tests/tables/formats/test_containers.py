@@ -6,6 +6,8 @@ import pytest
 import xlwt
 
 from app.schemas.limits import LimitExceeded, Limits
+from app.schemas.uploads import ReadingOptions
+from app.tables.formats.containers import open_file
 from app.tables.kinds.lives import LIVES
 from app.tables.kinds.orders import ORDERS
 from tests.tables.files import (
@@ -171,3 +173,11 @@ def test_what_is_too_large_is_refused_before_it_takes_the_memory(way):
 )
 def test_what_cannot_be_opened_says_why(content, word):
     assert word in refused(ORDERS, content).message
+
+
+@pytest.mark.parametrize("save", [workbook, old_workbook, open_document])
+def test_the_rows_of_all_sheets_count_before_any_is_read(save):
+    rows = [["hours"], *[[5]] * 600]
+    with pytest.raises(LimitExceeded):
+        open_file(save(a=rows, b=rows), ReadingOptions(), [], Limits(max_rows=50))
+    assert len(open_file(save(a=rows), ReadingOptions(), [], Limits(max_rows=50)).sheets) == 1
