@@ -1,6 +1,7 @@
 """The DBOS queue, which hands each job's id to one worker. The job's state is in the store."""
 
 import logging
+import threading
 import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -9,6 +10,7 @@ import sqlalchemy as sa
 from dbos import DBOS, DBOSClient, EnqueueOptions, WorkflowSerializationFormat, error
 
 from app.store.database import Database
+from app.store.tables import jobs
 
 _APPLICATION = "millwright"
 _QUEUE = "schedule-jobs"
@@ -18,6 +20,7 @@ _VERSION = "1"
 # Matters only across processes; within one, a submission wakes the worker.
 _POLL_SECONDS = 0.2
 _BATCH = 500
+_DEFAULT_SCHEMA = "dbos"
 
 
 class _SayOnce(logging.Filter):
@@ -43,9 +46,22 @@ _dbos_log.addFilter(_SayOnce())
 _dbos_log.setLevel(logging.WARNING)  # Below this it logs the database URL.
 
 
+def _schema_of(database: Database) -> str:
+    """Where DBOS's tables lie. Installs in two schemas of one database must not share them."""
+    if database.is_sqlite:
+        return _DEFAULT_SCHEMA
+    query = sa.text(
+        "SELECT nspname FROM pg_namespace JOIN pg_class ON relnamespace = pg_namespace.oid"
+        " WHERE pg_class.oid = to_regclass(:table)"
+    )
+    with database.connect() as connection:
+        ours = connection.scalar(query, {"table": jobs.name})
+    return _DEFAULT_SCHEMA if ours in (None, "public") else str(ours)
+
+
 def migrate_queue(database: Database) -> None:
     """DBOS keeps its own tables up to date, under its own lock."""
-    DBOS.migrate(database.url.render_as_string(hide_password=False))
+    DBOS.migrate(database.url.render_as_string(hide_password=False), schema=_schema_of(database))
 
 
 class JobQueue:
@@ -54,6 +70,7 @@ class JobQueue:
     def __init__(self, database: Database) -> None:
         self._client = DBOSClient(
             system_database_engine=database.engine,
+            dbos_system_schema=_schema_of(database),
             application_name=_APPLICATION,
             retry_connection_errors=False,
         )
@@ -74,6 +91,7 @@ class JobQueue:
             "workflow_name": _WORKFLOW,
             "queue_name": _QUEUE,
             "workflow_id": job_id,
+            "priority": connection.scalar(sa.select(jobs.c.turn).filter_by(id=job_id)) or 0,
             "app_version": _VERSION,
             "serialization_type": WorkflowSerializationFormat.PORTABLE,  # JSON, not pickle
         }
@@ -107,13 +125,18 @@ class Consumer:
     """Takes entries off the queue and calls `run` with each. A process can have only one."""
 
     def __init__(self, database: Database, worker_id: str, run: Callable[[str], None]) -> None:
+        # DBOS doubles its pause after each failed connection, up to a minute, and would sleep
+        # through the database's return. So its connections wait instead of failing.
+        self._stopped = threading.Event()
+        self._engine = database.waiting_engine(self._stopped)
         # With no Conductor key and no OTLP endpoint, DBOS talks to the database alone.
         DBOS(
             config={
                 "name": _APPLICATION,
                 "application_version": _VERSION,
                 "executor_id": worker_id,
-                "system_database_engine": database.engine,
+                "system_database_engine": self._engine,
+                "dbos_system_schema": _schema_of(database),
                 "run_migrations": False,
                 "use_listen_notify": False,
                 "notification_listener_polling_interval_sec": 0.25,  # Shutdown waits for it.
@@ -132,7 +155,9 @@ class Consumer:
 
     def stop(self) -> None:
         """Take no more entries. One that `run` leaves by a `BaseException` stays held."""
+        self._stopped.set()
         DBOS.destroy(destroy_registry=True)
+        self._engine.dispose()
 
     def wake(self) -> None:
         with suppress(error.DBOSException):  # It has stopped meanwhile.

@@ -1,6 +1,9 @@
 """Connections to SQLite or Postgres, and the few things that the two spell differently."""
 
+import re
+import shutil
 import sqlite3
+import threading
 import time
 import zlib
 from collections.abc import Iterator
@@ -16,6 +19,7 @@ from app.store.errors import CannotStart, StoreUnavailable
 DEFAULT_URL = "sqlite:///millwright.db"
 
 _SQLITE_BUSY_SECONDS = 20
+_RECONNECT_SECONDS = 0.5
 _POSTGRES_SCHEMES = ("postgres", "postgresql")
 # A server that vanishes without closing its connections is noticed within seconds, not hours.
 _POSTGRES_DEFAULTS = {
@@ -27,12 +31,31 @@ _POSTGRES_DEFAULTS = {
     "tcp_user_timeout": "15000",
 }
 _URL_FORMS = "Use sqlite:///PATH or postgresql://USER:PASSWORD@HOST/DATABASE."
+_SEVERAL_HOSTS = re.compile(r"(postgres[\w+]*://(?:[^@/]*@)?)([^@/?]*,[^@/?]*)((?:[/?].*)?)")
+_HOST = re.compile(r"(\[[\w:.%]+\]|[\w.-]+)(?::(\d+))?")
+_LEAST_FREE_BYTES = 2**20
+
+
+def _with_any_hosts(text: str) -> sa.URL:
+    """SQLAlchemy takes libpq's `host1:5432,host2:5432` only as parameters."""
+    if not (several := _SEVERAL_HOSTS.fullmatch(text)):
+        return sa.make_url(text)
+    before, listed, after = several.groups()
+    found = [_HOST.fullmatch(host) for host in listed.split(",")]
+    if not all(found):
+        raise ValueError
+    hosts = {
+        "host": ",".join(host[1].strip("[]") for host in found if host),
+        "port": ",".join(host[2] or "5432" for host in found if host),
+    }
+    url = sa.make_url(before + after)
+    return url.set(query={"target_session_attrs": "read-write", **url.query, **hosts})
 
 
 def parse_url(text: str) -> sa.URL:
     """The URL with its driver settled. Errors do not quote it, as it may hold a password."""
     try:
-        url = sa.make_url(text)
+        url = _with_any_hosts(text)
     except (sa.exc.ArgumentError, ValueError):
         raise CannotStart(f"The database URL cannot be read. {_URL_FORMS}") from None
     if url.get_backend_name() in _POSTGRES_SCHEMES:
@@ -58,7 +81,9 @@ class Database:
         """Where the database is, without the password (which a query string can hold too)."""
         if self.is_sqlite:
             return str(self.url.database)
-        return self.url.set(drivername="postgresql", query={}).render_as_string()
+        hosts = self.url.query.get("host")
+        place = self.url.set(drivername="postgresql", query={}).render_as_string()
+        return f"{place}?host={hosts}" if isinstance(hosts, str) else place
 
     def close(self) -> None:
         self.engine.dispose()
@@ -92,8 +117,31 @@ class Database:
         return sqlite.insert(table) if self.is_sqlite else postgresql.insert(table)
 
     def ping(self) -> None:
-        with self.connect() as connection:
-            connection.execute(sa.select(1))
+        """Raises `StoreUnavailable` unless a job could be stored. Reading proves too little."""
+        with self.transaction() as connection:
+            if not self.is_sqlite:
+                if connection.exec_driver_sql("SHOW transaction_read_only").scalar() == "on":
+                    raise StoreUnavailable("the database is read-only")
+                return
+            connection.exec_driver_sql("PRAGMA user_version = 0")  # writes a page, changes nothing
+        # The log may have room for one page where the disk has none for a job.
+        if shutil.disk_usage(Path(str(self)).parent).free < _LEAST_FREE_BYTES:
+            raise StoreUnavailable("the disk is full")
+
+    def waiting_engine(self, given_up: threading.Event) -> sa.Engine:
+        """A pool of its own, whose new connections wait out an outage until `given_up` is set."""
+        engine = _sqlite_engine(self.url) if self.is_sqlite else _postgres_engine(self.url)
+
+        @sa.event.listens_for(engine, "do_connect")
+        def connect(dialect: Any, _record: object, arguments: Any, options: Any) -> Any:
+            while True:
+                try:
+                    return dialect.connect(*arguments, **options)
+                except dialect.loaded_dbapi.OperationalError:
+                    if given_up.wait(_RECONNECT_SECONDS):
+                        raise
+
+        return engine
 
     def explain(self, error: BaseException) -> str:
         """The driver's reason for an error, on one line."""

@@ -50,6 +50,7 @@ class JobStore:
                 summary=submission.summary,
                 status="queued",
                 created_at=self._database.now(),
+                turn=_next_turn(connection, caller),
             )
             job = JobRecord.of(connection.execute(insert.returning(jobs)).mappings().one())
             connection.execute(documents.insert().values(job_id=job.id, request=submission.request))
@@ -121,6 +122,25 @@ class JobStore:
                 delete = jobs.delete().where(jobs.c.number.in_(numbers))
                 total += connection.execute(delete).rowcount
         return total
+
+
+def _next_turn(connection: sa.Connection, caller: str) -> int:
+    """Just behind the job in hand, but a whole round behind the caller's own last job.
+
+    A round is two turns, so that a newcomer goes between the jobs of a backlog. It goes behind all
+    that are due already, so no stream of newcomers can starve them.
+    """
+
+    def turn(pick: sa.ColumnElement[int], *where: sa.ColumnElement[bool]) -> sa.ScalarSelect[int]:
+        return sa.select(pick).where(*where).scalar_subquery()
+
+    first, last = sa.func.min(jobs.c.turn), sa.func.max(jobs.c.turn)
+    in_hand = sa.func.coalesce(
+        turn(last, jobs.c.status == "running"), turn(first, jobs.c.status == "queued"), 0
+    )
+    own = turn(last, jobs.c.caller == caller, jobs.c.status.in_(UNFINISHED))
+    front, latest = connection.execute(sa.select(in_hand, own)).one()
+    return int(front + 1 if latest is None else max(front + 1, latest + 2))
 
 
 def _own(caller: str, job_id: str) -> sa.ColumnElement[bool]:

@@ -36,6 +36,8 @@ jobs = sa.Table(
     sa.Column("created_at", sa.Double, nullable=False),
     sa.Column("started_at", sa.Double),
     sa.Column("finished_at", sa.Double, index=True),
+    # Its place in the queue: lower turns start first.
+    sa.Column("turn", sa.Integer, nullable=False, server_default="0"),
     sa.UniqueConstraint("caller", "idempotency_key"),
     sa.Index(None, "caller", "number"),
     sa.Index(None, "status", "caller"),

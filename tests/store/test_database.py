@@ -24,6 +24,8 @@ def test_postgres_urls_use_psycopg_3_and_keep_their_options(scheme):
         "mysql://plant:hunter2@localhost/jobs",
         "postgresql://plant:hunter2/jobs",
         "postgresql://plant:x@hunter2@localhost/jobs",
+        "postgresql://plant:hunter2,two/jobs",
+        "postgresql://plant:x@hunter2@one,two/jobs",
         "sqlite://",
         "sqlite:///:memory:",
     ],
@@ -59,3 +61,19 @@ def test_a_database_from_a_newer_version_is_refused(tmp_path):
             connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
         with pytest.raises(CannotStart, match="newer"):
             upgrade(database)
+
+
+@pytest.mark.parametrize(
+    ("hosts", "names", "ports"),
+    [
+        ("one:5432,two:5433", "one,two", "5432,5433"),
+        ("one,two", "one,two", "5432,5432"),
+        ("[::1]:6432,two", "::1,two", "6432,5432"),
+    ],
+)
+def test_several_hosts_reach_the_driver_which_picks_the_primary(hosts, names, ports):
+    database = Database(f"postgresql://plant:a,b%40c@{hosts}/jobs?sslmode=require")
+    _, given = database.engine.dialect.create_connect_args(database.url)
+    assert (given["host"], given["port"], given["password"]) == (names, ports, "a,b@c")
+    assert (given["target_session_attrs"], given["sslmode"]) == ("read-write", "require")
+    assert f"plant:***@/jobs?host={names}" in str(database)

@@ -107,3 +107,23 @@ def test_purge_takes_only_old_finished_jobs_with_their_documents(database, store
         assert store.purge(3600) == 1
         assert set(connection.scalars(sa.select(documents.c.job_id))) == {recent, waiting}
     assert store.unfinished() == {waiting}
+
+
+def test_a_stream_of_newcomers_cannot_starve_a_backlog(database, store, runs):
+    def start_next():
+        queued = sa.select(jobs).filter_by(status="queued").order_by("turn", "number")
+        with database.connect() as connection:
+            job = connection.execute(queued).first()
+        runs.claim(job.id, "worker")
+        return job
+
+    for _ in range(4):
+        store.add("backlog", SUBMISSION)
+    started = []
+    for number in range(8):
+        job = start_next()
+        started.append(job.caller == "backlog")
+        store.add(f"newcomer {number}", SUBMISSION)
+        store.delete(job.caller, job.id)
+    assert started[:2] == [True, False]
+    assert sum(started) >= 3

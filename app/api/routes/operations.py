@@ -30,10 +30,12 @@ async def check_health() -> Health:
 @router.get(
     "/readyz",
     summary="Can it take jobs?",
-    responses=documented(SERVICE_UNAVAILABLE="The database does not answer."),
+    responses=documented(
+        SERVICE_UNAVAILABLE="The database does not answer, or cannot store a job."
+    ),
 )
 def check_readiness(request: Request) -> Health:
-    """Answers 200 only while the database does."""
+    """Answers 200 only while the database takes writes."""
     request.app.state.jobs.ping()
     return Health()
 
