@@ -1,7 +1,7 @@
 """The report's charts. Each is narrow enough for a phone, and two fit side by side on paper."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -11,6 +11,7 @@ from app.reports import drawing
 from app.reports.drawing import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE
 from app.reports.schedule.days import Days
 from app.reports.text import number, shortened
+from app.schemas.schedule.resources import CrewPeriod, ScheduleCrew
 from app.schemas.schedule.result import CrewLoad, PlanSummary, ScheduleResult
 
 _WIDTH = 4.9
@@ -18,7 +19,13 @@ _MAX_COLUMNS = 366  # more would be thinner than a printed line
 
 
 def _load_chart(
-    days: Days, load: Mapping[date, float], limit: float | None, title: str, unit: str, key: str
+    days: Days,
+    load: Mapping[date, float],
+    limit: float | None,
+    title: str,
+    unit: str,
+    key: str,
+    periods: Sequence[CrewPeriod] = (),
 ) -> str:
     span = math.ceil(days.count / _MAX_COLUMNS)
     edges = np.append(np.arange(0, days.count, span), days.count)
@@ -30,7 +37,15 @@ def _load_chart(
     axes = figure.add_subplot(title=title)
     label = "Planned" if span == 1 else f"Planned: the fullest of each {span} days"
     axes.stairs(peaks, edges, fill=True, color=BLUE, linewidth=0.4, label=label)
-    if limit is not None and limit <= 20 * max(peaks.max(), 1):
+    if limit is not None and periods:
+        limits = np.full(days.count, limit)
+        for period in periods:
+            first, last = days.index(period.start), days.index(period.end)
+            limits[max(first, 0) : max(last + 1, 0)] = period.hours_per_day
+        limits = np.maximum.reduceat(limits, edges[:-1])
+        axes.stairs(limits, edges, baseline=None, color=ORANGE, linestyle="--", label="Capacity")
+        limit = float(limits.max())
+    elif limit is not None and limit <= 20 * max(peaks.max(), 1):
         axes.axhline(limit, color=ORANGE, linestyle="--", label=f"Capacity: {number(limit)}")
     else:
         limit = None
@@ -48,10 +63,12 @@ def plant_load_chart(days: Days, services: Mapping[date, int], limit: int | None
     return _load_chart(days, services, limit, "The whole plant", "Services a day", "plant")
 
 
-def crew_load_chart(days: Days, crew: CrewLoad, position: int) -> str:
+def crew_load_chart(days: Days, crew: CrewLoad, given: ScheduleCrew, position: int) -> str:
     hours = {day.date: day.hours for day in crew.days}
     title = f"Crew: {shortened(crew.crew_id)}"
-    return _load_chart(days, hours, crew.hours_per_day, title, "Hours a day", f"crew{position}")
+    return _load_chart(
+        days, hours, crew.hours_per_day, title, "Hours a day", f"crew{position}", given.calendar
+    )
 
 
 def _histogram(axes: Axes, plan: PlanSummary, title: str, is_ours: bool) -> None:

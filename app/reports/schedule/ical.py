@@ -50,8 +50,9 @@ def _about(service: Service) -> tuple[str, str]:
         "Asset": service.description,
         "Location": service.location,
         "Cost": number(service.preventive_cost, 12),
-        "Crew": service.crew,
-        "Hours": number(service.work_hours) if service.work_hours else None,
+        "Work, in hours": service.work,
+        "Crew": None if service.work else service.crew,
+        "Hours": number(service.work_hours) if service.work_hours and not service.work else None,
         "Group": service.group,
         "Part": service.part_number,
     }
@@ -73,7 +74,7 @@ def _events(services: Sequence[Service], stamp: str, sequence: int) -> Iterator[
         yield f"DTSTAMP:{stamp}"
         yield f"SEQUENCE:{sequence}"
         yield f"DTSTART;VALUE=DATE:{_digits(service.date)}"
-        yield f"DTEND;VALUE=DATE:{_digits(service.date + timedelta(days=1))}"
+        yield f"DTEND;VALUE=DATE:{_digits((service.end_date or service.date) + timedelta(days=1))}"
         yield from about[service.asset_id]
         yield "TRANSP:TRANSPARENT"  # the planner is not busy all day
         yield "END:VEVENT"

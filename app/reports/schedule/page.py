@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from app.reports.schedule import figures, tables
 from app.reports.schedule.days import Days
+from app.reports.schedule.services import days_in_service, planned_assets
 from app.reports.text import counted, number, percent, visible
 from app.schemas.schedule import ScheduleRequest, ScheduleResult
 
@@ -41,7 +42,12 @@ def _gap_rounded_up(gap: float | None) -> float | None:
 
 
 def _load_charts(request: ScheduleRequest, result: ScheduleResult, days: Days) -> list[str]:
-    services = Counter(day for plan in result.plan for day in plan.dates)
+    services = Counter(
+        day
+        for asset, plan in zip(planned_assets(request, result), result.plan, strict=True)
+        for first in plan.dates
+        for day in days_in_service(request, asset, first)
+    )
     if not services:
         return []
     working = [(index, crew) for index, crew in enumerate(result.crew_load) if crew.total_hours]
@@ -49,7 +55,10 @@ def _load_charts(request: ScheduleRequest, result: ScheduleResult, days: Days) -
     busiest = sorted(working[:_MAX_CREW_CHARTS], key=lambda pair: pair[0])
     return [
         figures.plant_load_chart(days, services, request.max_jobs_per_day),
-        *(figures.crew_load_chart(days, crew, index) for index, crew in busiest),
+        *(
+            figures.crew_load_chart(days, crew, request.crews[index], index)
+            for index, crew in busiest
+        ),
     ]
 
 
@@ -65,7 +74,14 @@ def write_page(job_id: str, request: ScheduleRequest, result: ScheduleResult) ->
         money=_money_format(result.expected_cost / len(result.plan)),
         gap=_gap_rounded_up(result.gap),
         timeline=list(tables.in_blocks(tables.lanes(request, result, days))),
-        closures=tables.closures_path(request, days),
+        closures=tables.shading_path(request.closures, days),
+        has_spans=any(asset.duration_days > 1 for asset in request.assets),
+        has_stops=any(group.stops for group in request.groups),
+        changes=list(tables.in_blocks(result.changes or ())),
+        exclusions=sorted(
+            {a.exclusion for a in request.assets if a.exclusion}
+            | {e.id for e in request.exclusions}
+        ),
         has_pins=any(asset.pinned_dates for asset in request.assets),
         load_charts=_load_charts(request, result, days),
         max_crew_charts=_MAX_CREW_CHARTS,

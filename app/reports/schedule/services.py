@@ -1,17 +1,19 @@
 """A plan as one row for each service, which is what every export lists."""
 
+import datetime
 from collections.abc import Sequence
-from datetime import date
-from typing import NamedTuple
+from datetime import date, timedelta
+from typing import NamedTuple, get_args
 
 from app.schemas.schedule import ScheduleAsset, ScheduleRequest, ScheduleResult
+from app.schemas.schedule.resources import Weekday
 
 
 class Service(NamedTuple):
     """The field names are the exports' headings, which ERP imports are written against."""
 
     asset_id: str
-    date: date
+    date: datetime.date
     service_number: int
     preventive_cost: float
     crew: str | None
@@ -22,14 +24,31 @@ class Service(NamedTuple):
     asset_class: str | None = None
     description: str | None = None
     location: str | None = None
+    end_date: datetime.date | None = None
+    duration_days: int | None = None
+    work: str | None = None
+    change: str | None = None
+    previous_date: datetime.date | None = None
 
 
-_ALWAYS = Service._fields.index("asset_class")
+# Each set of later columns starts here.
+_SETS = (Service._fields.index("asset_class"), Service._fields.index("end_date"))
 
 
 def headings(services: Sequence[Service]) -> tuple[str, ...]:
     """The last columns come only if they are used, since an import may count the columns."""
-    return Service._fields[: None if any(any(each[_ALWAYS:]) for each in services) else _ALWAYS]
+    unused = (start for start in _SETS if not any(any(each[start:]) for each in services))
+    return Service._fields[: next(unused, None)]
+
+
+def days_in_service(request: ScheduleRequest, asset: ScheduleAsset, first: date) -> list[date]:
+    """A planned service passes no closure, so only the weekdays count."""
+    week, days, day = get_args(Weekday), [first], first
+    while len(days) < asset.duration_days:
+        day += timedelta(1)
+        if week[day.weekday()] in (request.working_weekdays or week):
+            days.append(day)
+    return days
 
 
 def planned_assets(request: ScheduleRequest, result: ScheduleResult) -> list[ScheduleAsset]:
@@ -47,22 +66,36 @@ def planned_assets(request: ScheduleRequest, result: ScheduleResult) -> list[Sch
 
 def services_of(request: ScheduleRequest, result: ScheduleResult) -> list[Service]:
     """By date, and within a day in the request's order."""
+    assets = planned_assets(request, result)
+    long_jobs = any(asset.duration_days > 1 for asset in assets)
+    moved_from = {(each.asset_id, each.to_date): each.from_date for each in result.changes or ()}
+
+    def change(name: str, day: date) -> str | None:
+        if (name, day) in moved_from:
+            return "moved" if moved_from[name, day] else "added"
+        return None if result.changes is None else "kept"
+
     services = [
         Service(
             asset_id=asset.id,
             date=day,
             service_number=position,
             preventive_cost=asset.preventive_cost or 0.0,
-            crew=asset.crew,
-            work_hours=asset.work_hours,
+            crew=asset.work[0].crew if asset.work else asset.crew,
+            work_hours=asset.work[0].hours if asset.work else asset.work_hours,
             group=asset.group,
             part_number=asset.part_number,
             pinned=day in (asset.pinned_dates or ()),
             asset_class=asset.asset_class,
             description=asset.description,
             location=asset.location,
+            end_date=days_in_service(request, asset, day)[-1] if long_jobs else None,
+            duration_days=asset.duration_days if long_jobs else None,
+            work="; ".join(f"{each.crew}: {each.hours:.15g}" for each in asset.work) or None,
+            change=change(asset.id, day),
+            previous_date=moved_from.get((asset.id, day)),
         )
-        for asset, planned in zip(planned_assets(request, result), result.plan, strict=True)
+        for asset, planned in zip(assets, result.plan, strict=True)
         for position, day in enumerate(planned.dates, 1)
     ]
     return sorted(services, key=lambda service: service.date)

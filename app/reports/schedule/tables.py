@@ -7,8 +7,9 @@ from datetime import date
 from typing import Generic, TypeVar
 
 from app.reports.schedule.days import Days, month_name
-from app.reports.schedule.services import planned_assets
-from app.schemas.schedule import ScheduleRequest, ScheduleResult
+from app.reports.schedule.services import days_in_service, planned_assets
+from app.schemas.schedule import ScheduleAsset, ScheduleRequest, ScheduleResult
+from app.schemas.schedule.resources import DateRange
 from app.schemas.schedule.result import AssetPlan, MonthlySpares
 
 Row = TypeVar("Row")
@@ -40,8 +41,10 @@ class Lane:
 
     plan: AssetPlan
     services: str
+    spans: str
     pins: str
     about: str
+    stops: str
 
 
 def lanes(request: ScheduleRequest, result: ScheduleResult, days: Days) -> list[Lane]:
@@ -50,22 +53,29 @@ def lanes(request: ScheduleRequest, result: ScheduleResult, days: Days) -> list[
     def marks(dates: Iterable[date], shape: str) -> str:
         return "".join(f"M{days.index(day)}.5 {shape}" for day in dates)
 
+    def spans(asset: ScheduleAsset, dates: Iterable[date]) -> str:
+        ends = ((day, days_in_service(request, asset, day)[-1]) for day in dates)
+        return "".join(f"M{days.index(a)}.5 5H{days.index(b) + 1}" for a, b in ends if b > a)
+
+    stops = {group.id: shading_path(group.stops, days) for group in request.groups}
     rows = [
         Lane(
             plan,
             marks(plan.dates, "1v8"),
+            spans(asset, plan.dates),
             marks(asset.pinned_dates, "5h.001"),
             " · ".join(filter(None, (asset.description, asset.location))),
+            stops.get(asset.group or "", ""),
         )
         for asset, plan in zip(planned_assets(request, result), result.plan, strict=True)
     ]
     return sorted(rows, key=lambda lane: lane.plan.dates[:1] or [date.max])
 
 
-def closures_path(request: ScheduleRequest, days: Days) -> str:
+def shading_path(periods: Iterable[DateRange], days: Days) -> str:
     spans = (
-        (max(days.index(closure.start), 0), min(days.index(closure.end) + 1, days.count))
-        for closure in request.closures
+        (max(days.index(period.start), 0), min(days.index(period.end) + 1, days.count))
+        for period in periods
     )
     return "".join(f"M{start} 0H{end}v10H{start}z" for start, end in spans if start < end)
 

@@ -58,9 +58,7 @@ def problem_of(request: ScheduleRequest) -> Problem:
         crews=tuple(_crew_of(crew, start) for crew in request.crews),
         groups=tuple(_group_of(group, start) for group in request.groups),
         closure_days=closed,
-        exclusions=tuple(
-            Exclusion(e.id, tuple(e.asset_ids), e.max_down) for e in request.exclusions
-        ),
+        exclusions=_exclusions_of(request),
         budgets=tuple(_period(each, each.amount, start) for each in request.budgets),
         change_cost=request.change_cost if replanned else 0.0,
         frozen_days=min(request.frozen_days, request.horizon_days) if replanned else 0,
@@ -82,6 +80,15 @@ def _crew_of(crew: ScheduleCrew, start: date) -> Crew:
 def _group_of(group: ScheduleGroup, start: date) -> Group:
     stops = tuple(_period(each, each.setup_cost, start) for each in group.stops)
     return Group(group.id, group.setup_cost, stops)
+
+
+def _exclusions_of(request: ScheduleRequest) -> tuple[Exclusion, ...]:
+    members = {each.id: dict.fromkeys(each.asset_ids) for each in request.exclusions}
+    for asset in request.assets:
+        if asset.exclusion is not None:
+            members.setdefault(asset.exclusion, {})[asset.id] = None
+    most = {each.id: each.max_down for each in request.exclusions}
+    return tuple(Exclusion(name, tuple(ids), most.get(name, 1)) for name, ids in members.items())
 
 
 def _previous_days(request: ScheduleRequest) -> dict[str, tuple[int, ...]]:

@@ -108,6 +108,9 @@ class ScheduleAsset(Request):
         default_factory=list,
         description="What a service takes of several crews, in place of crew and work_hours.",
     )
+    exclusion: Id | None = extra(
+        "The id of an exclusion that it joins. One that is not listed has a max_down of 1."
+    )
 
     @property
     def crew_ids(self) -> list[str]:

@@ -73,7 +73,8 @@ class ScheduleGroup(Request):
 class ScheduleExclusion(Request):
     id: Id = Field(description="Its name, by which errors and violations refer to it.")
     asset_ids: list[Id] = Field(
-        min_length=1, description="The assets that stand in for one another."
+        default_factory=list,
+        description="Assets that stand in for one another, beside those that name it.",
     )
     max_down: int = Field(
         default=1,

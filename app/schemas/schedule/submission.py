@@ -91,7 +91,7 @@ def _check_pins(request: ScheduleRequest, problem: Problem) -> None:
 
 
 def _rules_beyond_classic(request: ScheduleRequest) -> Iterator[tuple[str | int, ...]]:
-    names = {"groups", "history", "remaining_life", "work", "previous_plan"}
+    names = {"groups", "history", "remaining_life", "work", "exclusion", "previous_plan"}
     names |= {"change_cost", "frozen_days", *(rule.name for rule in RULES)} - {"duration_days"}
     if len(set(request.working_weekdays or ())) == 7:
         names.remove("working_weekdays")

@@ -28,9 +28,22 @@ from app.tables.kinds.register_lifetimes import (
     ask_for_lifetimes,
     lifetimes,
 )
+from app.tables.kinds.register_work import work_of
 from app.tables.kinds.statuses import are_scrapped, warn_of_idle_assets
 from app.tables.table import Table
 from app.tables.units import is_age_unit
+
+
+def _ids_of(known: object) -> list[str]:
+    items = known if isinstance(known, list) else []
+    return [item["id"] for item in items if isinstance(item, dict) and "id" in item]
+
+
+def _work(table: Table, crews: object) -> list[list[Record] | None]:
+    if not crews and "work" in table and "work_column" not in table.header.named:
+        heading = table.columns.pop("work")[0].heading
+        table.warn("column_not_used", f"The column '{heading}' has no effect without `crews`.")
+    return work_of(table, _ids_of(crews))
 
 
 def _members(table: Table, field: str, known: object) -> list[str | None]:
@@ -39,8 +52,7 @@ def _members(table: Table, field: str, known: object) -> list[str | None]:
         # A plant's register has such columns whether or not the plan is to heed them.
         heading = table.columns.pop(field)[0].heading
         table.warn("column_not_used", f"The column '{heading}' has no effect without `{field}s`.")
-    items = known if isinstance(known, list) else []
-    spellings = [item["id"] for item in items if isinstance(item, dict) and "id" in item]
+    spellings = _ids_of(known)
     names = respelled(table.texts(field), spellings)
     return [None if name == "-" and name not in spellings else name for name in names]
 
@@ -141,6 +153,10 @@ def _records(table: Table, fields: Fields) -> list[Record]:
         work_hours=lambda: timed("work_hours", "hours"),
         **{name: partial(_days, table, name) for name in DAYS},
         crew=lambda: _members(table, "crew", fields.get("crews")),
+        work=lambda: _work(table, fields.get("crews")),
+        exclusion=lambda: respelled(
+            repeated_ids(table, "exclusion"), _ids_of(fields.get("exclusions"))
+        ),
         group=lambda: _members(table, "group", fields.get("groups")),
         windows=lambda: windows_of(table),
         pinned_dates=lambda: [days or None for days in date_lists(table, "pinned_dates")],

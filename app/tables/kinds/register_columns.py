@@ -13,7 +13,13 @@ from app.tables.kinds.statuses import ASSET_STATUS
 from app.tables.words import headings
 
 COSTS = ("preventive_cost", "failure_cost")
-DAY_COUNTS = ("age_days", "max_interval_days", "min_interval_days", "current_interval_days")
+DAY_COUNTS = (
+    "age_days",
+    "max_interval_days",
+    "min_interval_days",
+    "current_interval_days",
+    "duration_days",
+)
 DAYS = ("last_maintained", "installed_on", "retired_on", "last_planned_service")
 
 
@@ -29,6 +35,10 @@ _WANTED = (
     _column("last_maintained", "date"),
     _column("crew", "text"),
     _column("work_hours", "number"),
+    # A bare "Duration" or "Work" may mean much else, so only the field's own name is taken.
+    Wanted("duration_days", "number", ("duration in days",)),
+    Wanted("work", "text", is_literal=True),
+    Wanted("exclusion", "text", is_literal=True),
     _column("group", "text"),
     replace(_column("max_interval_days", "number", "max_interval"), hint="statutory"),
     _column("min_interval_days", "number", "min_interval"),

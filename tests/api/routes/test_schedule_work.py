@@ -1,5 +1,7 @@
 """Long jobs, trades, stops, budgets and replans, through the routes."""
 
+import json
+
 import pytest
 
 from tests.api.routes.test_schedule_evaluations import asset, codes, evaluated, request
@@ -95,3 +97,35 @@ def test_impossible_rules_come_with_a_remedy(client):
         ("budgets", 0.75),
         ("max_interval_days", 4),
     ]
+
+
+def uploaded(client, *rows, heading="duration_days"):
+    lines = [f"id,preventive_cost,failure_cost,max_interval_days,{heading},work,exclusion"]
+    lines += [f"{name},1,8,6,{rest}" for name, rest in zip("abc", rows, strict=False)]
+    crews = [{"id": "Fitters", "hours_per_day": 12}, {"id": "crew 2", "hours_per_day": 2}]
+    form = {"start_date": "2030-01-07", "horizon_days": 9, "crews": json.dumps(crews)}
+    form["default_lifetime"] = json.dumps({"family": "exponential", "mean": 50})
+    file = {"file": ("register.csv", "\n".join(lines))}
+    return client.post("/v1/schedule-jobs/upload", data=form, files=file)
+
+
+def test_a_register_gives_durations_trades_and_standby_pairs(client):
+    reply = uploaded(client, '3,"fitters: 12; crew 2 = 1,5",Pumps', "3,Fitters 1:30,pumps", ",,")
+    result = finished(client, reply).json()
+    assert [crew["total_hours"] for crew in result["crew_load"]] == [13.5, 1.5]
+    assert sorted(entry["dates"] for entry in result["plan"][:2]) == [
+        ["2030-01-10"],
+        ["2030-01-13"],
+    ]
+
+
+@pytest.mark.parametrize("cell", ["overhaul", '"Fitters: 2, crew 2: 1"', "riggers: 2"])
+def test_a_cell_of_trades_that_cannot_be_read_is_named(client, cell):
+    reply = uploaded(client, "1,,", f"1,{cell},")
+    assert reply.status_code == 422
+    assert (reply.json()["row"], reply.json()["column"]) == (3, "work")
+
+
+@pytest.mark.parametrize(("heading", "status"), [("Duration (days)", 422), ("Duration", 202)])
+def test_only_a_duration_in_days_is_taken(client, heading, status):
+    assert uploaded(client, "7,,", heading=heading).status_code == status
