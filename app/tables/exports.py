@@ -26,9 +26,12 @@ def merged(exports: Sequence[Export]) -> list[Record]:
     """The orders of all files, in their order. Each table is left with the rows that count."""
     if len(exports) == 1:
         return exports[0][0]
-    _require_one_currency([table for _, table in exports])
+    _forget_row_numbers(exports)
     _spell_assets_alike(exports)
     _warn_of_gaps(exports)
+    if len(nameless := [table for _, table in exports if "asset_id" not in table]) > 1:
+        message = "Several files name no asset, so their orders count as those of one and the same."
+        nameless[0].warn("one_asset", f"{message} If each is another's, add a column of ids.")
     # The export that reaches furthest knows an order's latest cost. Of equals, the one sent last.
     ranked = sorted(exports, key=lambda export: max(order["date"] for order in export[0]))
     later: list[Record] = []
@@ -84,8 +87,22 @@ def _spell_assets_alike(exports: Sequence[Export]) -> None:
             table.warn("ids_merged", message)
 
 
-def _require_one_currency(tables: list[Table]) -> None:
-    units = {column.unit for table in tables for column in table.columns.get("cost", ())}
+def _forget_row_numbers(exports: Sequence[Export]) -> None:
+    """Where several files count 1, 2, 3 and so on, those are not the orders' own numbers."""
+    counting = [
+        orders
+        for orders, _ in exports
+        if all(order.get("order_id") == str(n) for n, order in enumerate(orders, 1))
+    ]
+    for orders in counting if len(counting) > 1 else ():
+        for order in orders:
+            del order["order_id"]
+
+
+def require_one_currency(tables: list[Table]) -> None:
+    """Of the orders and the register together."""
+    costs = (c for table in tables for c in table.all_columns if c.wanted.field.endswith("cost"))
+    units = {column.unit for column in costs}
     units |= {unit_named(n) or n for table in tables for n in set(table.texts("currency")) if n}
     if len(found := different_units(units)) > 1:
         message = f"The files' costs are in several currencies: {listed(found)}. Convert them."

@@ -1,10 +1,11 @@
 """A schedule's request from a plant's files: exports of its work orders, a register, or both."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
@@ -15,7 +16,8 @@ from app.schemas.limits import Limits
 from app.schemas.problem import faults_in
 from app.schemas.schedule import ScheduleRequest
 from app.tables.cells import listed, shortened
-from app.tables.exports import Export, merged
+from app.tables.exports import Export, merged, require_one_currency
+from app.tables.headings import NO_COLUMN
 from app.tables.kinds.kind import Fields, Record
 from app.tables.kinds.orders import ORDERS
 from app.tables.kinds.register import REGISTER
@@ -26,6 +28,7 @@ from app.tables.tracing import Origin, of_file, renamed, under_names
 from app.tables.upload import FaultyUpload, all_faults, read_records
 
 _ROW_LISTS = ("skip_rows", "keep_rows")
+_NEEDED_COLUMNS = ("asset_column", "type_column")
 _PLANTS_CUSTOMS = {"date_order", "decimal_mark"}
 
 
@@ -104,6 +107,9 @@ def read_plant(
     if faults:
         raise FaultyUpload(faults)
     tables = [table for _, table in read]
+    if tables:
+        with all_faults():
+            require_one_currency([*tables, table] if table else tables)
     try:
         upload = PlantUpload(ScheduleRequest.model_validate(fields), table, tables)
     except ValidationError as error:
@@ -130,7 +136,8 @@ def _read_orders(
     try:
         with all_faults():
             own |= {n: _rows_of_file(own[n], mark, n) for n in _ROW_LISTS if mark and n in own}
-            orders, table = _read_with_customs(exports[index].content, own, form, limits)
+            read = partial(_read_with_customs, exports[index].content, form=form, limits=limits)
+            orders, table = _read_as_one_of_several(read, own) if mark else read(own)
     except FaultyUpload as error:
         faults = [of_file(_as_of_orders(fault, mark), name) for fault in error.faults]
         raise FaultyUpload(faults) from None
@@ -139,6 +146,28 @@ def _read_orders(
         Notice(notice.code, renamed(notice.message, OF_ORDERS)) for notice in table.warnings
     ]
     return orders, table
+
+
+def _read_as_one_of_several(
+    read: Callable[[dict[str, Any]], Export], own: dict[str, Any]
+) -> Export:
+    """What the form says of a column may be meant for another file, which has other headings."""
+    held_back = {n for n in _NEEDED_COLUMNS if own.get(n, "").casefold() == NO_COLUMN}
+    for _ in range(2):
+        try:
+            orders, table = read({n: value for n, value in own.items() if n not in held_back})
+        except InvalidInput as fault:
+            asked = {str(each.path[0]) for each in getattr(fault, "faults", ())}
+            named = {n for n in asked & own.keys() if n.endswith("_column")}
+            if not named:
+                break
+            held_back ^= named
+            continue
+        if held_back:
+            message = f"The usual headings were used, in place of {listed(sorted(held_back))}."
+            table.warn("option_not_used", message)
+        return orders, table
+    return read(own)
 
 
 def _read_with_customs(content: bytes, own: dict[str, Any], form: Fields, limits: Limits) -> Export:

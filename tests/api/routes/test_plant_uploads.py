@@ -153,3 +153,36 @@ def test_the_empty_parts_of_a_browsers_form_count_as_absent(client):
     job = client.post("/v1/schedule-jobs/upload", files=parts).json()
     assert job["file"] == job["orders_files"][0]
     client.delete(f"/v1/schedule-jobs/{job['id']}")
+
+
+def rows_read(client, accepted):
+    assert accepted.status_code == 202, accepted.text
+    client.delete(f"/v1/schedule-jobs/{accepted.json()['id']}")
+    return [file["rows_read"] for file in accepted.json()["orders_files"]]
+
+
+def test_the_register_keeps_to_the_currency_of_the_orders(client):
+    euros = text(ORDERS, (*HEADINGS[:4], "cost (EUR)"))
+    assert pointers(send(client, euros, register="id,PM cost (USD)\n007,5\n")) == ["/orders_file"]
+
+
+def test_numbers_of_rows_are_no_numbers_of_orders(client):
+    parts = (ORDERS[:20], ORDERS[15:])
+    exports = [text([(n, *row[1:]) for n, row in enumerate(rows, 1)]) for rows in parts]
+    assert rows_read(client, send(client, *exports)) == [15, len(ORDERS) - 15]
+
+
+def test_a_column_may_be_named_for_one_export_of_several(client):
+    other = text(ORDERS[20:], ("order_id", "Thing", *HEADINGS[2:]))
+    accepted = send(client, text(ORDERS[:20]), other, asset_column="Thing")
+    assert rows_read(client, accepted) == [20, len(ORDERS) - 20]
+    assert pointers(send(client, other, other, asset_column="Think"))[0] == "/orders_asset_column"
+
+
+def test_a_log_of_failures_makes_no_failures_of_another_exports_orders(client):
+    log = text([row[1:3] for row in ORDERS if row[3] == "CM"], ("asset", "date"))
+    services = text([row for row in ORDERS if row[3] == "PM"])
+    accepted = send(client, log, services, type_column="none", default_failure_cost=900)
+    rows_read(client, accepted)
+    used = [[c["field"] for c in file["columns"]] for file in accepted.json()["orders_files"]]
+    assert ["type" in fields for fields in used] == [False, True]
