@@ -20,6 +20,7 @@ from app.engine.fits.families import FamilyName
 from app.engine.fits.lifetime import FamilyFit, fit_lifetime
 from app.engine.fits.lives import Lives
 from app.engine.fits.order_events import Events
+from app.engine.fits.renewal_check import repairs_not_renewing
 from app.engine.fits.rows import run_ends, run_starts
 from app.engine.fits.survival_curve import MAX_POINTS, SurvivalCurve, survival_curve
 from app.engine.notice import Notice, listing
@@ -114,7 +115,11 @@ def fit_work_orders(
     is_running = is_last & ~is_gone
     known = events.asset[is_running]
     ages = dict(zip((events.asset_ids[a] for a in known), days[is_running].tolist(), strict=True))
-    notices = (*_silences(events, known, usual[class_of[known]]), *_summary(classes))
+    notices = (
+        *repairs_not_renewing(days, ends_in_failure, class_of[events.asset], names),
+        *_silences(events, known, usual[class_of[known]]),
+        *_summary(classes),
+    )
     return WorkOrdersFit(classes, ages, notices)
 
 
