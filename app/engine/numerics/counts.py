@@ -23,7 +23,7 @@ def draw_counts(mean: Floats, variance: Floats, rng: Generator) -> Floats:
     return np.where(size > 0, rng.poisson(np.minimum(rates, _LARGEST_MEAN)), narrow).astype(float)
 
 
-def count_quantile(mean: Floats, variance: Floats, level: float) -> Ints:
+def count_quantile(mean: Floats, variance: Floats, level: float | Floats) -> Ints:
     from scipy import stats
 
     mean, trials, size = _families(mean, variance)

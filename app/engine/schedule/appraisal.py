@@ -68,7 +68,11 @@ class Appraiser:
         cost = plan_cost(self.problem, self.tables, plan)
         rng = self.options.rng(stream)
         risk = assess_risk(self.problem, plan, cost, self.options, rng, self._pulse)
-        return CostedPlan(plan, cost, 0.0 if self.wear is None else self._wear.left_by(plan), risk)
+        return CostedPlan(plan, cost, self.wear_of(plan), risk)
+
+    def wear_of(self, plan: Plan) -> float:
+        """What the objective charges for it."""
+        return 0.0 if self.wear is None else self._wear.left_by(plan)
 
     def baseline(self) -> tuple[CostedPlan, int]:
         """The B10 plan, and the number of its violations."""

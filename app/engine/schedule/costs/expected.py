@@ -80,10 +80,12 @@ def interval_costs(
     tables: FailureTables | None = None,
     wear: Floats | None = None,
     variance_weight: float = 0.0,
+    failure_weight: float = 1.0,
 ) -> IntervalCosts:
     """The terms of: mean + `variance_weight` * variance + the charges for wear and caution.
 
     `wear` has a column for each day of the last service, and a final one for no service.
+    `failure_weight` multiplies the mean cost of failures.
     """
     tables = tables or failure_tables(problem)
     failure_costs = np.array([[asset.failure_cost] for asset in problem.assets])
@@ -91,7 +93,7 @@ def interval_costs(
 
     def priced(rows: Ints, lengths: slice) -> Floats:
         costs: Floats = tables.moments.mean[rows, lengths]  # indexing by rows makes a copy
-        costs *= failure_costs
+        costs *= failure_costs * failure_weight
         if variance_weight:
             costs += tables.moments.variance[rows, lengths] * (variance_weight * failure_costs**2)
         return np.ascontiguousarray(costs)

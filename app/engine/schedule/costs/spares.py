@@ -7,7 +7,6 @@ quantile of that distribution. Nothing is simulated.
 
 Under `renewal` an interval's distribution comes from P(N >= n) = G * F^(n - 1) on a lattice (see
 `renewal.moments`), good to about 1e-4. Where failures are too many for that, the quantile comes
-from app.engine.numerics.counts import count_quantile
 from the exact mean and variance by Cornish and Fisher's expansion. Where parameters are in doubt,
 it is that of a count with the mean and variance over all draws.
 """
@@ -34,6 +33,7 @@ _MOST_RENEWALS = 50  # of one asset
 _WIDEST_SPREAD = 200  # of one part's demand
 _MOST_TERMS = 500_000
 _SPREADS = 12  # standard deviations either side of the mean that hold all the mass that matters
+_LEVELS = (np.arange(1000) + 0.5) / 1000
 
 
 class PartMonth(NamedTuple):
@@ -92,9 +92,11 @@ def monthly_spares(
         exact = 0 if doubted else int(np.cumprod(small).sum())
         if exact:
             early = [_pieces(tables, index, plan[index], ends[:exact]) for index in assets]
-            failures[:exact] = _quantile(
-                problem, tables, early, mean[:exact], variance[:exact].max(), service_level
+            counts, chances = _distribution(
+                problem, tables, early, mean[:exact], variance[:exact].max()
             )
+            is_enough = np.cumsum(chances, axis=1) >= service_level - 1e-12
+            failures[:exact] = counts[:, 0] + is_enough.argmax(axis=1)
         if exact < len(ends) and not doubted:
             approximated.append(part)
 
@@ -104,6 +106,25 @@ def monthly_spares(
         rows += [PartMonth(part, *row) for row in zip(months, *columns, strict=True)]
     text = "Failures are so many that the stock is taken from their exact mean and variance for"
     return rows, notice_about("spares_approximated", text, approximated)
+
+
+def failure_distribution(
+    problem: Problem, tables: FailureTables, index: int, days: tuple[int, ...]
+) -> tuple[Ints, Floats]:
+    """Counts of one asset's failures over the horizon, and their chances.
+
+    Where they are many or in doubt, the counts are quantiles from the mean and the variance.
+    """
+    pieces, asset = _pieces(tables, index, days, tables.ends[[index]]), problem.assets[index]
+    mean, variance = (
+        table[pieces.rows, pieces.lengths].sum(keepdims=True)
+        for table in (tables.moments.mean, tables.moments.variance)
+    )
+    if asset.doubt or mean[0] > _MOST_RENEWALS:
+        quantile = _expanded_quantile if mean[0] > _MOST_RENEWALS else count_quantile
+        return quantile(mean, variance, _LEVELS), np.full(_LEVELS.size, 1 / _LEVELS.size)
+    counts, chances = _distribution(problem, tables, [pieces], mean, float(variance[0]))
+    return counts[0], chances[0]
 
 
 def _shared_variance(problem: Problem, tables: FailureTables, assets: list[_Pieces]) -> Floats:
@@ -138,7 +159,7 @@ def _pieces(tables: FailureTables, asset: int, days: tuple[int, ...], ends: Ints
     return _Pieces(asset, rows, np.concatenate((np.diff(starts), ends - starts[served])), served)
 
 
-def _expanded_quantile(mean: Floats, variance: Floats, level: float) -> Ints:
+def _expanded_quantile(mean: Floats, variance: Floats, level: float | Floats) -> Ints:
     z = special.ndtri(level)
     # The skew of the binomial, Poisson or negative binomial count with these two moments.
     skew = (2 * variance / np.maximum(mean, 1e-300) - 1) * np.minimum(variance, 1)
@@ -146,14 +167,10 @@ def _expanded_quantile(mean: Floats, variance: Floats, level: float) -> Ints:
     return np.asarray(np.maximum(np.ceil(quantile - 0.5), 0), dtype=np.int64)
 
 
-def _quantile(
-    problem: Problem,
-    tables: FailureTables,
-    assets: list[_Pieces],
-    mean: Floats,
-    variance: float,
-    level: float,
-) -> Ints:
+def _distribution(
+    problem: Problem, tables: FailureTables, assets: list[_Pieces], mean: Floats, variance: float
+) -> tuple[Ints, Floats]:
+    """Counts and their chances, a row for each month's end."""
     size = fft.next_fast_len(int(2 * _SPREADS * math.sqrt(variance)) + 48, real=True)
     roots = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
     generating = np.ones((mean.size, roots.size), dtype=complex)
@@ -166,8 +183,7 @@ def _quantile(
     generating *= np.exp(np.outer(poisson, roots - 1))
     # The transform holds counts modulo its size, which is unambiguous around the mean.
     counts = np.maximum(mean.astype(np.int64) - size // 2, 0)[:, None] + np.arange(size)
-    chances = np.take_along_axis(fft.irfft(generating, size), counts % size, axis=1)
-    return np.asarray(counts[:, 0] + (np.cumsum(chances, axis=1) >= level - 1e-12).argmax(axis=1))
+    return counts, np.take_along_axis(fft.irfft(generating, size), counts % size, axis=1)
 
 
 def _generating(
