@@ -98,11 +98,18 @@ def _settle_titles(table: Table, body: Body, titles: dict[int, str], leading: se
         )
         and sum(row in titles for row in rows) > 1
     )
+    # A code in its own column is what is left of a row of data.
+    coded = [
+        (column.cells, {c for row, c in zip(rows, column.cells, strict=True) if row not in titles})
+        for column in table.all_columns
+        if column.wanted.holds == "text" and column.position != table.header.headings.named[0]
+    ]
     sure, doubtful = list(leading), []
     for index, row in enumerate(rows[:-1]):
         if (
             row not in titles
             or row in leading
+            or any(text_of(cells[index]) and cells[index] in known for cells, known in coded)
             or (is_value(titles[row]) and not titles[row].isdecimal())
         ):
             continue

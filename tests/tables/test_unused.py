@@ -260,3 +260,7 @@ def test_what_a_web_page_shows_beyond_its_text():
 def test_other_files_in_an_archive_are_named():
     records, table = read(ORDERS, zipped(**{"a.csv": CLEAN, "about.json": '{"rows": 3}'}))
     assert (records, warned(table)) == (ORDER_RECORDS, ["sheets_not_read"])
+
+
+def test_a_row_that_has_lost_its_time_is_no_title():
+    assert place(refused(LIVES, "time,failed\n,false\n28,false\n63,true\n")) == (2, "time")

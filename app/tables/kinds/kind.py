@@ -47,10 +47,9 @@ def records_of(**columns: Sequence[object]) -> list[Record]:
     """An empty cell leaves its field out, so that the request's default applies."""
     count = len(next(iter(columns.values())))
     filled = {name: values for name, values in columns.items() if values.count(None) < count}
-    if not filled:
-        return [{} for _ in range(count)]
-    names = list(filled)
-    return [
-        {name: value for name, value in zip(names, values, strict=True) if value is not None}
-        for values in zip(*filled.values(), strict=True)
-    ]
+    records: list[Record] = [{} for _ in range(count)]
+    for name, values in filled.items():
+        for record, value in zip(records, values, strict=True):
+            if value is not None:
+                record[name] = value
+    return records
