@@ -15,7 +15,7 @@ SLOW := browser test_access.py test_against_brute_force.py test_age_reduction.py
 	test_limits.py test_long_closures.py test_page.py test_paper_experiment.py test_routes.py \
 	test_concessions.py test_remedies.py \
 	test_schedule_endings.py test_search.py test_service.py test_competing_lifetimes.py \
-	test_upper_limit.py
+	test_upper_limit.py test_solve.py
 
 .PHONY: run test test-quick lint bench openapi check-install dev
 
