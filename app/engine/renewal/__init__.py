@@ -13,4 +13,7 @@
 There are two ways to sum 1 / (1 - F). `sequences` inverts the series, exact to rounding, as rare
 visits and long horizons need. `transform` takes one damped transform, which gives up four digits
 and is several times quicker on a batch of short grids.
+
+Where a repair leaves part of the age, lives are not independent: `partial_repair` steps through
+them.
 """

@@ -2,7 +2,8 @@
 
 Today's practice stays unless a change is expected to gain much more than it may lose. As records
 say nothing of ages beyond today's interval, one plan lengthens it by a limited step. The next plan
-has seen those ages, and may go further.
+has seen those ages, and may go further. Where failures are much of today's cost, a longer step has
+little to gain, and they may hide the first signs of wear, so the step is shorter there.
 """
 
 import math
@@ -18,7 +19,7 @@ from app.engine.fits.records.plant import Unit
 
 Basis: TypeAlias = Literal["own_records", "similar_classes", "current_practice"]
 
-LONGEST_STEP = 2.5
+_SERVICE_SHARES, _STEPS = (0.5, 0.95), (1.6, 2.5)  # of today's cost; times today's interval
 KEPT_WITHIN = 1.15  # room for weekends, shared stops and the horizon's end
 _LEAST_GAIN = 0.02
 _GAIN_OVER_LOSS = 2.0
@@ -36,17 +37,31 @@ class Advice:
     interval: float
     basis: Basis
     reason: str
+    longest_step: float = KEPT_WITHIN
 
     def limits(self, unit: Unit) -> tuple[float, float]:
         """The least and the most days between services that the records support."""
         today = unit.practice.interval
-        if self.basis == "current_practice":
-            return today / KEPT_WITHIN, today * KEPT_WITHIN
-        return 0.0, _longest(unit)
+        least = today / KEPT_WITHIN if self.basis == "current_practice" else 0.0
+        return least, today * self.longest_step
 
 
-def _longest(unit: Unit) -> float:
-    return LONGEST_STEP * unit.practice.interval
+def _costs(unit: Unit, costs: ClassCosts) -> tuple[float, float]:
+    """Of a service and of a failure."""
+    service, failure = (
+        costs[name].mean if (own := getattr(unit.log.entry, name)) is None else own
+        for name in ("preventive_cost", "failure_cost")
+    )
+    return service, failure
+
+
+def _longest_step(members: list[tuple[Unit, AssetForecast]], costs: ClassCosts) -> float:
+    spent = np.full(2, 1e-300)
+    for unit, forecast in members:
+        if (interval := unit.practice.interval) < math.inf:
+            failures = forecast.recurring().moments(False, np.array([interval]))[0].mean()
+            spent += np.array([1, failures]) * _costs(unit, costs) / interval
+    return float(np.interp(spent[0] / spent.sum(), _SERVICE_SHARES, _STEPS))
 
 
 def advise(members: list[tuple[Unit, AssetForecast]], costs: ClassCosts, others: bool) -> Advice:
@@ -54,13 +69,10 @@ def advise(members: list[tuple[Unit, AssetForecast]], costs: ClassCosts, others:
     by_interval = sorted(members, key=lambda member: member[0].practice.interval)
     current = by_interval[len(members) // 2][0].practice.interval
     chosen = np.unique(np.linspace(0, len(members) - 1, _SAMPLED_ASSETS).round().astype(int))
-    today, advised, intervals, capped = 0.0, 0.0, [], []
-    for unit, forecast in (by_interval[index] for index in chosen):
-        entry, longest = unit.log.entry, _longest(unit)
-        service, failure = (
-            costs[name].mean if (own := getattr(entry, name)) is None else own
-            for name in ("preventive_cost", "failure_cost")
-        )
+    sample = [by_interval[index] for index in chosen]
+    today, advised, intervals, capped, step = 0.0, 0.0, [], [], _longest_step(sample, costs)
+    for unit, forecast in sample:
+        longest, (service, failure) = step * unit.practice.interval, _costs(unit, costs)
         tried = np.array([*_INTERVALS[longest > _INTERVALS], longest, unit.practice.interval])
         lengths = np.minimum(tried, np.where(np.isinf(tried), _FAR_DAYS, np.inf))
         failures = forecast.recurring().moments(False, lengths)[0]
@@ -97,4 +109,4 @@ def advise(members: list[tuple[Unit, AssetForecast]], costs: ClassCosts, others:
     )
     if np.mean(capped) >= 0.5:
         reason += " A longer interval may be better still, but the records do not reach that far."
-    return Advice(current, interval, "own_records" if own else "similar_classes", reason)
+    return Advice(current, interval, "own_records" if own else "similar_classes", reason, step)

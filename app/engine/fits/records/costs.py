@@ -1,6 +1,6 @@
 """What a service and a failure cost in each class, and how sure that is.
 
-A stated cost comes first, then the class's orders, its register, the default, and the rest of the
+A stated cost comes first, then the class's orders, the default, its register, and the rest of the
 plant. A class that has one of its two costs takes the plant's usual ratio between them.
 """
 
@@ -67,13 +67,13 @@ def class_costs(
             elif events.cost[own].any():
                 costs[name][field], moved = _recorded(events.cost[own], events.day[own])
                 changed += [f"{field} of {name}"] * moved
-            elif listed:
+            elif len(listed) == len(members):
                 costs[name][field] = Cost(float(np.mean(listed)))
-                filled += [f"{field} of {name} from its other assets"] * (
-                    len(listed) < len(members)
-                )
             elif default := defaults[field]:
                 costs[name][field] = Cost(default)
+            elif listed:
+                costs[name][field] = Cost(float(np.mean(listed)))
+                filled.append(f"{field} of {name} from its other assets")
     filled += _borrow(costs)
     text = "The orders give no cost, so it was filled in. Give class_costs to correct"
     return costs, [

@@ -1,7 +1,7 @@
 """The mean and variance of the failures in a stretch without service, for given parameters.
 
-Renewing wear needs the renewal equation, which is solved once for each law at a scale of 1. The
-first failure has a closed form, so only the count given that there is one is looked up.
+Wear that a repair takes away needs a renewal equation, which is solved once for each law at a scale
+of 1. The first failure has a closed form, so only the count given that there is one is looked up.
 """
 
 import math
@@ -11,10 +11,11 @@ import numpy as np
 
 from app.engine.arrays import Floats
 from app.engine.distributions import Lognormal, Weibull
-from app.engine.fits.records.laws import LOGNORMAL_OFFSET, MINIMAL, SHAPES, wear
+from app.engine.fits.records.laws import KEPT, LOGNORMAL_OFFSET, MINIMAL, PARTIAL, SHAPES, wear
 from app.engine.numerics.compiled import inlined, kernel
 from app.engine.renewal.lives import Life, failure_chances
 from app.engine.renewal.moments import renewal_moments
+from app.engine.renewal.partial_repair import partial_repair_moments
 
 # The columns of an asset's parameters, in days. Under minimal repair the hazard stops rising at
 # `OLDEST`: a power law that no record bears out would otherwise outweigh all other draws.
@@ -26,19 +27,23 @@ _AGES, _LENGTHS, _STEP = 32, 128, 1 / 16
 def _renewal_table() -> Floats:
     """By law, shape, age and length: the mean and variance, given at least one failure."""
     shares = np.arange(_AGES) / _AGES
-    lives = [
-        Life(lifetime, age)
-        for law in (lambda k: Weibull(k, 1.0), lambda k: Lognormal(-LOGNORMAL_OFFSET / k, 1 / k))
-        for lifetime in map(law, SHAPES.tolist())
-        for age in (shares / (1 - shares)).tolist()
-    ]
-    moments = renewal_moments(lives, _LENGTHS, _STEP)
-    first = failure_chances(lives, np.linspace(0, _LENGTHS * _STEP, _LENGTHS + 1))
+    ages, lengths = shares / (1 - shares), np.arange(_LENGTHS + 1) * _STEP
+    weibulls = [Weibull(k, 1.0) for k in SHAPES.tolist()]
+    lognormals = [Lognormal(-LOGNORMAL_OFFSET / k, 1 / k) for k in SHAPES.tolist()]
+    lives = [Life(lifetime, age) for lifetime in weibulls + lognormals for age in ages.tolist()]
+    renewing, first = renewal_moments(lives, _LENGTHS, _STEP), failure_chances(lives, lengths)
+    partial = partial_repair_moments(SHAPES, KEPT[PARTIAL], ages, _LENGTHS, _STEP)
+    mean, variance, first = (
+        np.concatenate((renewed, repaired.reshape(-1, _LENGTHS + 1)))
+        for renewed, repaired in zip(
+            (renewing.mean, renewing.variance, first), partial, strict=True
+        )
+    )
     likely = first > 1e-6
     first = np.where(likely, first, 1)
-    mean = np.where(likely, moments.mean / first, 1)
-    variance = likely * np.maximum(moments.variance / first - (1 - first) * mean**2, 0)
-    return np.stack((mean, variance), axis=-1).reshape(2, len(SHAPES), _AGES, _LENGTHS + 1, 2)
+    mean = np.where(likely, mean / first, 1)
+    variance = likely * np.maximum(variance / first - (1 - first) * mean**2, 0)
+    return np.stack((mean, variance), axis=-1).reshape(3, len(SHAPES), _AGES, _LENGTHS + 1, 2)
 
 
 @inlined

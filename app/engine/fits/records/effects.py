@@ -14,6 +14,7 @@ import numpy as np
 from numpy.random import Generator
 
 from app.engine.arrays import Floats
+from app.engine.fits.factor_design import number_in
 from app.engine.fits.records.plant import Records
 from app.engine.fits.records.prior import pick
 
@@ -32,13 +33,6 @@ class Column(NamedTuple):
     unit: float  # the quantity that the column counts as 1
 
 
-def _number(text: str) -> float:
-    try:
-        return number if abs(number := float(text)) < 1e100 else math.nan
-    except ValueError:
-        return math.nan
-
-
 def _columns(records: Records) -> Iterator[tuple[str | None, str | None, list[float]]]:
     """NaN marks an asset that does not give the factor."""
     given = [dict(unit.log.entry.factors) for unit in records.units]
@@ -46,7 +40,7 @@ def _columns(records: Records) -> Iterator[tuple[str | None, str | None, list[fl
     for name in dict.fromkeys(name for factors in given for name in factors):
         values = [factors.get(name) for factors in given]
         counts = Counter(value for value in values if value is not None)
-        if not any(math.isnan(_number(value)) for value in counts):
+        if not any(math.isnan(number_in(value)) for value in counts):
             yield name, None, [math.nan if value is None else float(value) for value in values]
             continue
         for value, _ in counts.most_common(_MOST_VALUES):

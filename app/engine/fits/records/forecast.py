@@ -128,7 +128,7 @@ def _accounts(processes: Processes, fits: Floats, draws: int) -> Bools:
 
 def _oldest_ages(processes: Processes, entry_ages: Floats) -> Floats:
     """By draw and process, the longest time without a service that the records show."""
-    watch, _, ends, unknown = processes.stretches(failures_renew=False)
+    watch, _, ends, unknown = processes.stretches()
     oldest = np.full((2, len(processes.listed)), -np.inf)
     np.maximum.at(oldest, (unknown.astype(np.int64), processes.steps.process[watch]), ends)
     return np.asarray(np.maximum(oldest[0], oldest[1] + entry_ages))

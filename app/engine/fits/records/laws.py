@@ -6,8 +6,8 @@ last service and a the age of the part that wears, they come at the rate
     z * (wear(a) + chance * (1 - early + early * sqrt(T / s) / 2)) + repeats * recent failures
 
 `wear` is a Weibull or lognormal hazard that rises. A service sets a and s to 0. A failure by wear
-sets a to 0 too if repairs renew; no other failure does. T is the class's usual interval, and z is
-the asset's frailty: a gamma variate of mean 1, which makes some assets bad actors.
+leaves the share `KEPT` of a, and no other failure changes it. T is the class's usual interval, and
+z is the asset's frailty: a gamma variate of mean 1, which makes some assets bad actors.
 """
 
 import math
@@ -16,11 +16,13 @@ import numpy as np
 
 from app.engine.numerics.compiled import inlined
 
-WEIBULL, LOGNORMAL, MINIMAL = range(3)  # the first two renew; the last is Weibull too
+# All but the second are Weibull. Repairs renew under the first two; the third is Kijima's type II.
+WEIBULL, LOGNORMAL, PARTIAL, MINIMAL = range(4)
+KEPT = np.array([0.0, 0.0, 0.55, 1.0])
 
-# The seven models: wear by each law, the same with chance failures, and chance failures alone.
-MODEL_LAWS = np.array([WEIBULL, LOGNORMAL, MINIMAL, WEIBULL, LOGNORMAL, MINIMAL, WEIBULL])
-HAS_WEAR, HAS_CHANCE = np.arange(7) < 6, np.arange(7) >= 3
+# The models: wear by each law, the same with chance failures, and chance failures alone.
+MODEL_LAWS = np.array([WEIBULL, LOGNORMAL, PARTIAL, MINIMAL, WEIBULL, LOGNORMAL, MINIMAL, WEIBULL])
+HAS_WEAR, HAS_CHANCE = np.arange(8) < 7, np.arange(8) >= 4
 
 # Under wear, the hazard gathered by the age `scale` is 1. A lognormal's sigma is 1 / shape.
 SHAPES = np.geomspace(1.15, 9.0, 32)

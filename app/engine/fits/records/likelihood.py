@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.engine.arrays import Floats
-from app.engine.fits.records.laws import MINIMAL, wear
+from app.engine.fits.records.laws import KEPT, MINIMAL, PARTIAL, wear
 from app.engine.fits.records.processes import ENTER, FAILURE, SERVICE, Steps
 from app.engine.numerics.compiled import inlined, kernel
 
@@ -38,14 +38,15 @@ class Fitted(NamedTuple):
 
 @inlined
 def _enter(ages: Floats, law: int, shape: float, log_scale: float, since: float) -> int:
-    """The part is as old as the last service, or was renewed at an unknown time since."""
+    """The part is as old as the last service, or was repaired at unknown times since."""
     gathered = wear(law, shape, log_scale, since)[0]
     ages[0, _AGE], ages[0, _WEIGHT], ages[0, _GATHERED] = since, 1.0, gathered
     if law == MINIMAL or gathered < 0.15:
         return 1
     oldest, total = min(since, math.exp(log_scale + 1.8 / shape)), 0.0
+    youngest = 0.6 * KEPT[law] * min(oldest, math.exp(log_scale))
     for row in range(1, _MOST_AGES):
-        ages[row, _AGE] = oldest * (_NODES[row - 1] + 1) / 2
+        ages[row, _AGE] = youngest + (oldest - youngest) * (_NODES[row - 1] + 1) / 2
         ages[row, _GATHERED] = wear(law, shape, log_scale, ages[row, _AGE])[0]
         ages[row, _WEIGHT] = _WEIGHTS[row - 1] * math.exp(-ages[row, _GATHERED])
         total += ages[row, _WEIGHT]
@@ -141,7 +142,12 @@ def _follow(steps: Steps, parameters: Floats, log_lives: Floats, ages: Floats, o
                         log_rates, rates = log_rates + math.log(rates), 1.0
                     expected += own[REPEATS]
                     failures += 1
-                    if law != MINIMAL and log_scale < np.inf:
+                    if law == PARTIAL:
+                        left = 1 - (1 - KEPT[law]) * rate / (rate + others)
+                        for row in range(count):
+                            ages[row, _AGE] *= left
+                            ages[row, _GATHERED] *= left**shape
+                    elif law != MINIMAL and log_scale < np.inf:
                         count = _renew(ages, count, rate / (rate + others))
                 elif kind == SERVICE:
                     since, count = 0.0, _enter(ages, law, shape, log_scale, 0.0)

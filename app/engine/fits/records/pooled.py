@@ -19,7 +19,7 @@ from app.engine.fits.records.backtest import (
 )
 from app.engine.fits.records.costs import ClassCosts, Cost
 from app.engine.fits.records.forecast import AssetForecast, Forecasts, forecasts
-from app.engine.fits.records.laws import HAS_WEAR, MINIMAL, MODEL_LAWS
+from app.engine.fits.records.laws import HAS_WEAR, KEPT, MODEL_LAWS
 from app.engine.fits.records.logs import Entry, Log, shown
 from app.engine.fits.records.plant import Records, Unit
 from app.engine.fits.records.processes import Processes, processes_of
@@ -65,7 +65,10 @@ def _effort(processes: Processes, share: float) -> tuple[int, int, int]:
     """Chains, sweeps and draws. They follow the size of the records, never the clock."""
     steps, watches = len(processes.steps.kind), len(processes.steps.unit)
     chains = 8 if steps < 1500 else 4 if steps < 25_000 else 2
-    sweeps = int(np.clip(_WORK / (chains * steps), _FEWEST_SWEEPS, _MOST_SWEEPS) * share)
+    # At unknown ages very different models fit alike, and a chain needs longer to visit them all.
+    undated = np.average(processes.undated, weights=processes.column("failures") + 1e-9) > 0.5
+    most = _MOST_SWEEPS * (2 if undated else 1)
+    sweeps = int(np.clip(_WORK / (chains * steps), _FEWEST_SWEEPS, most) * share)
     return chains, sweeps, 256 if watches < 1500 else 128 if watches < 12_000 else 64
 
 
@@ -88,7 +91,7 @@ def fit_pooled(
     """Forecasts from `day`. `tell` hears the share that is done, and may raise to end the work."""
     models, abandoned = np.ones_like(HAS_WEAR), threading.Event()
     if repairs_renew is not None:
-        models = ~HAS_WEAR | ((MODEL_LAWS != MINIMAL) == repairs_renew)
+        models = ~HAS_WEAR | (KEPT[MODEL_LAWS] == (not repairs_renew))
 
     def heed(_: float) -> None:
         if abandoned.is_set():

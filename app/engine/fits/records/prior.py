@@ -19,11 +19,11 @@ from app.engine.fits.records.processes import Processes
 
 # Each trait's first weights. Their sum is the number of processes that they count for.
 _COUNTS = {
-    "model": np.array([0.9, 0.3, 0.6, 0.7, 0.25, 0.1, 0.7]),
+    "model": np.array([0.8, 0.3, 0.3, 1.1, 0.6, 0.2, 0.2, 0.6]),
     "early": np.array([1.6, 0.8, 0.4, 0.3]),
     "repeats": np.array([1.6, 0.3, 0.25, 0.2, 0.15, 0.1, 0.05]),
     "frailty": np.array([1.6, 0.5, 0.3, 0.2, 0.1]),
-    "entry": np.array([0.5, 0.2, 0.3, 0.5, 0.7, 0.8, 0.9, 0.9, 0.7, 0.5]),
+    "entry": np.array([0.25, 0.1, 0.2, 0.45, 0.7, 0.9, 1.0, 1.0, 0.8, 0.6]),
 }
 TRAITS = (*_COUNTS, "shape")
 # Some plants' classes are much alike and others not, so that sum is multiplied by one of these.

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.engine.arrays import Bools, Floats, Ints
-from app.engine.fits.records.laws import ENTRY_AGES, REPEAT_DAYS, SHAPES
+from app.engine.fits.records.laws import ENTRY_AGES, KEPT, REPEAT_DAYS, SHAPES
 from app.engine.fits.records.plant import Records, Unit
 
 ENTER, FAILURE, SERVICE, LEAVE = range(4)
@@ -66,7 +66,7 @@ class Processes:
     @cached_property
     def undated(self) -> Bools:
         """The processes in which no service or installation dates any of the time on record."""
-        watch, starts, ends, unknown = self.stretches(failures_renew=False)
+        watch, starts, ends, unknown = self.stretches()
         dated = np.bincount(self.steps.process[watch], (ends - starts) * ~unknown, len(self.listed))
         return np.asarray(dated < 0.05 * self.column("exposure"))
 
@@ -76,28 +76,29 @@ class Processes:
     def total(self, by_watch: Floats) -> Floats:
         return np.add.reduceat(by_watch, self.watches_from[:-1], axis=-1)
 
-    def stretches(self, failures_renew: bool) -> tuple[Ints, Floats, Floats, Bools]:
+    def stretches(self, kept: float = 1.0) -> tuple[Ints, Floats, Floats, Bools]:
         """For each step that ends some time: its watch, the ages at both ends, and whether the
-        entry age adds to them."""
+        entry age adds to them. A failure leaves the share `kept` of the age."""
         kind, length = self.steps.kind, self.steps.length
-        resets = (kind == ENTER) | (kind == SERVICE) | (failures_renew & (kind == FAILURE))
-        origin = np.maximum.accumulate(np.where(resets, np.arange(len(kind)), 0))
-        rows = np.flatnonzero(kind != ENTER)
-        elapsed, origin = np.cumsum(length), origin[rows - 1]
-        ends = elapsed[rows] - elapsed[origin] + length[origin] * (kind[origin] == ENTER)
-        watch = np.searchsorted(self.steps.first, rows, "right") - 1
-        return watch, np.maximum(ends - length[rows], 0), ends, self.steps.unknown[origin] > 0
+        ends, age = [], 0.0
+        for step, days in zip(kind.tolist(), length.tolist(), strict=True):
+            # An old part has most likely been repaired since.
+            age = days * (kept == 1) if step == ENTER else age + days
+            ends.append(age)
+            age *= kept if step == FAILURE else step != SERVICE
+        rows, resets = np.flatnonzero(kind != ENTER), (kind == ENTER) | (kind == SERVICE)
+        origin = np.maximum.accumulate(np.where(resets, np.arange(len(kind)), 0))[rows - 1]
+        watch, last = np.searchsorted(self.steps.first, rows, "right") - 1, np.array(ends)[rows]
+        unknown = (self.steps.unknown[origin] > 0) & (kept == 1)
+        return watch, np.maximum(last - length[rows], 0), last, unknown
 
     def log_wear_exposure(self, log_lives: Floats) -> Floats:
-        """Roughly the log of the failures by wear to expect at a scale of 1, by process, minimal
-        repair or not, shape and entry age. `log_lives` has each unit's factor on its life."""
+        """Roughly the log of the failures by wear to expect at a scale of 1, by process, law, shape
+        and entry age. `log_lives` has each unit's factor on its life."""
         size = len(self.listed)
-        sums = np.zeros((size, 2, len(SHAPES), len(ENTRY_AGES)))
-        for minimal in (0, 1):
-            watch, starts, ends, unknown = self.stretches(failures_renew=not minimal)
-            if not minimal:  # an old part has most likely been renewed since
-                older = np.maximum(2 * starts - ends, 0)
-                starts, ends, unknown = starts - older, ends - older, unknown & False
+        sums = np.zeros((size, len(KEPT), len(SHAPES), len(ENTRY_AGES)))
+        for kept in np.unique(KEPT).tolist():
+            watch, starts, ends, unknown = self.stretches(kept)
             process, speed = self.steps.process[watch], np.exp(-log_lives[self.steps.unit[watch]])
             for rows, ages in ((~unknown, np.zeros(1)), (unknown, ENTRY_AGES)):
                 for slot, age in enumerate(ages):
@@ -105,7 +106,7 @@ class Processes:
                     for index, shape in enumerate(SHAPES):
                         gathered = np.bincount(process[rows], high**shape - low**shape, size)
                         where = slice(None) if len(ages) == 1 else slice(slot, slot + 1)
-                        sums[:, minimal, index, where] += gathered[:, None]
+                        sums[:, kept == KEPT, index, where] += gathered[:, None, None]
         return np.log(np.maximum(sums, 1.0))
 
 

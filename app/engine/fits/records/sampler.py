@@ -86,8 +86,8 @@ class _Chains:
         first = state["log_count"] + np.log1p(-laws.REPEAT_SHARES[state["repeats"]])
         both, rows = _HAS_BOTH[state["model"]], np.arange(len(self._log_exposure))
         by_wear = first - both * np.logaddexp(0, -state["odds"])
-        minimal = (MODEL_LAWS[state["model"]] == MINIMAL).astype(np.int64)
-        exposure = self._wear_exposure[rows, minimal, state["shape"], state["entry"]]
+        law = MODEL_LAWS[state["model"]]
+        exposure = self._wear_exposure[rows, law, state["shape"], state["entry"]]
         scale = (exposure - by_wear) / SHAPES[state["shape"]]
         return scale, self._log_exposure - first + both * np.logaddexp(0, state["odds"])
 

@@ -6,13 +6,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from app.engine.arrays import Bools, Floats
-from app.engine.distributions import Continuous, Exponential, Weibull
+from app.engine.distributions import Competing, Continuous, Exponential, Weibull
 from app.engine.fits.records import counts, likelihood
 from app.engine.fits.records.forecast import AssetForecast
-from app.engine.fits.records.laws import MINIMAL, SHAPES
+from app.engine.fits.records.laws import KEPT, SHAPES
 from app.engine.fits.records.sampler import Posterior
 
 _MINOR_SHARE = 0.1
+_FLAT_SHAPE = 1.35  # below it, wear is hardly more than chance
 _AGES = np.geomspace(0.01, 100 * 365, 96)
 
 
@@ -49,11 +50,13 @@ def class_model(
     each = np.array([counts.failure_counts(p[None], False, ages[-1:])[0, :, 0] for p in own])
     others = np.array([counts.failure_counts(p[None], False, ages[-1:])[0, :, 0] for p in chance])
     worn = (each - others) / np.maximum(each.sum(axis=0), 1e-300)
-    renewing = float(((own[..., counts.LAW] != MINIMAL) * worn).sum() + 1e-9) / (worn.sum() + 1e-9)
+    renews = KEPT[own[..., counts.LAW].astype(np.int64)] == 0
+    renewing = float((renews * worn).sum() + 1e-9) / (worn.sum() + 1e-9)
+    rising = SHAPES[own[..., counts.SHAPE_INDEX].astype(np.int64)] > _FLAT_SHAPE
     return ClassModel(
         lifetime=_nearest_lifetime(ages, -np.log1p(-np.minimum(failed[: len(ages)], 1 - 1e-9))),
         failure_model="renewal" if renewing >= 0.5 else "minimal_repair",
-        wear_probability=float(np.mean(worn.sum(axis=0) > 2 * _MINOR_SHARE)),
+        wear_probability=float(np.mean((worn * rising).sum(axis=0) > 2 * _MINOR_SHARE)),
         renewal_probability=float(renewing),
         repeat_share=float((drawn[..., likelihood.REPEATS] * used).sum() / used.sum()),
         modes=tuple(
@@ -78,9 +81,10 @@ def _nearest_lifetime(ages: Floats, hazards: Floats) -> Continuous:
     _, shape, (wear, rate) = best(with_rate=True)
     if wear <= _MINOR_SHARE * rate:
         return Exponential(float(ages[-1] / hazards[-1]))
-    _, shape, (wear, rate) = best(with_rate=False)
+    if rate <= _MINOR_SHARE * wear:
+        _, shape, (wear, rate) = best(with_rate=False)
     worn = Weibull(shape, float(ages[-1] * wear ** (-1 / shape)))
-    return worn
+    return Competing((worn, Exponential(float(ages[-1] / rate)))) if rate else worn
 
 
 def effects_of(posterior: Posterior, confidence: float) -> list[Effect]:
