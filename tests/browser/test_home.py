@@ -21,10 +21,15 @@ def press(page, name):
 
 
 def submit_plan(page, button="Make the plan"):
-    """Gives the job's card, and the request that was accepted."""
+    """Gives the job's card."""
     with page.expect_response(lambda reply: reply.status == 202) as accepted:
         press(page, button)
-    return page.locator(f".job[data-id='{accepted.value.json()['id']}']"), accepted.value.request
+    return page.locator(f".job[data-id='{accepted.value.json()['id']}']")
+
+
+def result_of(client, card):
+    expect(card).to_contain_text("Finished")
+    return client.get(f"/v1/schedule-jobs/{card.get_attribute('data-id')}/result").json()
 
 
 def open_report(page, card):
@@ -66,11 +71,11 @@ def test_from_the_example_plant_to_a_report_and_back(page, client):
     page.get_by_label("Horizon in days").fill("200")
     page.get_by_label("Most services a day").fill("2")
     page.get_by_label("Search time").fill("3")
-    card, sent = submit_plan(page)
-    costs = {asset["id"]: asset["failure_cost"] for asset in sent.post_data_json["assets"]}
+    card = submit_plan(page)
+    result = result_of(client, card)
+    costs = {asset["id"]: asset["failure_cost"] for asset in result["assets"]}
     assert costs["P-01"] == 9000 != costs["K-01"]
-    expect(card).to_contain_text("Finished")
-    result = client.get(f"/v1/schedule-jobs/{card.get_attribute('data-id')}/result").json()
+    assert result["net_saving"]["against"] == "current_practice"
 
     page.reload()  # the job is still there
     expect(card).to_contain_text(f"Expected cost {result['expected_cost']:,.0f}.")
@@ -96,7 +101,7 @@ def awkward_orders():
     return "\n".join(rows)
 
 
-def test_each_doubt_about_an_export_is_settled_on_the_page(page):
+def test_each_doubt_about_an_export_is_settled_on_the_page(page, client):
     page.goto("/")
     upload(page, awkward_orders())
     page.get_by_role("group", name="Which column holds the date?").get_by_role(
@@ -111,7 +116,8 @@ def test_each_doubt_about_an_export_is_settled_on_the_page(page):
     page.get_by_role("radiogroup", name="ZM,1").get_by_label("Failure").check()
     page.get_by_role("radiogroup", name="ZM2").get_by_label("Preventive").check()
     press(page, "Fit the lifetimes")
-    expect(page.locator("#fit-summary")).to_contain_text("0 of 4 assets")
+    expect(page.locator("#fit-summary")).to_contain_text("4 assets")
+    expect(page.locator("#classes tbody tr")).to_contain_text(["Needs costs"] * 2)
     expect(page.locator("#classes tbody th")).to_contain_text(["<i>0</i>", "<i>1</i>"])
     expect(page.locator("#records")).not_to_contain_text(re.compile("`|_column|_codes"))
 
@@ -125,12 +131,9 @@ def test_each_doubt_about_an_export_is_settled_on_the_page(page):
     press(page, "Make the plan")
     expect(error_at(page, "horizon_days")).to_contain_text("The limit on horizon days")
     page.get_by_label("Horizon in days").fill("700")
-    card, sent = submit_plan(page)
-    assets = {
-        a["id"]: (a["preventive_cost"], a["last_maintained"]) for a in sent.post_data_json["assets"]
-    }
-    assert assets["<b>x</b>"] == (300, "2026-02-01")
-    assert assets["=1+1"] == (400, "2026-03-02")
+    card = submit_plan(page)
+    assets = {a["id"]: a["preventive_cost"] for a in result_of(client, card)["assets"]}
+    assert (assets["<b>x</b>"], assets["=1+1"]) == (300, 400)
     expect(open_report(page, card).locator("#timeline")).to_contain_text("<b>x</b>")
 
     page.get_by_label("Month first").check()  # what was fitted no longer holds
@@ -160,7 +163,7 @@ def test_a_register_is_asked_for_what_it_lacks(page):
     press(page, "Continue")
     page.get_by_label("mech", exact=True).fill("8")
     page.get_by_label("elec", exact=True).fill("6")
-    card, _ = submit_plan(page, "Continue")
+    card = submit_plan(page, "Continue")
     expect(page.locator("#reading")).to_contain_text("2 rows used")
     rows = download_csv(page, card)
     assert {(row["crew"], row["preventive_cost"]) for row in rows} == {
@@ -175,7 +178,7 @@ def test_rules_that_cannot_hold_are_explained_on_the_job(page):
     header = "id,family,shape,scale,preventive_cost,failure_cost,age_days,max_interval_days\n"
     upload(page, header + "".join(f"K-{n},weibull,2,99,1,9,0,2\n" for n in range(5)))
     page.get_by_label("Most services a day").fill("1")
-    card, _ = submit_plan(page)
+    card = submit_plan(page)
     expect(card.locator(".error")).to_contain_text("K-")
     expect(card.get_by_role("link")).to_have_count(0)
 
@@ -231,7 +234,7 @@ def test_the_whole_path_with_a_key(browser, locked):
         expect(page.locator("#fit-chart img")).not_to_have_js_property("naturalWidth", 0)
         page.get_by_label("An asset register").check()
         expect(page.get_by_label("Start date")).to_have_value("2027-01-04")
-        card, _ = submit_plan(page)
+        card = submit_plan(page)
         expect(card).to_contain_text("Finished")
         page.reload()
         expect(open_report(page, card).locator("#spares")).to_contain_text("SEAL-KIT")

@@ -32,9 +32,9 @@ export async function call(path, { method = "GET", json, form } = {}) {
 export const read = async (path, options) => (await call(path, options)).json();
 
 /** Lists go as JSON, since a code may hold a comma. */
-export function uploadOf(file, fields) {
+export function uploadOf(file, fields, fileField = "file") {
   const form = new FormData();
-  form.set("file", file);
+  form.set(fileField, file);
   for (const [name, value] of Object.entries(fields)) {
     if (value == null || value.length === 0) continue;
     form.set(name, typeof value === "object" ? JSON.stringify(value) : value);

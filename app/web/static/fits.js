@@ -1,4 +1,4 @@
-// The lifetimes and costs that the work orders give.
+// The advice and costs that the work orders give.
 
 import { call, read, uploadOf } from "./api.js";
 import { byId, counted, el, fill, number } from "./dom.js";
@@ -8,13 +8,9 @@ import * as records from "./records.js";
 
 const ROUTE = "v1/fits/work-orders/upload";
 const COSTS = { failure_cost: "Cost of a failure", preventive_cost: "Cost of a service" };
-const COLUMNS = ["Assets", "Failures", "Mean life (days)", "A tenth fail by (days)"];
+const COLUMNS = ["Assets", "Failures", "Today's interval", "Advised interval"];
 const ENTER_COSTS = "The orders do not show both costs. Enter the missing ones in the table.";
-const LEFT_OUT = {
-  no_fit: "their class has too little data",
-  no_costs: "their class still lacks a cost",
-  no_events: "they have no failure or preventive order, so their age is not known",
-};
+const NOT_SHOWN = ["plain_lifetimes"]; // the plan is made from the orders themselves
 
 export const form = byId("fits");
 const costInputs = () => [...byId("classes").querySelectorAll("input")];
@@ -22,9 +18,21 @@ const costInputs = () => [...byId("classes").querySelectorAll("input")];
 let latest = null; // { fields, reply }: the last request made, and the promise of its answer
 let typed = new Map(); // by class: the costs that the user gave, which outlive a new fit
 
-function fields() {
+/** How to read the orders, and the costs that the user has typed. */
+export function history() {
+  const classes = new Set(costInputs().map((input) => input.dataset.id));
+  const class_costs = [...typed]
+    .filter(([id]) => classes.has(id))
+    .map(([id, own]) => ({ id, ...own }));
+  const costs = { ...namedValues(byId("default-costs")), ...(class_costs.length && { class_costs }) };
+  return { ...reading(), ...costs };
+}
+
+function reading() {
   return { ...records.answers(), as_of: records.form.elements.as_of.value };
 }
+
+const pooled = (fields) => uploadOf(records.file(), { ...fields, method: "pooled" });
 
 export function reset() {
   form.reset();
@@ -38,7 +46,7 @@ export const outdate = () => (latest = null);
 /** Gives null if the records were changed while the answer was on its way. */
 async function request(sent) {
   if (latest?.fields !== JSON.stringify(sent)) {
-    latest = { fields: JSON.stringify(sent), reply: read(ROUTE, uploadOf(records.file(), sent)) };
+    latest = { fields: JSON.stringify(sent), reply: read(ROUTE, pooled(sent)) };
   }
   const own = latest;
   try {
@@ -52,26 +60,17 @@ async function request(sent) {
 }
 
 export async function fitLifetimes() {
-  const fit = await request(fields());
+  const fit = await request(reading());
   if (!fit) return null;
   showClasses(fit.classes);
   showNotes(fit);
-  showChart(fit);
+  showChart();
   return fit;
 }
 
 /** The same fit, with the costs that the user has typed. */
 export async function withCosts() {
-  const classes = new Set(costInputs().map((input) => input.dataset.id));
-  const class_costs = [...typed]
-    .filter(([id]) => classes.has(id))
-    .map(([id, own]) => ({ id, ...own }));
-  const defaults = namedValues(byId("default-costs"));
-  const fit = await request({
-    ...fields(),
-    ...defaults,
-    ...(class_costs.length && { class_costs }),
-  });
+  const fit = await request(history());
   if (fit) showNotes(fit);
   return fit;
 }
@@ -99,26 +98,16 @@ function costCell(found, cost) {
   return el("td", { "data-label": COSTS[cost] }, input);
 }
 
-function lifetimeText({ family, ...parameters }) {
-  const listed = Object.entries(parameters).map(([name, value]) => `${name} ${number(value)}`);
-  return [family[0].toUpperCase() + family.slice(1), ...listed].join(", ");
-}
+const interval = (days) => (days === null ? "Run to failure" : counted(days, "day"));
 
 function classRow(found) {
-  const figures = [
-    found.asset_count,
-    found.failures,
-    ...(found.lifetime ? [found.mean, found.b10] : []),
-  ];
-  const lifetime = found.lifetime && el("small", {}, lifetimeText(found.lifetime));
+  const figures = [number(found.asset_count), number(found.failures), interval(found.current_interval_days), ""];
   return el(
     "tr",
     {},
-    el("th", { scope: "row" }, found.id, lifetime),
-    figures.map((value, index) => el("td", { "data-label": COLUMNS[index] }, number(value))),
-    found.lifetime
-      ? Object.keys(COSTS).map((cost) => costCell(found, cost))
-      : el("td", { colspan: 4, class: "note" }, `No fit. ${found.reason}`),
+    el("th", { scope: "row" }, found.id, el("small")),
+    figures.map((text, index) => el("td", { "data-label": COLUMNS[index] }, text)),
+    Object.keys(COSTS).map((cost) => costCell(found, cost)),
   );
 }
 
@@ -126,28 +115,22 @@ function showClasses(classes) {
   const headings = ["Class", ...COLUMNS, ...Object.values(COSTS)].map((text) => el("th", {}, text));
   const head = el("thead", {}, el("tr", {}, headings));
   fill(byId("classes"), head, el("tbody", {}, classes.map(classRow)));
-  const lacking = classes.filter((c) => c.lifetime && !(c.failure_cost && c.preventive_cost));
+  const lacking = classes.filter((c) => !(c.failure_cost && c.preventive_cost));
   byId("default-costs").hidden = lacking.length < 2;
   if (lacking.length < 2) for (const input of form.querySelectorAll("[name]")) input.value = "";
 }
 
-function showNotes({ as_of, assets, classes, left_out_assets, warnings }) {
-  const all = counted(assets.length + left_out_assets.length, "asset");
-  const priced = assets.filter((asset) => asset.failure_cost && asset.preventive_cost).length;
-  const isAll = priced === assets.length + left_out_assets.length;
-  const ready = isAll ? all : `${number(priced)} of ${all}`;
-  byId("fit-summary").textContent = `${ready} can be planned, with ages as of ${as_of}.`;
-  const omissions = Object.entries(LEFT_OUT).flatMap(([reason, why]) => {
-    const ids = left_out_assets.filter((asset) => asset.reason === reason).map(({ id }) => id);
-    const more = ids.length > 8 ? ` and ${number(ids.length - 8)} more` : "";
-    return ids.length ? [`Not planned, as ${why}: ${ids.slice(0, 8).join(", ")}${more}.`] : [];
+function showNotes({ as_of, assets, classes, warnings }) {
+  const all = counted(assets.length, "asset");
+  byId("fit-summary").textContent = `The orders show ${all}, up to ${as_of}.`;
+  classes.forEach((found, index) => {
+    const { cells } = byId("classes").tBodies[0].rows[index];
+    cells[0].lastChild.textContent = found.reason ?? "";
+    cells[COLUMNS.length].textContent = found.basis ? interval(found.interval_days) : "Needs costs";
   });
-  const notes = [
-    ...omissions,
-    ...warnings
-      .filter(({ code }) => code !== "assets_left_out")
-      .map(({ code, message }) => (code === "costs_missing" ? ENTER_COSTS : message)),
-  ];
+  const notes = warnings
+    .filter(({ code }) => !NOT_SHOWN.includes(code))
+    .map(({ code, message }) => (code === "costs_missing" ? ENTER_COSTS : message));
   fill(
     byId("fit-warnings"),
     notes.map((note) => el("li", {}, plain(note))),
@@ -159,14 +142,13 @@ function showNotes({ as_of, assets, classes, left_out_assets, warnings }) {
   }
 }
 
-async function showChart(fit) {
-  byId("fit-chart").hidden = !fit.classes.some((found) => found.lifetime);
+async function showChart() {
   const place = byId("fit-chart").querySelector("div");
   const waiting = el("p", { class: "note" }, "Drawing…");
   fill(place, waiting);
   // Once a newer fit has taken the placeholder off the page, replacing it does nothing.
   try {
-    const response = await call(`${ROUTE}?format=svg`, uploadOf(records.file(), fields()));
+    const response = await call(`${ROUTE}?format=svg`, pooled(reading()));
     const src = URL.createObjectURL(await response.blob());
     const alt = "For each class, the share still working at each age: the records and the fit";
     waiting.replaceWith(el("img", { src, alt }));

@@ -1,7 +1,7 @@
 // The plan's settings, and their way into a schedule job.
 
 import { read, uploadOf } from "./api.js";
-import { addDays, byId } from "./dom.js";
+import { byId } from "./dom.js";
 import { isValid, showBeside, showProblem } from "./errors.js";
 import * as fits from "./fits.js";
 import * as records from "./records.js";
@@ -27,17 +27,10 @@ function settings() {
   return { ...Object.fromEntries(given), working_weekdays: days.map((box) => box.value) };
 }
 
-async function submitFitted() {
-  if (!isValid(fits.form)) return null;
-  const fit = await fits.withCosts();
-  if (!fit || !fits.hasAllCosts()) return null;
-  if (!fit.assets.length) throw { detail: "No asset can be planned. The warnings above say why." };
-  // As a date, each age stays right whenever the plan starts.
-  const assets = fit.assets.map(({ age_days, ...asset }) => ({
-    ...asset,
-    last_maintained: addDays(fit.as_of, -age_days),
-  }));
-  return read("v1/schedule-jobs", { method: "POST", json: { ...settings(), assets } });
+async function submitOrders() {
+  if (!isValid(fits.form) || !(await fits.withCosts()) || !fits.hasAllCosts()) return null;
+  const fields = { after_horizon: "ignore", ...settings(), ...fits.history() };
+  return read("v1/schedule-jobs/upload", uploadOf(records.file(), fields, "orders_file"));
 }
 
 async function submitRegister() {
@@ -57,7 +50,7 @@ export async function submit() {
   }
   const fromOrders = records.kind() === "orders";
   try {
-    return await (fromOrders ? submitFitted() : submitRegister());
+    return await (fromOrders ? submitOrders() : submitRegister());
   } catch (problem) {
     if (fromOrders) showProblem(problem, form, fits.form);
     else records.explain(problem, form);
