@@ -11,6 +11,7 @@ ALL = (
     "fits",
     "uploads",
     "schedules",
+    "advice",
     "job_faults",
     "plant_rules",
 )

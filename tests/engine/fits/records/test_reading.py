@@ -1,0 +1,111 @@
+"""What the orders say before anything is fitted: coverage, practice, meters and costs."""
+
+import math
+
+import pytest
+
+from app.engine.errors import InvalidInput, NoEstimate
+from app.engine.fits.records.logs import Entry
+from tests.engine.fits.records.plants import new, on, orders, ordinal, read
+
+
+def served(name, every=100, first=30, last=1000, **fields):
+    return orders(name, [first + 41], range(first, last, every), **fields)
+
+
+def by_id(records):
+    return {unit.log.entry.id: unit for unit in records.units}
+
+
+def test_todays_interval_is_the_classes_unless_an_asset_has_its_own():
+    logs = served("a"), served("b", 103), served("c", 98), served("d", 200), served("e")
+    units = by_id(read(*logs, register=[Entry("e", interval=45)])[0])
+    assert [units[name].practice.interval for name in "abcde"] == [100, 100, 100, 200, 45]
+    assert units["a"].practice.since == ordinal(930)
+
+
+def test_a_class_without_services_runs_to_failure():
+    (unit,) = read(orders("a", [100, 350, 700]))[0].units
+    assert unit.practice.interval == math.inf
+
+
+def test_an_interval_may_count_from_the_last_failure():
+    log = orders("a", [140, 395, 660, 930], [100, 240, 340, 495, 595, 760, 860])
+    (unit,) = read(log)[0].units
+    assert (unit.practice.interval, unit.practice.since) == (100, ordinal(930))
+
+
+def test_months_that_the_export_lacks_are_no_life_without_failure():
+    logs = [served(f"a{n}", 30, first=n) for n in range(10)]
+    kept = [[order for order in log if not on(400) < order["date"] < on(600)] for log in logs]
+    records, warned = read(*kept)
+    assert all(790 < log.observed_days < 830 for log in records.logs)
+    assert "2021-02" in warned["gaps_in_records"]
+    assert "gaps_in_records" not in read(*logs)[1]
+
+
+def test_an_asset_that_fell_silent_is_named_and_its_silence_not_counted():
+    records, warned = read(served("a"), served("b"), served("gone", last=400))
+    assert by_id(records)["gone"].log.spans == ((ordinal(0), ordinal(330)),)
+    assert warned["silent_assets"].endswith("gone.")
+
+
+def test_orders_outside_an_assets_life_are_left_out():
+    register = [new("a", 500), Entry("b", retired=ordinal(600))]
+    records, warned = read(served("a"), served("b"), register=register)
+    assert [log.spans for log in records.logs] == [
+        ((ordinal(500), ordinal(1000)),),
+        ((ordinal(0), ordinal(600)),),
+    ]
+    assert (records.failure_count, "orders_outside_life" in warned) == (1, True)
+
+
+def metered(name, rate, wrong=None):
+    log = served(name)
+    for order, day in zip(log, [71, *range(30, 1000, 100)], strict=True):
+        order["meter"] = 99 if day == wrong else 5000 + rate * day
+    return log
+
+
+def test_time_runs_with_the_meter_past_a_wrong_reading():
+    records, warned = read(metered("a", 4), metered("b", 8), metered("c", 16, wrong=530))
+    times = [unit.time for unit in records.units]
+    assert [time.usage_per_day for time in times] == pytest.approx([4, 8, 16])
+    assert [time.between(ordinal(0), ordinal(900)) for time in times] == pytest.approx(
+        [450, 900, 1800]
+    )
+    assert warned["meter_readings_ignored"].endswith("c.")
+
+
+NO_DEFAULTS = {"default_failure_cost": None, "default_preventive_cost": None}
+
+
+def test_a_missing_cost_follows_the_plants_ratio_and_is_named():
+    pumps = orders("p", [90], cost=600, asset_class="pump")
+    pumps += orders("p", (), [200], cost=100, asset_class="pump")
+    fans = orders("f", (), [300], cost=40, asset_class="fan")
+    records, warned = read(pumps, fans, **NO_DEFAULTS)
+    assert records.costs["fan"]["failure_cost"].mean == pytest.approx(240)
+    assert "failure_cost of fan" in warned["costs_filled"]
+
+
+def test_a_cost_that_has_risen_is_taken_from_recent_orders():
+    old, recent = range(5, 700, 20), range(800, 1500, 20)
+    log = orders("a", old, cost=500) + orders("a", recent, cost=900)
+    records, warned = read(log, days=1500)
+    assert records.costs["all"]["failure_cost"].mean == 900
+    assert "costs_changed" in warned
+
+
+@pytest.mark.parametrize(
+    ("log", "fields", "word"),
+    [
+        (orders("a", [5]), {"days": 20}, "at least 30 days"),
+        (orders("a", [5], [300]), {"records_from": on(100)}, "No failure"),
+        (orders("a", [5], [300]), NO_DEFAULTS, "default_preventive_cost"),
+        (orders("007", [5]), {"register": [Entry("7")]}, "planned twice"),
+    ],
+)
+def test_records_too_poor_to_plan_from_say_what_is_missing(log, fields, word):
+    with pytest.raises((InvalidInput, NoEstimate), match=word):
+        read(log, **fields)
