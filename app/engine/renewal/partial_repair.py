@@ -23,7 +23,7 @@ def partial_repair_moments(
     """The mean, the variance and the chance of any failure, by shape, age and length from 0 to
     `steps` steps. The scale is 1."""
     fine = step / _FINER
-    grid = np.arange(int(_OLDEST / fine) + 1) * fine
+    grid: Floats = np.arange(int(_OLDEST / fine) + 1, dtype=np.float64) * fine
     last, repaired = len(grid) - 1, kept * (grid + fine / 2)
 
     def at(values: Floats, wanted: Floats) -> Floats:

@@ -27,7 +27,7 @@ _AGES, _LENGTHS, _STEP = 32, 128, 1 / 16
 def _renewal_table() -> Floats:
     """By law, shape, age and length: the mean and variance, given at least one failure."""
     shares = np.arange(_AGES) / _AGES
-    ages, lengths = shares / (1 - shares), np.arange(_LENGTHS + 1) * _STEP
+    ages, lengths = shares / (1 - shares), np.linspace(0, _LENGTHS * _STEP, _LENGTHS + 1)
     weibulls = [Weibull(k, 1.0) for k in SHAPES.tolist()]
     lognormals = [Lognormal(-LOGNORMAL_OFFSET / k, 1 / k) for k in SHAPES.tolist()]
     lives = [Life(lifetime, age) for lifetime in weibulls + lognormals for age in ages.tolist()]
