@@ -1,6 +1,5 @@
 """The manual says what the product does."""
 
-import json
 import re
 from pathlib import Path
 
@@ -14,15 +13,6 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def text_of(name):
     return (ROOT / name).read_text(encoding="utf-8")
-
-
-def test_the_readme_shows_a_real_answer(client):
-    readme = text_of("README.md")
-    path, body = re.search(r"curl .*?:8000(/\S+).*?-d '(.*?)'", readme, re.DOTALL).groups()
-    shown = json.loads(re.search(r"```json\n(.*?)```", readme, re.DOTALL)[1])
-    answer = client.post(path, json=json.loads(body)).json()
-    for name, value in shown.items():
-        assert answer[name] == (pytest.approx(value, rel=1e-5) if type(value) is float else value)
 
 
 def test_every_setting_is_in_the_operations_page():

@@ -56,9 +56,13 @@ def run_page(name, client, folder):
 
 
 def test_the_tutorial_runs_from_orders_to_a_plan_and_spares(client, tmp_path):
-    assert run_page("tutorial.md", client, tmp_path) == 6
+    assert run_page("tutorial.md", client, tmp_path) == 5
     for report in ("plan.html", "plan.csv"):
         assert "P-01" in (tmp_path / report).read_text(encoding="utf-8")
+
+
+def test_the_readme_shows_a_real_answer(client, tmp_path):
+    assert run_page("../README.md", client, tmp_path) == 1
 
 
 def test_the_fits_page_shows_real_answers(client, tmp_path):
