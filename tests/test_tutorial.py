@@ -72,6 +72,6 @@ def test_the_fits_page_shows_real_answers(client, tmp_path):
 def test_the_example_files_are_those_that_the_script_makes(tmp_path):
     subprocess.run([sys.executable, ROOT / "examples" / "make_plant.py", tmp_path], check=True)
     made = sorted(tmp_path.glob("*.csv"))
-    assert len(made) == 6
+    assert [file.name for file in made] == sorted(f.name for f in ROOT.glob("examples/*.csv"))
     for file in made:
         assert file.read_text() == (ROOT / "examples" / file.name).read_text()
