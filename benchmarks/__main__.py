@@ -7,6 +7,7 @@ ALL = (
     "replacement_levels",
     "policies",
     "spare_stock",
+    "batches",
     "reorder_policies",
     "fits",
     "uploads",

@@ -1,7 +1,6 @@
 """Replacement ages and repair thresholds: speed beside the peers, and everybody's error."""
 
 import math
-import time
 import warnings
 
 import mpmath
@@ -13,13 +12,9 @@ from app.engine.ages.horizon_cost import HorizonCost
 from app.engine.ages.weibull import best_weibull_ages
 from app.engine.distributions import Gamma, Normal, Weibull
 from app.engine.t_policy import Repair, RepairProblem, solve_threshold
-from app.schemas.limits import Limits
-from app.schemas.replacement_ages import ReplacementAgeBatch, answer_replacement_age_batch
-from app.schemas.t_policy import ThresholdBatch, answer_threshold_batch
 from benchmarks.timing import best_time, print_table
 
 FLEET = 10_000
-BATCH = 1_000
 
 
 def precise_age(shape, scale, ratio, guess):
@@ -154,38 +149,11 @@ def thresholds():
     print_table("One repair threshold with its curve", header, rows)
 
 
-def batches():
-    rng, limits, rows = np.random.default_rng(0), Limits(), []
-    repairs = [{"cost": 1, "effectiveness": 0.1}, {"cost": 3, "effectiveness": 0.7}]
-    costs = {"preventive_cost": 1, "failure_cost": 8}
-    ages = (ReplacementAgeBatch, answer_replacement_age_batch)
-    for name, fields, (model, answer) in (
-        ("age", costs, ages),
-        ("block", {**costs, "policy": "block"}, ages),
-        ("renewal_chance", {"repairs": repairs}, (ThresholdBatch, answer_threshold_batch)),
-    ):
-        times = []
-        for family in ("weibull", "gamma"):
-            items = [
-                {"lifetime": {"family": family, "shape": shape, "scale": 100}, **fields}
-                for shape in rng.uniform(1.5, 5, BATCH).tolist()
-            ]
-            answer(model(items=items[:5]), limits)
-            started = time.perf_counter()
-            results = answer(model(items=items), limits).results
-            times.append(1e3 * (time.perf_counter() - started) / BATCH)
-            assert all(item.result for item in results)
-        rows.append([name, *times])
-    header = ["Policy", "Weibull, ms an item", "Gamma, ms an item"]
-    print_table(f"A batch of {BATCH:,} different units, with validation", header, rows)
-
-
 def main():
     warnings.simplefilter("ignore")  # the peers' own
     fleet_beside_relife()
     one_asset_beside_repyability()
     thresholds()
-    batches()
 
 
 if __name__ == "__main__":

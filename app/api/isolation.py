@@ -12,15 +12,16 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AsyncExitStack, ExitStack
+from contextlib import AsyncExitStack, ExitStack, asynccontextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
 from app.api.logs import request_id
 from app.api.pool_child import Child, Task
 from app.api.problems import busy
+from app.api.shares import Share
 from app.api.turns import Turns
 from app.host.cores import usable_cores
 from app.jobs.periodic import every
@@ -54,10 +55,11 @@ class ProcessPool:
             self._context = multiprocessing.get_context("forkserver")
             self._context.set_forkserver_preload(list(preload))
         self._limits = limits
-        self.cores = min(usable_cores(), MAX_CHILDREN // 2)
-        self._threads = ThreadPoolExecutor(MAX_CHILDREN, "pool")
+        self._lent = 0  # children beyond the one that each request has
+        self._cores = min(usable_cores(), MAX_CHILDREN // 2)
+        self._threads = ThreadPoolExecutor(MAX_CHILDREN + self._cores, "pool")
         self._places = Turns(MAX_CHILDREN - _SPARE_PLACES, _SPARE_PLACES)
-        self._large_places = Turns(max(self.cores, 2), _SPARE_PLACES)
+        self._large_places = Turns(max(self._cores, 2), _SPARE_PLACES)
         self._lock = threading.Lock()
         self._children: set[Child] = set()
         self._idle: dict[Child, float] = {}  # since when, the longest idle first
@@ -76,6 +78,32 @@ class ProcessPool:
         `large` work waits in a lane of its own, so that it never takes every place. Cancelling
         this ends the child.
         """
+        async with self._admitted(caller, large):
+            return cast(Value, await self._in_child(function, arguments))
+
+    async def run_in_shares(
+        self, function: Callable[..., Value], *arguments: Any, most: int, caller: str = ""
+    ) -> list[Value]:
+        """Run large work on the cores that other large work leaves idle, up to `most`.
+
+        Each child's last argument is its `Share`.
+        """
+        async with self._admitted(caller, large=True):
+            lent = max(0, min(most - 1, self._cores - self._large_places.taken - self._lent))
+            shares = [
+                asyncio.create_task(self._in_child(function, (*arguments, Share(place, lent + 1))))
+                for place in range(lent + 1)
+            ]
+            self._lent += lent
+            try:
+                return list(await asyncio.gather(*shares))
+            finally:
+                self._lent -= lent
+                for share in shares:
+                    share.cancel()
+
+    @asynccontextmanager
+    async def _admitted(self, caller: str, large: bool) -> AsyncIterator[None]:
         async with AsyncExitStack() as held:
             try:
                 async with asyncio.timeout(self._limits.max_request_seconds):
@@ -84,18 +112,18 @@ class ProcessPool:
                     await held.enter_async_context(self._places.place(caller))
             except TimeoutError:
                 raise busy("Other requests kept every place taken.") from None
-            task = Task(request_id.get(), function, arguments)
-            call = _Call(task, self._limits.max_request_seconds)
-            try:
-                return cast(
-                    Value, await asyncio.wrap_future(self._threads.submit(self._call, call))
-                )
-            except asyncio.CancelledError:
-                with self._lock:
-                    call.abandoned = True
-                    if call.child is not None:
-                        call.child.process.kill()
-                raise
+            yield
+
+    async def _in_child(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        call = _Call(Task(request_id.get(), function, arguments), self._limits.max_request_seconds)
+        try:
+            return await asyncio.wrap_future(self._threads.submit(self._call, call))
+        except asyncio.CancelledError:
+            with self._lock:
+                call.abandoned = True
+                if call.child is not None:
+                    call.child.process.kill()
+            raise
 
     def close(self) -> None:
         self._chores.close()

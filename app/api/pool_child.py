@@ -1,7 +1,9 @@
 """One child of the process pool: what it does, and its parent's handle on it."""
 
+import ctypes
 import gc
 import os
+import platform
 import signal
 import sys
 import traceback
@@ -15,6 +17,7 @@ from app.jobs.parent import end_with_parent
 from app.schemas.limits import MEBIBYTE, LimitExceeded
 
 _OUT_OF_MEMORY = 71  # an exit code
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _SWOLLEN_BYTES = 128 * MEBIBYTE
 
 
@@ -41,6 +44,13 @@ def _cap_memory(size: int) -> None:
             resource.setrlimit(resource.RLIMIT_DATA, (size, hard))
 
 
+def _keep_freed_memory() -> None:
+    """glibc hands each freed array back to the system, and faulting it in again costs a third."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 4 * MEBIBYTE)
+        ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 32 * MEBIBYTE)
+
+
 def _peak_bytes() -> int:
     if sys.platform == "win32":
         return 0
@@ -55,6 +65,7 @@ def _work(connection: Connection, memory: int) -> None:
     end_with_parent()
     configure_logging()
     _cap_memory(memory)
+    _keep_freed_memory()
     # A large body is millions of live objects, and looking for cycles among them at the default
     # pace took over half of such a request's time.
     gc.freeze()

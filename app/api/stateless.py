@@ -26,6 +26,7 @@ from app.api.routes import (
     t_policy,
     uploads,
 )
+from app.api.shares import Share, joined, keep_own_share, most_shares
 from app.schemas.limits import Limits
 
 ROUTERS: tuple[APIRouter, ...] = (
@@ -53,23 +54,32 @@ _FORWARDED = (
 )
 
 
-async def _refuse_long_lists(request: Request, limits: LimitsDep) -> None:
+async def _screen_body(request: Request, limits: LimitsDep) -> None:
     # Dependencies run before the body is validated, which is what takes the time.
     if is_json(request.headers) and await request.body():
         check_list_sizes(await request.json(), limits)
+        if request.scope["share"]:
+            await keep_own_share(request)
 
 
 @cache
-def _child_app() -> tuple[FastAPI, asyncio.Runner]:
-    app = FastAPI(openapi_url=None, dependencies=[Depends(_refuse_long_lists)])
+def _child_app() -> FastAPI:
+    app = FastAPI(openapi_url=None, dependencies=[Depends(_screen_body)])
     install_problem_handlers(app)
     for router in ROUTERS:
         app.include_router(router)
-    return app, asyncio.Runner()
+    return app
 
 
-def answer_in_child(scope: dict[str, Any], body: bytes, limits: Limits) -> list[Message]:
-    app, runner = _child_app()
+@cache
+def _runner() -> asyncio.Runner:
+    return asyncio.Runner()
+
+
+def answer_in_child(
+    scope: dict[str, Any], body: bytes, limits: Limits, share: Share | None = None
+) -> list[Message]:
+    app, scope["share"] = _child_app(), share
     app.state.limits = limits
     if is_json(headers := Request(scope).headers):
         body = as_utf8(body, headers)
@@ -82,7 +92,7 @@ def answer_in_child(scope: dict[str, Any], body: bytes, limits: Limits) -> list[
     async def send(message: Message) -> None:
         sent.append(message)
 
-    runner.run(app(scope, receive, send))
+    _runner().run(app(scope, receive, send))
     return sent
 
 
@@ -104,8 +114,12 @@ class ForwardStateless:
         request = Request(scope, receive)
         body = await request.body()
         portable = {key: scope[key] for key in _FORWARDED}
-        large = len(body) > LARGE_BODY_BYTES or path.endswith("/batch")
-        for message in await CallersPool(request).run(
-            answer_in_child, portable, body, state.limits, large=large
-        ):
+        pool, asked = CallersPool(request), (portable, body, state.limits)
+        if path.endswith("/batch"):
+            answer = joined(
+                await pool.run_in_shares(answer_in_child, *asked, most=most_shares(body))
+            )
+        else:
+            answer = await pool.run(answer_in_child, *asked, large=len(body) > LARGE_BODY_BYTES)
+        for message in answer:
             await send(message)

@@ -22,6 +22,10 @@ class Turns:
         self._last_served: dict[str, int] = {}
         self._clock = count(1)
 
+    @property
+    def taken(self) -> int:
+        return self._held.total()
+
     @asynccontextmanager
     async def place(self, caller: str) -> AsyncIterator[None]:
         granted = asyncio.get_running_loop().create_future()
@@ -41,7 +45,7 @@ class Turns:
         while self._waiting:
             first = min(self._waiting, key=self._rank)
             caller = self._waiting[first]
-            if self._held.total() >= self._places + (0 if self._held[caller] else self._spare):
+            if self.taken >= self._places + (0 if self._held[caller] else self._spare):
                 return
             del self._waiting[first]
             self._held[caller] += 1

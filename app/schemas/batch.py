@@ -9,13 +9,13 @@ A route names its own pair, so that OpenAPI shows plain names:
 
     class SpareStockBatchAnswer(BatchAnswer[SpareStockBatchItem]): ...
 
-and answers with `answer_batch(body, SpareStockRequest, each(solve), limits)`, validated into
-its answer class. A vectorised model passes its own function of all valid requests, not `each`.
+and answers with `answer_batch(body, SpareStockRequest, together(...), limits)`, validated into
+its answer class.
 """
 
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
 
 from pydantic import Field, SkipValidation, ValidationError
@@ -30,8 +30,11 @@ Question = TypeVar("Question", bound=Request)
 Result = TypeVar("Result", bound=Answer)
 Item = TypeVar("Item", bound=Model)
 Arguments = ParamSpec("Arguments")
+Posed = TypeVar("Posed")
 Value = TypeVar("Value")
 
+FEWEST_TOGETHER = 24  # Fewer items are quicker one by one.
+_BLOCK = 2048  # items between two looks at the clock
 _BATCH_SHARE = 0.75  # of a request's time; the rest is for the last item and for the reply
 
 # One outcome for each request, in order.
@@ -53,17 +56,49 @@ class BatchAnswer(Answer, Generic[Item]):
     results: list[Item] = Field(description="One for each item, in the request's order.")
 
 
-def outcome_of(solve: Callable[[Question], Result], request: Question) -> Result | Exception:
+def outcome_of(solve: Callable[..., Value], *given: Any) -> Value | Exception:
     try:
-        return solve(request)
+        return solve(*given)
     except MemoryError:
         raise
     except Exception as error:
         return error
 
 
-def each(solve: Callable[[Question], Result]) -> SolveAll[Question, Result]:
-    return lambda requests: [outcome_of(solve, request) for request in requests]
+def together(
+    pose: Callable[[Question], Posed],
+    solve_many: Callable[[Mapping[int, Posed]], Mapping[int, Value]],
+    answer: Callable[[Question, Posed, Value | None], Result],
+    limits: Limits,
+) -> SolveAll[Question, Result]:
+    """Solve many items at once, for what that saves.
+
+    `pose` puts a request in the engine's terms. `solve_many` gives the solutions that it is sure
+    of. `answer` gets the item's, or None, and then solves the item alone.
+    """
+    in_time = while_time_remains(lambda work, *given: work(*given), limits)
+
+    def solve_block(requests: list[Question], is_many: bool) -> Iterator[Result | Exception]:
+        posed = [outcome_of(pose, request) for request in requests]
+        sound = {key: each for key, each in enumerate(posed) if not isinstance(each, Exception)}
+        solved = outcome_of(in_time, solve_many, sound) if is_many else {}
+        if isinstance(solved, Exception):
+            if not isinstance(solved, LimitExceeded):
+                logger.error("Items could not be solved together", exc_info=solved)
+            solved = {}
+        for key, (request, each) in enumerate(zip(requests, posed, strict=True)):
+            if isinstance(each, Exception):
+                yield each
+            else:
+                yield outcome_of(in_time, answer, request, each, solved.get(key))
+
+    return lambda requests: [
+        outcome
+        for start in range(0, len(requests), _BLOCK)
+        for outcome in solve_block(
+            requests[start : start + _BLOCK], len(requests) >= FEWEST_TOGETHER
+        )
+    ]
 
 
 def while_time_remains(

@@ -1,19 +1,18 @@
 """At what age should a unit be replaced? Requests, answers, and their mapping to the engine."""
 
 import math
-from functools import partial
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from app.engine.ages import (
     AgeProblem,
+    AgeResult,
     HorizonResult,
-    LongRun,
     Policy,
     solve_ages,
-    solve_plain_weibulls,
 )
+from app.engine.ages.together import solve_ages_together
 from app.engine.errors import InvalidInput
 from app.schemas.base import (
     Answer,
@@ -30,8 +29,7 @@ from app.schemas.batch import (
     BatchAnswer,
     BatchItem,
     answer_batch,
-    outcome_of,
-    while_time_remains,
+    together,
 )
 from app.schemas.distribution import LifetimeSpec
 from app.schemas.limits import Limits
@@ -172,47 +170,40 @@ class ReplacementAgeBatchAnswer(BatchAnswer[ReplacementAgeBatchItem]):
 
 
 def answer_replacement_age(request: ReplacementAgeRequest) -> ReplacementAgeAnswer:
-    return _answer(request, request.build(), with_curve=True)
+    problem = request.build()
+    result = solve_ages(
+        problem, horizon=request.horizon, compare_age=request.compare_age, with_curve=True
+    )
+    return _answer(problem, result, with_curve=True)
 
 
 def answer_replacement_age_batch(
     batch: ReplacementAgeBatch, limits: Limits
 ) -> ReplacementAgeBatchAnswer:
-    answer = while_time_remains(_answer, limits)
-
-    def solve_all(requests: list[ReplacementAgeRequest]) -> list[ReplacementAgeAnswer | Exception]:
-        outcomes: dict[int, ReplacementAgeAnswer | Exception] = {}
-        problems: dict[int, AgeProblem] = {}
-        for index, request in enumerate(requests):
-            try:
-                problems[index] = request.build()
-            except InvalidInput as error:
-                outcomes[index] = error
-        known = solve_plain_weibulls(list(problems.values()))
-        for place, (index, problem) in enumerate(problems.items()):
-            solve = partial(answer, problem=problem, long_run=known.get(place), with_curve=False)
-            outcomes[index] = outcome_of(solve, requests[index])
-        return [outcomes[index] for index in range(len(requests))]
-
+    solve_all = together(_pose, solve_ages_together, _answer_item, limits)
     return ReplacementAgeBatchAnswer.model_validate(
         answer_batch(batch, ReplacementAgeRequest, solve_all, limits)
     )
 
 
-def _answer(
-    request: ReplacementAgeRequest,
-    problem: AgeProblem,
-    *,
-    with_curve: bool,
-    long_run: LongRun | None = None,
+def _pose(request: ReplacementAgeRequest) -> tuple[AgeProblem, float | None]:
+    return request.build(), request.compare_age
+
+
+def _answer_item(
+    request: ReplacementAgeRequest, posed: tuple[AgeProblem, float | None], known: AgeResult | None
 ) -> ReplacementAgeAnswer:
-    result = solve_ages(
-        problem,
-        horizon=request.horizon,
-        compare_age=request.compare_age,
-        with_curve=with_curve,
-        long_run=long_run,
-    )
+    if known is None or request.horizon is not None:
+        known = solve_ages(
+            posed[0],
+            horizon=request.horizon,
+            compare_age=request.compare_age,
+            long_run=known.long_run if known else None,
+        )
+    return _answer(posed[0], known, with_curve=False)
+
+
+def _answer(problem: AgeProblem, result: AgeResult, *, with_curve: bool) -> ReplacementAgeAnswer:
     age, rate, failure_rate, _ = result.long_run
     return ReplacementAgeAnswer(
         decision=_decision(age),

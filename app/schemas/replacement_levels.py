@@ -1,11 +1,13 @@
 """POST /v1/replacement-levels."""
 
+from collections.abc import Mapping
 from functools import cache, partial
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from app.engine.damage import DamageModel, LevelPolicy, ShockMode, best_level
+from app.engine.damage.together import Question, best_levels_together
 from app.engine.distributions import Discrete
 from app.engine.errors import InvalidInput
 from app.schemas.base import (
@@ -19,7 +21,7 @@ from app.schemas.base import (
     extra,
     warnings_of,
 )
-from app.schemas.batch import Batch, BatchAnswer, BatchItem, answer_batch, each, while_time_remains
+from app.schemas.batch import Batch, BatchAnswer, BatchItem, answer_batch, together
 from app.schemas.distribution import DistributionSpec
 from app.schemas.limits import Limits
 
@@ -182,10 +184,23 @@ def answer_replacement_level_batch(
 ) -> ReplacementLevelBatchAnswer:
     solve = cache(partial(best_level, with_curve=False))  # a fleet holds many equal units
 
-    def answer(request: ReplacementLevelRequest) -> ReplacementLevelAnswer:
-        return _answer_of(solve(request.build(), request.compare_level))
+    def answer(
+        _: ReplacementLevelRequest, posed: Question, known: LevelPolicy | None
+    ) -> ReplacementLevelAnswer:
+        return _answer_of(known or solve(*posed))
 
-    solve_all = each(while_time_remains(answer, limits))
+    solve_all = together(_pose, _solve_distinct, answer, limits)
     return ReplacementLevelBatchAnswer.model_validate(
         answer_batch(batch, ReplacementLevelRequest, solve_all, limits)
     )
+
+
+def _pose(request: ReplacementLevelRequest) -> Question:
+    return request.build(), request.compare_level
+
+
+def _solve_distinct(questions: Mapping[int, Question]) -> dict[int, LevelPolicy]:
+    firsts: dict[Question, int] = {}
+    first_of = {key: firsts.setdefault(question, key) for key, question in questions.items()}
+    solved = best_levels_together({key: questions[key] for key in firsts.values()})
+    return {key: solved[first] for key, first in first_of.items() if first in solved}

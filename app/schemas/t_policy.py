@@ -1,6 +1,7 @@
 """Up to what age is the light repair the better one? Requests, answers, and their mapping."""
 
 import math
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
 import numpy as np
@@ -13,9 +14,11 @@ from app.engine.t_policy import (
     RepairModel,
     RepairProblem,
     Rule,
+    ThresholdResult,
     sample_path,
     solve_threshold,
 )
+from app.engine.t_policy.together import solve_thresholds_together
 from app.schemas.base import (
     Answer,
     CurvePoint,
@@ -28,7 +31,7 @@ from app.schemas.base import (
     extra,
     warnings_of,
 )
-from app.schemas.batch import Batch, BatchAnswer, BatchItem, answer_batch, each, while_time_remains
+from app.schemas.batch import Batch, BatchAnswer, BatchItem, answer_batch, together
 from app.schemas.distribution import LifetimeSpec
 from app.schemas.limits import Limits
 from app.schemas.policy_parts import (
@@ -44,6 +47,7 @@ _COMPRESSOR = {
     "repairs": [{"cost": 900, "effectiveness": 0.15}, {"cost": 2600, "effectiveness": 0.85}],
 }
 
+_Posed = tuple[RepairModel, RepairProblem, float | None]
 RepairKind = Literal["light", "thorough"]
 ThresholdDecision = Literal["switch_at_threshold", "always_light_repair", "always_thorough_repair"]
 
@@ -160,8 +164,17 @@ class ThresholdBatchAnswer(BatchAnswer[ThresholdBatchItem]):
 
 
 def answer_threshold(request: ThresholdRequest, *, with_curve: bool = True) -> ThresholdAnswer:
-    problem, seed, hidden = request.build(), request.seed or 0, request.model == "hidden_age"
-    result = solve_threshold(
+    return _answer(request, request.build(), None, with_curve)
+
+
+def _answer(
+    request: ThresholdRequest,
+    problem: RepairProblem,
+    known: ThresholdResult | None,
+    with_curve: bool,
+) -> ThresholdAnswer:
+    seed, hidden = request.seed or 0, request.model == "hidden_age"
+    result = known or solve_threshold(
         problem,
         request.model,
         compare=request.compare_threshold,
@@ -204,17 +217,28 @@ def answer_threshold(request: ThresholdRequest, *, with_curve: bool = True) -> T
 def answer_threshold_batch(batch: ThresholdBatch, limits: Limits) -> ThresholdBatchAnswer:
     simulated = 0
 
-    def solve(request: ThresholdRequest) -> ThresholdAnswer:
+    def answer(
+        request: ThresholdRequest, posed: _Posed, known: ThresholdResult | None
+    ) -> ThresholdAnswer:
         nonlocal simulated
         asked = simulated + (request.simulate_failures or 0)
         limits.require("max_simulations", asked, "simulate_failures")
         simulated = asked
-        return answer_threshold(request, with_curve=False)
+        return _answer(request, posed[1], known, with_curve=False)
 
-    solve_all = each(while_time_remains(solve, limits))
+    solve_all = together(_pose, _solve_many, answer, limits)
     return ThresholdBatchAnswer.model_validate(
         answer_batch(batch, ThresholdRequest, solve_all, limits)
     )
+
+
+def _pose(request: ThresholdRequest) -> _Posed:
+    return request.model, request.build(), request.compare_threshold
+
+
+def _solve_many(posed: Mapping[int, _Posed]) -> dict[int, ThresholdResult]:
+    by_chance = {key: each[1:] for key, each in posed.items() if each[0] == "renewal_chance"}
+    return solve_thresholds_together(by_chance)
 
 
 def _decision(threshold: float) -> ThresholdDecision:

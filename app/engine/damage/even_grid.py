@@ -23,7 +23,7 @@ from app.engine.renewal.sequences import convolve
 _CELLS_PER_SD = 20
 _FEWEST_CELLS = 256
 _MOST_LEVELS = 8
-_BLIND = 8  # cells on each side of a kink, in which the grid cannot follow the integrals
+BLIND = 8  # cells on each side of a kink, in which the grid cannot follow the integrals
 
 
 def cells_for(model: DamageModel, levels: Floats, error: float) -> int | None:
@@ -76,16 +76,16 @@ class EvenGrid:
         """NaN where the grid is blind."""
         positions = np.minimum(levels / self._step, self._cells)
         totals = read_back(self._totals, positions)
-        blind = np.abs(positions[:, None] - self._kinks).min(axis=1) < _BLIND
+        blind = np.abs(positions[:, None] - self._kinks).min(axis=1) < BLIND
         totals[:, blind & (positions < self._cells - 1e-11)] = math.nan
         return totals
 
     def cheapest(self) -> float:
         """The best of the levels at which the marginal cost rises through 0; 0 if it is unsure."""
-        cost = cost_per_shock(self._totals[:, _BLIND:], self.final, self._preventive_cost).min()
+        cost = cost_per_shock(self._totals[:, BLIND:], self.final, self._preventive_cost).min()
         for _ in range(2):
             marginal = marginal_cost(self._rows, self._preventive_cost, cost)
-            if not (marginal[: _BLIND + 1] < 0).all():
+            if not (marginal[: BLIND + 1] < 0).all():
                 return 0.0
             # Where hardly a unit survives, no level can save anything.
             rises = (marginal[:-1] < 0) & (marginal[1:] >= 0) & (self._rows[0, :-1] > 1e-9)

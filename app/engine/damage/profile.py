@@ -21,19 +21,21 @@ class Profile(Protocol):
         """The level of least cost rate."""
 
 
-def cycle_cost(totals: Floats, final: Floats, preventive_cost: float) -> Floats:
+def cycle_cost(totals: Floats, final: Floats, preventive_cost: float | Floats) -> Floats:
     """Dividing by the final failure probability, which is 1 but for error, cancels that error."""
     prevented = np.maximum(final[1] - totals[1], 0)
     cost: Floats = (preventive_cost * prevented + np.maximum(totals[2], 0)) / final[1]
     return cost
 
 
-def cost_per_shock(totals: Floats, final: Floats, preventive_cost: float) -> Floats:
+def cost_per_shock(totals: Floats, final: Floats, preventive_cost: float | Floats) -> Floats:
     cost: Floats = cycle_cost(totals, final, preventive_cost) / totals[0]
     return cost
 
 
-def marginal_cost(exposure: Floats, preventive_cost: float, cost: float) -> Floats:
+def marginal_cost(
+    exposure: Floats, preventive_cost: float | Floats, cost: float | Floats
+) -> Floats:
     """What one more shock is expected to cost, beyond the `cost` per shock that it earns.
 
     At the least cost per shock, the integral of this is least too. So the optimum lies at 0, or

@@ -65,7 +65,7 @@ def best_level(
         relative_error=error,
         curve_levels=curve_levels[np.isfinite(curve)],
         curve_cost_rates=curve[np.isfinite(curve)],
-        notices=_cautions(model, error),
+        notices=cautions(model, error),
     )
 
 
@@ -90,7 +90,7 @@ def _curve_levels(model: DamageModel, level: float | None, compared: Floats) -> 
     return np.unique(np.concatenate([levels, compared, [] if level is None else [level]]))
 
 
-def _cautions(model: DamageModel, error: float) -> list[Notice]:
+def cautions(model: DamageModel, error: float) -> list[Notice]:
     notices = []
     cheap = sum(mode.failure_cost <= model.preventive_cost for _, mode in model.modes)
     if cheap:

@@ -9,11 +9,11 @@ from scipy import special
 from app.engine.arrays import Floats, floats, quietly
 from app.engine.distributions.base import ShapeAndScale, from_zero
 
-_FAR_TAIL = 200.0  # a cumulative hazard
-_FRACTION_TERMS = 20  # enough for double precision from _FAR_TAIL on
+FAR_TAIL = 200.0  # a cumulative hazard
+_FRACTION_TERMS = 20  # enough for double precision from FAR_TAIL on
 
 
-def _tail_hazard(shape: float, z: Floats) -> Floats:
+def tail_hazard(shape: float | Floats, z: Floats) -> Floats:
     """Legendre's continued fraction for density / survival, at unit scale."""
     rest = np.zeros_like(z)
     for k in range(_FRACTION_TERMS, 0, -1):
@@ -43,9 +43,9 @@ class Gamma(ShapeAndScale):
         early = z < self.shape
         level[early] = -np.log1p(-special.gammainc(self.shape, z[early]))
         level[~early] = -np.log(special.gammaincc(self.shape, z[~early]))
-        far = (level > _FAR_TAIL) & np.isfinite(z)
+        far = (level > FAR_TAIL) & np.isfinite(z)
         if far.any():
-            level[far] = np.log(_tail_hazard(self.shape, z[far])) - self._log_density(z[far])
+            level[far] = np.log(tail_hazard(self.shape, z[far])) - self._log_density(z[far])
         return level.reshape(np.shape(x))
 
     @quietly
@@ -54,9 +54,9 @@ class Gamma(ShapeAndScale):
         x = np.empty_like(target)
         early = target < 0.5
         x[early] = special.gammaincinv(self.shape, -np.expm1(-target[early]))
-        x[~early] = special.gammainccinv(self.shape, np.exp(-np.minimum(target[~early], _FAR_TAIL)))
+        x[~early] = special.gammainccinv(self.shape, np.exp(-np.minimum(target[~early], FAR_TAIL)))
         x *= self.scale
-        far = (target > _FAR_TAIL) & np.isfinite(target)
+        far = (target > FAR_TAIL) & np.isfinite(target)
         if far.any():
             x[far] = self._far_inverse(target[far], x[far])
         return np.where(np.isinf(target), np.inf, x).reshape(np.shape(level))
@@ -75,9 +75,9 @@ class Gamma(ShapeAndScale):
         z = np.atleast_1d(from_zero(x) / self.scale)
         survival = special.gammaincc(self.shape, z)
         rate = np.exp(self._log_density(z)) / survival
-        far = survival < np.exp(-_FAR_TAIL)
+        far = survival < np.exp(-FAR_TAIL)
         if far.any():
-            rate[far] = _tail_hazard(self.shape, z[far])
+            rate[far] = tail_hazard(self.shape, z[far])
         return floats(rate / self.scale).reshape(np.shape(x))
 
     @quietly

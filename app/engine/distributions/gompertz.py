@@ -1,6 +1,8 @@
 """The Gompertz family as SciPy has it: sf = exp(-shape * (exp(x / scale) - 1))."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,18 +30,26 @@ def _scaled_exp1(z: ArrayLike) -> Floats:
     return np.where(z < 600, np.exp(z) * special.exp1(z), series / z)
 
 
+@lru_cache(maxsize=8192)  # Each request asks for them several times.
+@quietly
+def _unit_mean_and_sd(shape: float) -> tuple[float, float]:
+    mean = float(np.exp(shape) * special.exp1(shape) if shape < 600 else _scaled_exp1(shape))
+    shares = np.log1p(_LEVELS / shape) / mean - 1
+    return mean, mean * math.sqrt(shares * shares @ _LEVEL_WEIGHTS)
+
+
 @dataclass(frozen=True, slots=True)
 class Gompertz(ShapeAndScale):
     family = "gompertz"
 
     @property
     def mean(self) -> float:
-        return self.scale * float(_scaled_exp1(self.shape))
+        return self.scale * _unit_mean_and_sd(self.shape)[0]
 
     @property
-    @quietly
     def variance(self) -> float:
-        return float((self.inverse_cumulative_hazard(_LEVELS) - self.mean) ** 2 @ _LEVEL_WEIGHTS)
+        sd = self.scale * _unit_mean_and_sd(self.shape)[1]
+        return sd * sd
 
     @quietly
     def cumulative_hazard(self, x: ArrayLike) -> Floats:

@@ -33,7 +33,8 @@ class Normal(Continuous):
     @property
     def _shift(self) -> float:
         """How far the cut moves the mean."""
-        return self.sd * float(standard_hazard(-self.centre / self.sd))
+        z = self.centre / self.sd / math.sqrt(2)
+        return self.sd * math.sqrt(2 / math.pi) * math.exp(-z * z) / math.erfc(-z)
 
     @property
     def _near_zero(self) -> float:
@@ -100,9 +101,9 @@ class Lognormal(Continuous):
             raise InvalidInput("mu must be a finite number.", "mu")
 
     @property
-    @quietly
     def mean(self) -> float:
-        return float(np.exp(self.mu + self.sigma * self.sigma / 2))
+        exponent = self.mu + self.sigma * self.sigma / 2
+        return math.exp(exponent) if exponent < 709 else math.inf
 
     @property
     def variance(self) -> float:

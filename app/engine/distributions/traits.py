@@ -69,6 +69,9 @@ def _features(whole: Law) -> list[Law | Continuous]:
 
 
 def require_workable(lifetime: Continuous) -> None:
+    mean = lifetime.mean
+    if len(lifetime.parts) == 1 and mean / 1000 < math.sqrt(max(lifetime.variance, 0)) < 2 * mean:
+        return  # No family is near either limit then, and quantiles are slow.
     median, spread = median_and_spread(lifetime)
     if not lifetime.mean <= _MAX_MEAN * median:
         raise InvalidInput(

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.engine.arrays import Bools, Floats
+from app.engine.arrays import Bools, Floats, Ints
 from app.engine.distributions import Continuous, Discrete, Distribution
 from app.engine.numerics.quadrature import breakpoints, gauss_rule, subdivided
 
@@ -90,14 +90,18 @@ def _move_continuous(
 def _scatter(cells: Floats, powers: Floats, count: int, forward: bool) -> Floats:
     """Masses at points -1 to count - 1, from the moments of t within each cell."""
     index = cells.astype(np.int64)
-    moments = np.array([np.bincount(index, row, count + 1) for row in powers]).T
-    shares = moments @ _CUBIC
+    return masses_of(np.array([np.bincount(index, row, count + 1) for row in powers]), forward)
+
+
+def masses_of(moments: Floats, forward: bool = True) -> Floats:
+    """Masses from point -1 on. The moments' first axis is the power, and their last the cell."""
+    shares = (_CUBIC.T @ moments.reshape(3, -1)).reshape(4, *moments.shape[1:])
     if forward:
-        shares[0] = moments[0] @ _PARABOLA
-    masses = np.zeros(count + 4)
-    for point in range(4):
-        masses[point : point + count + 1] += shares[:, point]
-    return masses[: count + 1]
+        shares[..., 0] = (moments[..., 0].T @ _PARABOLA).T
+    masses: Floats = shares[0]
+    for point in range(1, 4):
+        masses[..., point:] += shares[point, ..., :-point]
+    return masses
 
 
 def cumulative(masses: Floats) -> Floats:
@@ -115,9 +119,23 @@ def cumulative(masses: Floats) -> Floats:
 
 def read_back(values: Floats, positions: Floats) -> Floats:
     """Interpolate along the last axis at positions in steps, using no point after the next one."""
-    last = np.minimum(np.maximum(np.ceil(positions - 1e-7), -_STENCIL[0]), values.shape[-1] - 1)
+    points, weights = _stencils(positions, values.shape[-1])
+    return _interpolated(values[..., points], weights)
+
+
+def read_back_rows(values: Floats, positions: Floats) -> Floats:
+    """The same with one position for each row, the axis before the last."""
+    points, weights = _stencils(positions, values.shape[-1])
+    return _interpolated(values[..., np.arange(positions.size)[:, None], points], weights)
+
+
+def _stencils(positions: Floats, count: int) -> tuple[Ints, Floats]:
+    last = np.minimum(np.maximum(np.ceil(positions - 1e-7), -_STENCIL[0]), count - 1)
     weights = np.vander(positions - last, _STENCIL.size) @ _FROM_POWERS
-    near = values[..., last.astype(np.int64)[:, None] + _STENCIL]
+    return last.astype(np.int64)[:, None] + _STENCIL, weights
+
+
+def _interpolated(near: Floats, weights: Floats) -> Floats:
     # Differences keep the digits of large, nearly linear values.
     result: Floats = near[..., -1] + np.einsum("...k,...k->...", near - near[..., -1:], weights)
     return result

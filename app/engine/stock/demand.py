@@ -18,7 +18,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from app.engine.arrays import Floats, tail_sums
+from app.engine.arrays import Floats, Ints, tail_sums
 from app.engine.notice import Notice, accuracy_notices
 from app.engine.renewal.sequences import convolve
 from app.engine.stock.large_fleet import LEAST_VARIANCE, masses_of_many
@@ -116,6 +116,22 @@ def sum_of_counts(masses: Floats) -> Demand:
     """The sum of independent counts, of which the i-th is k with probability `masses[i, k]`."""
     chunks = (masses[i : i + _CHUNK] for i in range(0, len(masses), _CHUNK))
     return total(_sum_of_columns(np.ascontiguousarray(rows.T)) for rows in chunks)
+
+
+def sums_of_counts(masses: Floats, starts: Ints, sizes: Ints) -> list[Demand]:
+    """`sum_of_counts` for many short runs of rows at once, adding a count to each at a time."""
+    sums, width = np.ones((1, starts.size)), masses.shape[1]
+    nothing = np.eye(width, 1)
+    for place in range(sizes.max(initial=0)):
+        counts = np.where(place < sizes, masses[starts + np.minimum(place, sizes - 1)].T, nothing)
+        added = np.zeros((len(sums) + width - 1, starts.size))
+        for power, chances in enumerate(counts):
+            added[power : power + len(sums)] += chances * sums
+        sums = added[: np.flatnonzero(added.max(axis=1) >= NEGLIGIBLE)[-1] + 1]
+    kept = sums >= NEGLIGIBLE
+    ends = kept.argmax(axis=0).tolist(), (len(sums) - kept[::-1].argmax(axis=0)).tolist()
+    rows = np.ascontiguousarray((sums / sums.sum(axis=0)).T)
+    return [Demand(first, row[first:end]) for row, first, end in zip(rows, *ends, strict=True)]
 
 
 def _sum_of_columns(columns: Floats) -> Demand:

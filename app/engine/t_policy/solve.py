@@ -73,7 +73,9 @@ def solve_threshold(
         if shown is not None:
             values[ages == shown] = result.compared_rate
         curve = finite_points(ages, values)
-    return replace(result, curve=curve, notices=(*_notices(problem, result), *result.notices))
+    return replace(
+        result, curve=curve, notices=(*threshold_notices(problem, result), *result.notices)
+    )
 
 
 _Solved = tuple[ThresholdResult, Callable[[Floats], Floats]]
@@ -126,7 +128,7 @@ def _hidden_age(problem: RepairProblem, compare: float | None, rng: np.random.Ge
     return result, model.rough_rates
 
 
-def _notices(problem: RepairProblem, result: ThresholdResult) -> Iterator[Notice]:
+def threshold_notices(problem: RepairProblem, result: ThresholdResult) -> Iterator[Notice]:
     trend = hazard_trend(problem.lifetime)
     if trend != "rising":
         message, dip = _TRENDS[trend], result.best_local

@@ -1,8 +1,8 @@
 """The answer, and the way to it through the engine."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Annotated, NotRequired
 
 import numpy as np
@@ -11,11 +11,12 @@ from typing_extensions import TypedDict
 
 from app.engine.arrays import Floats
 from app.engine.notice import Notice
-from app.engine.stock.ages import age_demand
+from app.engine.stock.ages import AgeDemand, age_demand
 from app.engine.stock.demand import Demand, count_of_events
+from app.engine.stock.together import Group, age_demands_together
 from app.engine.stock.wear import ReplacementRule, wear_needs
 from app.schemas.base import Answer, Model, extra, warnings_of
-from app.schemas.batch import BatchAnswer, BatchItem, answer_batch, each, while_time_remains
+from app.schemas.batch import BatchAnswer, BatchItem, answer_batch, together
 from app.schemas.limits import Limits
 from app.schemas.spare_stock.request import SpareStockBatch, SpareStockRequest
 
@@ -77,7 +78,10 @@ class _Forecast:
 
 def answer_spare_stock(request: SpareStockRequest, limits: Limits) -> SpareStockAnswer:
     limits.require("max_parts", len(request.parts), "parts")
-    forecast = _forecast(request)
+    return _answer(request, _forecast(request))
+
+
+def _answer(request: SpareStockRequest, forecast: _Forecast) -> SpareStockAnswer:
     demand, by_part = forecast.demand, forecast.by_part
     stock = demand.stock_for(request.service_level)
     ids = [part.id for part in request.parts]
@@ -100,8 +104,20 @@ def answer_spare_stock(request: SpareStockRequest, limits: Limits) -> SpareStock
 
 
 def answer_spare_stock_batch(batch: SpareStockBatch, limits: Limits) -> SpareStockBatchAnswer:
-    solve = partial(answer_spare_stock, limits=limits)
-    solve_all = each(while_time_remains(solve, limits))
+    def pose(request: SpareStockRequest) -> Group | None:
+        if request.lifetime is None or request.lead_time is None:
+            return None
+        limits.require("max_parts", len(request.parts), "parts")
+        ages = np.array([part.age for part in request.parts])
+        return Group(request.lifetime.build(), request.lead_time, ages)
+
+    def solve_many(posed: Mapping[int, Group | None]) -> dict[int, AgeDemand]:
+        return age_demands_together({key: group for key, group in posed.items() if group})
+
+    def answer(request: SpareStockRequest, _: object, known: AgeDemand | None) -> SpareStockAnswer:
+        return _answer(request, _by_age(known)) if known else answer_spare_stock(request, limits)
+
+    solve_all = together(pose, solve_many, answer, limits)
     return SpareStockBatchAnswer.model_validate(
         answer_batch(batch, SpareStockRequest, solve_all, limits)
     )
@@ -112,9 +128,7 @@ def _forecast(request: SpareStockRequest) -> _Forecast:
     values = np.array([getattr(part, form) for part in request.parts], dtype=np.float64)
     if request.lifetime is not None:
         assert request.lead_time is not None
-        aged = age_demand(request.lifetime.build(), request.lead_time, values)
-        by_part = {"probability": aged.probabilities, "expected_failures": aged.expected_failures}
-        return _Forecast(aged.demand, by_part, aged.notices)
+        return _by_age(age_demand(request.lifetime.build(), request.lead_time, values))
     if request.degradation is not None:
         rule = request.model_dump(
             include={"limit", "replacement_risk", "lead_time", "maintenance_interval"}
@@ -124,6 +138,11 @@ def _forecast(request: SpareStockRequest) -> _Forecast:
         by_part = {"probability": worn.probabilities}
         return _Forecast(demand, by_part, worn.notices, worn.decision_level)
     return _Forecast(count_of_events(values), {"probability": values})
+
+
+def _by_age(aged: AgeDemand) -> _Forecast:
+    by_part = {"probability": aged.probabilities, "expected_failures": aged.expected_failures}
+    return _Forecast(aged.demand, by_part, aged.notices)
 
 
 def _points(demand: Demand, stock: int) -> list[dict[str, float]]:
