@@ -9,6 +9,7 @@ ALL = (
     "spare_stock",
     "batches",
     "reorder_policies",
+    "remaining_lives",
     "fits",
     "uploads",
     "schedules",

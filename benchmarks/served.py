@@ -1,35 +1,42 @@
 """One large request to a fresh server, with its time and memory."""
 
 import json
-import re
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
-from benchmarks.uploads import cpu_seconds
 from tests.server import serving
 
 HEADER = ("Seconds", "Server's CPU seconds", "Peak memory, MB")
 
 
-def peak_megabytes(client):
-    """The peaks of the server's processes, added up. Needs Linux."""
-    server = psutil.Process(client.process.pid)
-    statuses = (
-        Path(f"/proc/{each.pid}/status").read_text()
-        for each in (server, *server.children(recursive=True))
-    )
-    return sum(int(kb) for text in statuses for kb in re.findall(r"VmHWM:\s*(\d+)", text)) // 1024
+def _look(client, cpu):
+    """The memory of all the server's processes. A child may end with its request."""
+    server, memory = psutil.Process(client.process.pid), 0
+    for process in (server, *server.children(recursive=True)):
+        with suppress(psutil.Error):
+            cpu[process.pid] = sum(process.cpu_times()[:2])
+            memory += process.memory_info().rss
+    return memory // 2**20
 
 
 def measured(route, body, warm_up):
     """The answer, and the figures of `HEADER`."""
     content, headers = json.dumps(body), {"Content-Type": "application/json"}
-    with tempfile.TemporaryDirectory() as folder, serving(Path(folder), "--no-worker") as client:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving(Path(folder), "--no-worker") as client,
+        ThreadPoolExecutor(1) as pool,
+    ):
         client.post(route, json=warm_up).raise_for_status()
-        started, cpu_before = time.perf_counter(), cpu_seconds(client)
-        reply = client.post(route, content=content, headers=headers)
-        spent = time.perf_counter() - started, cpu_seconds(client) - cpu_before
-        return reply.raise_for_status().json(), (*spent, peak_megabytes(client))
+        cpu = {}
+        peak, cpu_before, started = _look(client, cpu), sum(cpu.values()), time.perf_counter()
+        reply = pool.submit(client.post, route, content=content, headers=headers)
+        while wait([reply], 0.1).not_done:
+            peak = max(peak, _look(client, cpu))
+        figures = time.perf_counter() - started, sum(cpu.values()) - cpu_before, peak
+        return reply.result().raise_for_status().json(), figures

@@ -18,6 +18,7 @@ from app.api.paths import route_path
 from app.api.problems import install_problem_handlers
 from app.api.routes import (
     fits,
+    remaining_lives,
     reorder_policies,
     replacement_ages,
     replacement_levels,
@@ -35,6 +36,7 @@ ROUTERS: tuple[APIRouter, ...] = (
     replacement_ages.router,
     spare_stock.router,
     reorder_policies.router,
+    remaining_lives.router,
     schedule_evaluations.router,
     fits.router,
     uploads.router,

@@ -12,6 +12,7 @@ from app.schemas.fits import (
     WorkOrdersFitAnswer,
 )
 from app.schemas.jobs import Job
+from app.schemas.remaining_lives import RemainingLivesAnswer
 from app.schemas.reorder import ReorderAnswer
 from app.schemas.spare_stock import SpareStockAnswer
 
@@ -149,6 +150,10 @@ class WorkOrdersFitUploadAnswer(_FromFile, WorkOrdersFitAnswer):
 
 class SpareStockUploadAnswer(_FromFile, SpareStockAnswer):
     """The stock, and how the file was read."""
+
+
+class RemainingLivesUploadAnswer(_FromFile, RemainingLivesAnswer):
+    """The remaining lives, and how the file was read."""
 
 
 class ReorderUploadAnswer(_FromFile, ReorderAnswer):

@@ -180,13 +180,20 @@ def file_field(kind: Kind) -> str:
 
 
 def form_model(
-    name: str, request: type[BaseModel], kind: Kind, file_type: Any, example: Mapping[str, Any]
+    name: str,
+    request: type[BaseModel],
+    kind: Kind,
+    file_type: Any,
+    example: Mapping[str, Any],
+    other: Kind | None = None,
 ) -> type[UploadForm]:
-    """`example` holds what /docs fills in, to go with the route's example file."""
-    files = {"file": (file_type, Field(description=file_field(kind)))}
-    return form_of(
-        name, files, request_fields(request, kind) | table_fields(request, kind), example
-    )
+    """`example` holds what /docs fills in. The table may be of the `other` kind instead."""
+    about, fields = file_field(kind), request_fields(request, kind) | table_fields(request, kind)
+    if other:
+        about += f" Or: {other.file_description}"
+        del fields[other.target]
+        fields |= {n: field for n, field in table_fields(request, other).items() if n not in fields}
+    return form_of(name, {"file": (file_type, Field(description=about))}, fields, example)
 
 
 def form_of(

@@ -17,6 +17,7 @@ from app.schemas.base import Answer, warnings_of
 from app.schemas.jobs import prepare
 from app.schemas.limits import Limits
 from app.schemas.problem import refusal
+from app.schemas.remaining_lives import RemainingLivesRequest, answer_remaining_lives
 from app.schemas.spare_stock import SpareStockRequest, answer_spare_stock
 from app.store.records import Submission
 from app.tables.forms import UploadForm, form_model, is_blank
@@ -64,9 +65,9 @@ class _Source(Generic[Asked]):
     model: type[Asked]
     kind: Kind
 
-    def form(self, **example: object) -> type[UploadForm]:
+    def form(self, other: Kind | None = None, **example: object) -> type[UploadForm]:
         name = self.model.__name__.removesuffix("Request") + "Upload"
-        return form_model(name, self.model, self.kind, UploadFile, example)
+        return form_model(name, self.model, self.kind, UploadFile, example, other)
 
     def read(self, content: bytes, fields: dict[str, Any], limits: Limits) -> Upload[Asked]:
         try:
@@ -97,13 +98,16 @@ _EVENTS = _Source(fits.RepairsFitRequest, EVENTS)
 _READINGS = _Source(fits.DegradationFitRequest, READINGS)
 _ORDERS = _Source(fits.WorkOrdersFitRequest, ORDERS)
 _PARTS = _Source(SpareStockRequest, PARTS)
+_WORN_PARTS = _Source(SpareStockRequest, READINGS)
+_MONITORED = _Source(RemainingLivesRequest, READINGS)
 
 # What /docs fills in suits the files in examples/.
 _LivesForm = _LIVES.form()
 _EventsForm = _EVENTS.form()
 _ReadingsForm = _READINGS.form()
 _OrdersForm = _ORDERS.form(failure_codes="BREAKDOWN", preventive_codes="OVERHAUL")
-_PartsForm = _PARTS.form(service_level=0.95)
+_PartsForm = _PARTS.form(READINGS, service_level=0.95)
+_MonitoredForm = _MONITORED.form(limit=12, horizon=90)
 _PlantForm = plant_form(
     "ScheduleUpload", UploadFile, {"start_date": "2027-01-04", "horizon_days": 365}
 )
@@ -171,8 +175,29 @@ def upload_parts(
     limits: LimitsDep,
     format: ChartFormat = "json",
 ) -> Response:
-    """The spares for a table of parts in service. Try `examples/parts.csv`."""
-    return _PARTS.answer(form, answer_spare_stock, uploads.SpareStockUploadAnswer, limits, format)
+    """The spares for a table of parts in service. Try `examples/parts.csv`.
+
+    With a `limit` and no `degradation`, the table holds their wear readings.
+    """
+    given: Any = form
+    source = _WORN_PARTS if given.limit is not None and given.degradation is None else _PARTS
+    options = {want.option for want in source.kind.wanted}
+    if idle := sorted(n for n in given.sent() if n.endswith("_column") and n not in options):
+        raise InvalidInput("This column has no meaning beside the other fields.", idle[0])
+    return source.answer(form, answer_spare_stock, uploads.SpareStockUploadAnswer, limits, format)
+
+
+@router.post(
+    "/v1/remaining-lives/upload", response_model=uploads.RemainingLivesUploadAnswer, responses=CHART
+)
+def upload_monitored_parts(
+    form: Annotated[_MonitoredForm, _MULTIPART],  # type: ignore[valid-type]
+    limits: LimitsDep,
+    format: ChartFormat = "json",
+) -> Response:
+    """The remaining lives from a table of wear readings. Try `examples/wear.csv`."""
+    reported = uploads.RemainingLivesUploadAnswer
+    return _MONITORED.answer(form, answer_remaining_lives, reported, limits, format)
 
 
 @job_router.post(

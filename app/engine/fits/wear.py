@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from app.engine.arrays import Floats, Ints
+from app.engine.arrays import Floats, Ints, quietly
 from app.engine.errors import NoEstimate
 from app.engine.fits.estimates import counted
 from app.engine.fits.rows import numbered, refuse_first, run_ends, run_starts
@@ -16,6 +16,8 @@ FIELD = "readings"
 _FEW_STEPS = 10
 _WIDEST_RATIO = 1e50
 _SIGNIFICANT = 0.01
+_STRONG = 0.002
+_ENOUGH_ASSETS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +90,51 @@ def wear_caveats(wear: Wear) -> Iterator[Notice]:
         yield Notice(
             "assets_differ",
             "Some assets wear faster than others, by more than chance. One process for all "
-            "understates the risk of the fast ones: fit them apart if they differ in kind or duty.",
+            "understates the risk of the fast ones: fit them apart if they differ in kind or duty. "
+            "/v1/remaining-lives gives each its own rate.",
+        )
+    yield from _departures(wear, duration, rise)
+
+
+@quietly
+def _departures(wear: Wear, duration: Floats, rise: Floats) -> Iterator[Notice]:
+    """Signs of a curved path or of inexact readings, whatever each asset's own rate."""
+    is_first = run_starts(wear.asset)
+    group = np.cumsum(is_first) - 1
+    times = np.bincount(group, duration)
+    off = rise - (np.bincount(group, rise) / times)[group] * duration
+    freedom = len(rise) - len(times) - 1
+    if freedom < 3 or np.abs(off).max() < 1e-9:
+        return
+    middle = np.cumsum(duration) - duration / 2 - (np.cumsum(times) - times / 2)[group]
+    bend = off @ middle / (duration @ middle**2)
+    off = (off - bend * middle * duration) / np.sqrt(duration)
+    error = np.sqrt(off @ off / freedom / (duration @ middle**2))
+    # Noise and unequal assets distort that error, but not the scatter of the assets' own bends.
+    own = np.bincount(group, (off * np.sqrt(duration) + bend * middle * duration) * middle)
+    own = own[np.bincount(group) > 1]
+    chance = special.stdtr(freedom, -abs(bend) / error)
+    if len(own) >= _ENOUGH_ASSETS:
+        score = abs(own.mean()) / own.std(ddof=1) * np.sqrt(len(own))
+        chance = special.stdtr(len(own) - 1, -score)
+    if chance < _STRONG:
+        pace, effect = ("speeds up", "too late") if bend > 0 else ("slows down", "too early")
+        yield Notice(
+            "path_curves",
+            f"Wear {pace} over time, but this fit is a straight line, so it puts the limit "
+            f"{effect}. Use /v1/remaining-lives, or send `readings` to /v1/spare-stock.",
+        )
+    # Taking off an asset's own rate makes its neighbouring steps disagree a little by itself.
+    pairs = np.flatnonzero(~is_first)
+    share = duration / times[group]
+    expected = -np.sqrt(share[pairs] * share[pairs - 1]).sum() / (freedom + 1)
+    memory = off[pairs] @ off[pairs - 1] / (off @ off) - expected
+    if memory < min(-0.15, special.ndtri(_STRONG) / np.sqrt(len(pairs))):
+        yield Notice(
+            "noisy_readings",
+            "A high step is usually followed by a low one, which shows errors of reading. This fit "
+            "takes them for wear, so it overstates the scatter and the spares. Use "
+            "/v1/remaining-lives, or send `readings` to /v1/spare-stock.",
         )
 
 

@@ -60,7 +60,7 @@ class _Chain:
         self.chance[-1] = 1 - 1e-4
         centres, width = np.linspace(odds[0], odds[-1], _BUMPS, retstep=True)
         self.bumps = np.exp(-(((odds[:, None] - centres) / width) ** 2))
-        self.usual = np.r_[_USUAL, np.zeros(2 * _BUMPS)]
+        self.usual = np.r_[_USUAL, np.tile(np.linspace(1, -1, _BUMPS), 2)]  # spares are mostly slow
 
     def laws(self, settings: Floats) -> tuple[Floats, Floats]:
         """The first state, and the moves."""

@@ -115,7 +115,7 @@ def solve_storeroom(
             shelf = candidate.shelf()
             prices = candidate.holding, candidate.ordering
             if part.shortage_cost:
-                outcomes.append(shelf.best(prices[0], part.shortage_cost, prices[1]))
+                outcomes.append(shelf.best(prices[0], float(part.shortage_cost), prices[1]))
         except InvalidInput as fault:
             raise fault.under("parts", index) from None
         hulls.append(frontier.hull(shelf, *prices, candidate.widest(shelf)))
@@ -170,7 +170,7 @@ def _candidates(
 ) -> Iterator[_Candidate]:
     prices = _prices(parts, "unit_cost" if by_value else "holding_cost").tolist()
     for part, source, price in zip(parts, sources, prices, strict=True):
-        yield _Candidate(part, source, price, 0.0 if by_value else part.order_cost)
+        yield _Candidate(part, source, price, 0.0 if by_value else float(part.order_cost))
 
 
 def _curve(ladder: Ladder, demand: float) -> Floats:

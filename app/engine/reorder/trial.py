@@ -47,7 +47,7 @@ def try_on_the_past(
     pasts, leads = [histories[i][:-periods] for i in tried], [lead_times[i] for i in tried]
     shelves = [Shelf(demand.tables(0)) for demand in learn_demand(pasts, leads, periods)]
     hulls = [
-        frontier.hull(shelf, price, 0, 1)
+        frontier.hull(shelf, price, 0.0, 1)
         for shelf, price in zip(shelves, prices[tried], strict=True)
     ]
     ladder, means = Ladder(hulls, prices[tried]), np.array([shelf.mean for shelf in shelves])

@@ -11,7 +11,7 @@ of yes-or-no counts take a faster way, in `large_fleet`, with the same precision
 Source: Yamada and Yamada, equations 3 to 5, whose recursion is quadratic.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -38,6 +38,15 @@ class Demand:
 
     first: int
     masses: Floats
+
+    @classmethod
+    def one_of(cls, demands: Sequence["Demand"]) -> "Demand":
+        """Each with the same chance."""
+        first = min(demand.first for demand in demands)
+        masses = np.zeros(max(demand.counts.stop for demand in demands) - first)
+        for demand in demands:
+            masses[demand.first - first : demand.counts.stop - first] += demand.masses
+        return cls(first, masses / len(demands))
 
     @property
     def counts(self) -> range:

@@ -5,8 +5,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from app.reports.charts import fitted, policies, stock, storeroom
+from app.reports.charts import fitted, lives, policies, stock, storeroom
 from app.schemas import fits
+from app.schemas.remaining_lives import RemainingLivesRequest
 from app.schemas.reorder import ReorderRequest
 from app.schemas.replacement_ages import ReplacementAgeRequest
 from app.schemas.replacement_levels import ReplacementLevelRequest
@@ -19,6 +20,7 @@ _CHARTS: dict[type[BaseModel], Callable[[Any, Any], str]] = {
     ReplacementAgeRequest: policies.age_chart,
     SpareStockRequest: stock.stock_chart,
     ReorderRequest: storeroom.storeroom_chart,
+    RemainingLivesRequest: lives.lives_chart,
     fits.LifetimeFitRequest: fitted.lifetime_chart,
     fits.RepairsFitRequest: fitted.repairs_chart,
     fits.DegradationFitRequest: fitted.degradation_chart,

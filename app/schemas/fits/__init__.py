@@ -3,7 +3,6 @@
 from app.schemas.fits.degradation import (
     DegradationFitAnswer,
     DegradationFitRequest,
-    Reading,
     answer_degradation_fit,
 )
 from app.schemas.fits.lifetime import (
@@ -20,6 +19,7 @@ from app.schemas.fits.repairs import (
 )
 from app.schemas.fits.work_orders import WorkOrdersFitAnswer, answer_work_orders_fit
 from app.schemas.fits.work_orders_request import WorkOrder, WorkOrdersFitRequest
+from app.schemas.readings import Reading
 
 __all__ = [
     "DegradationFitAnswer",

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from app.engine.fits.degradation import Process, ProcessFit, fit_degradation
 from app.engine.fits.wear import observed_wear
-from app.schemas.base import Answer, Id, Model, Real, Request, example, extra, warnings_of
+from app.schemas.base import Answer, Model, Request, example, extra, warnings_of
 from app.schemas.fits.common import (
     Aic,
     Candidate,
@@ -14,11 +14,10 @@ from app.schemas.fits.common import (
     Intervals,
     LogLikelihood,
     intervals_of,
-    numbers,
     scores_of,
-    texts,
 )
 from app.schemas.limits import Limits
+from app.schemas.readings import Reading, columns_of
 from app.schemas.spare_stock.degradation import DegradationSpec
 
 _EXAMPLE_LEVELS = {
@@ -26,12 +25,6 @@ _EXAMPLE_LEVELS = {
     "L-2": (0, 0.6, 1.9, 2.9, 4.3),
     "L-3": (0, 1.2, 1.7, 3.4, 4.0),
 }
-
-
-class Reading(Request):
-    asset_id: Id = Field(description="The part that was measured. A new part needs a new id.")
-    time: Real = Field(description="When, in your unit of time, from any origin.")
-    level: Real = Field(description="The wear, in your unit. It rises as the part wears.")
 
 
 class DegradationFitRequest(Request):
@@ -84,7 +77,7 @@ def _degradation(fit: ProcessFit) -> DegradationSpec:
 def answer_degradation_fit(request: DegradationFitRequest, limits: Limits) -> DegradationFitAnswer:
     rows = request.readings
     limits.require("max_rows", len(rows), "readings")
-    wear = observed_wear(texts(rows, "asset_id"), numbers(rows, "time"), numbers(rows, "level"))
+    wear = observed_wear(*columns_of(rows))
     fit = fit_degradation(wear, request.process, request.confidence)
     ranking, best = fit.ranking, fit.ranking.best
     return DegradationFitAnswer(

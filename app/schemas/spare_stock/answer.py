@@ -18,6 +18,7 @@ from app.engine.stock.wear import ReplacementRule, wear_needs
 from app.schemas.base import Answer, Model, extra, warnings_of
 from app.schemas.batch import BatchAnswer, BatchItem, answer_batch, together
 from app.schemas.limits import Limits
+from app.schemas.remaining_lives import monitored
 from app.schemas.spare_stock.request import SpareStockBatch, SpareStockRequest
 
 _UNSHOWN_TAIL = 1e-12
@@ -52,7 +53,7 @@ class SpareStockAnswer(Answer):
     )
     decision_level: float | None = Field(
         description="With levels: a part that reads above this on a maintenance day is replaced. "
-        "In wear units. Otherwise null."
+        "In wear units. Otherwise null: with readings, it differs from part to part."
     )
     parts: list[PartNeed] = Field(description="Every part, in the request's order.")
     demand: list[DemandPoint] = Field(
@@ -74,17 +75,19 @@ class _Forecast:
     by_part: dict[str, Floats]  # by the field of PartNeed
     notices: list[Notice] = field(default_factory=list)
     decision_level: float | None = None
+    ids: list[str] | None = None  # where the request has no parts
 
 
 def answer_spare_stock(request: SpareStockRequest, limits: Limits) -> SpareStockAnswer:
     limits.require("max_parts", len(request.parts), "parts")
-    return _answer(request, _forecast(request))
+    forecast = _from_readings(request, limits) if request.readings else _forecast(request)
+    return _answer(request, forecast)
 
 
 def _answer(request: SpareStockRequest, forecast: _Forecast) -> SpareStockAnswer:
+    ids = forecast.ids or [part.id for part in request.parts]
     demand, by_part = forecast.demand, forecast.by_part
     stock = demand.stock_for(request.service_level)
-    ids = [part.id for part in request.parts]
     rows = zip(ids, *(column.tolist() for column in by_part.values()), strict=True)
     names = ("id", *by_part)
     return SpareStockAnswer.model_validate(
@@ -130,10 +133,7 @@ def _forecast(request: SpareStockRequest) -> _Forecast:
         assert request.lead_time is not None
         return _by_age(age_demand(request.lifetime.build(), request.lead_time, values))
     if request.degradation is not None:
-        rule = request.model_dump(
-            include={"limit", "replacement_risk", "lead_time", "maintenance_interval"}
-        )
-        worn = wear_needs(request.degradation.build(), ReplacementRule(**rule), values)
+        worn = wear_needs(request.degradation.build(), _rule(request), values)
         demand = count_of_events(worn.probabilities)
         by_part = {"probability": worn.probabilities}
         return _Forecast(demand, by_part, worn.notices, worn.decision_level)
@@ -143,6 +143,21 @@ def _forecast(request: SpareStockRequest) -> _Forecast:
 def _by_age(aged: AgeDemand) -> _Forecast:
     by_part = {"probability": aged.probabilities, "expected_failures": aged.expected_failures}
     return _Forecast(aged.demand, by_part, aged.notices)
+
+
+def _rule(request: SpareStockRequest) -> ReplacementRule:
+    names = {"limit", "replacement_risk", "lead_time", "maintenance_interval"}
+    return ReplacementRule(**request.model_dump(include=names))
+
+
+def _from_readings(request: SpareStockRequest, limits: Limits) -> _Forecast:
+    """Parts are independent under each draw of the model, and wrong together between draws."""
+    rule = _rule(request)
+    parts = monitored(request.readings or (), rule.limit, limits)
+    chances = parts.needs(rule)
+    demand = Demand.one_of([count_of_events(draw) for draw in chances])
+    notices = [*parts.notices, *parts.doubt_new_parts(rule)]
+    return _Forecast(demand, {"probability": chances.mean(axis=0)}, notices, ids=parts.fleet.ids)
 
 
 def _points(demand: Demand, stock: int) -> list[dict[str, float]]:

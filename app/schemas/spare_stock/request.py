@@ -8,6 +8,7 @@ from app.engine.errors import InvalidInput
 from app.schemas.base import Id, NonNegative, Positive, Probability, Real, Request, example, extra
 from app.schemas.batch import Batch
 from app.schemas.distribution import LifetimeSpec
+from app.schemas.readings import Reading
 from app.schemas.spare_stock.degradation import DegradationSpec
 
 Form = Literal["probability", "level", "age"]
@@ -59,7 +60,8 @@ class SpareStockRequest(Request):
         description="The wanted chance of not running short, above 0 and below 1, such as 0.95."
     )
     parts: list[SparePart] = Field(
-        min_length=1, description="The parts in service that share one kind of spare."
+        default_factory=list,
+        description="The parts in service that share one kind of spare. Give these or readings.",
     )
     on_hand: _Count = Field(default=0, description="The number of spares in the store.")
     on_order: _Count = Field(default=0, description="The number of spares already ordered.")
@@ -76,25 +78,35 @@ class SpareStockRequest(Request):
         "With levels: the time between maintenance days, in your unit of time."
     )
     lifetime: LifetimeSpec | None = extra("With ages: the life of a new part.")
+    readings: list[Reading] | None = extra(
+        "In place of parts and degradation: the parts' wear readings, from which each one's own "
+        "rate is learned as in /v1/remaining-lives. The other fields are as with levels."
+    )
 
     @property
     def form(self) -> Form:
         """What the parts give."""
+        if self.readings:
+            return "level"
         return next(name for name in _NEEDS if getattr(self.parts[0], name) is not None)
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
-        if all(getattr(self.parts[0], name) is None for name in _NEEDS):
+        if bool(self.parts) == bool(self.readings):
+            raise InvalidInput("Give either parts or readings, and at least one.", "parts")
+        if self.parts and all(getattr(self.parts[0], name) is None for name in _NEEDS):
             raise InvalidInput("Give the part's probability, level or age.", "parts", 0)
         form = self.form
         self._check_parts(form)
-        needs = _NEEDS[form]
+        needs, given = _NEEDS[form], "readings" if self.readings else form
+        if self.readings:
+            needs = tuple(name for name in needs if name != "degradation")
         for name in _OPTIONAL:
             if name in needs and getattr(self, name) is None:
-                message = f"'{name}' is missing: parts given by {form} need {', '.join(needs)}."
+                message = f"'{name}' is missing: parts given by {given} need {', '.join(needs)}."
                 raise InvalidInput(message, name)
             if name not in needs and getattr(self, name) is not None:
-                raise InvalidInput(f"'{name}' has no meaning for parts given by {form}.", name)
+                raise InvalidInput(f"'{name}' has no meaning for parts given by {given}.", name)
         for name in ("service_level", "replacement_risk"):
             if (getattr(self, name) or 1) < _LEAST_CHANCE:
                 raise InvalidInput(f"Too close to 0; the least is {_LEAST_CHANCE:g}.", name)
