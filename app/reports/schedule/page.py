@@ -87,6 +87,7 @@ def write_page(job_id: str, request: ScheduleRequest, result: ScheduleResult) ->
         max_crew_charts=_MAX_CREW_CHARTS,
         risk_chart=figures.risk_chart(result),
         convergence_chart=figures.convergence_chart(result) if searched else None,
+        orders=tables.next_orders(result.spares or ()),
         spares=tables.spares_by_year(result.spares or ()),
     )
     return page.encode()

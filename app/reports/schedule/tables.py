@@ -94,6 +94,16 @@ def _natural_order(name: str) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 
+def next_orders(spares: Iterable[MonthlySpares]) -> list[MonthlySpares]:
+    """Each part's first order, soonest first. Orders that fall on that same day are one."""
+    orders: dict[str, MonthlySpares] = {}
+    for entry in sorted((e for e in spares if e.order_by), key=lambda e: e.order_by or date.max):
+        first = orders.setdefault(entry.part_number, entry.model_copy(update={"order_quantity": 0}))
+        if entry.order_by == first.order_by:
+            first.order_quantity += entry.order_quantity
+    return list(orders.values())[:_ALL_OPEN]
+
+
 def spares_by_year(spares: Iterable[MonthlySpares]) -> list[SparesYear]:
     years: dict[str, dict[str, list[MonthlySpares]]] = {}
     for entry in sorted(spares, key=lambda entry: entry.month):

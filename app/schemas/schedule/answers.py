@@ -24,6 +24,7 @@ from app.schemas.schedule.from_records import fit_of, learned, with_records
 from app.schemas.schedule.mapping import plan_of, problem_of
 from app.schemas.schedule.request import EvaluationRequest, ScheduleRequest
 from app.schemas.schedule.result import EvaluationResult, ScheduleResult
+from app.schemas.schedule.spares import spares_rows
 from app.schemas.schedule.submission import admitted_problem, request_notices
 
 _DRAWN_SEED_BITS = 31  # fits an ERP's integer field
@@ -62,6 +63,8 @@ def run_schedule(
     solution = solve(
         problem, options, lambda done, best: report(fitting + (1 - fitting) * done, best)
     )
+    spares, of_spares = _spares(request, problem, solution.appraisal)
+    notices += [*solution.appraisal.notices, *of_spares]
     return ScheduleResult.model_validate(
         {
             **_appraised(problem, options, solution.appraisal),
@@ -87,7 +90,8 @@ def run_schedule(
                 }
                 for step in solution.convergence
             ],
-            "warnings": warnings_of([*solution.notices, *notices, *solution.appraisal.notices]),
+            "warnings": warnings_of([*solution.notices, *notices]),
+            "spares": spares,
         }
     )
 
@@ -130,13 +134,15 @@ def answer_schedule_evaluation(request: EvaluationRequest, limits: Limits) -> Ev
         }
         for violation in verdict.violations
     ]
+    spares, of_spares = _spares(request, problem, appraisal)
     return EvaluationResult.model_validate(
         {
             **_appraised(problem, options, appraisal),
             **learned(problem, fleet, fit),
             **_under_rules(request, problem, appraisal.costed),
             "violations": violations,
-            "warnings": warnings_of(notices),
+            "warnings": warnings_of([*notices, *of_spares]),
+            "spares": spares,
         }
     )
 
@@ -226,8 +232,20 @@ def _appraised(problem: Problem, options: Options, appraisal: Appraisal) -> dict
             for asset, days, cost, failures in by_asset
         ],
         "crew_load": _crew_load(problem, costed, dates),
-        "spares": [row._asdict() for row in appraisal.spares] or None,
     }
+
+
+def _spares(
+    request: ScheduleRequest, problem: Problem, appraisal: Appraisal
+) -> tuple[list[dict[str, Any]] | None, list[Notice]]:
+    start = problem.start_date
+    services = (
+        (asset.part_number, [start + timedelta(day) for day in days])
+        for asset, days in zip(problem.assets, appraisal.costed.plan, strict=True)
+        if asset.part_number and request.spares
+    )
+    rows, notices = spares_rows(appraisal.spares, services, request.spares, start)
+    return rows or None, notices
 
 
 def _under_rules(request: ScheduleRequest, problem: Problem, costed: CostedPlan) -> dict[str, Any]:

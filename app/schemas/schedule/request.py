@@ -22,6 +22,7 @@ from app.schemas.schedule.resources import (
     ScheduleGroup,
     Weekdays,
 )
+from app.schemas.schedule.spares import StoredSpares
 
 Method = Literal["memetic_ga", "classic_ga"]
 Objective = Literal["expected_cost", "upper_limit"]
@@ -252,6 +253,11 @@ class ScheduleRequest(Request):
         ge=1e-6,
         le=0.999999,
         description="The chance with which the stock in spares covers the demand. No unit.",
+    )
+    spares: StoredSpares = Field(
+        default_factory=list,
+        description="The store's stock and lead times. The result's spares then say what to order "
+        "by when.",
     )
     working_weekdays: Weekdays | None = extra(
         "The weekdays on which service can happen. By default all seven."

@@ -141,7 +141,16 @@ class MonthlySpares(Model):
     planned_demand: int = Field(description="The planned services so far, in pieces.")
     expected_failure_demand: float = Field(description="The mean failures so far, in pieces.")
     stock: int = Field(description="What covers all demand so far at service_level, in pieces.")
-    order_quantity: int = Field(description="The rise in stock over the month before, in pieces.")
+    order_quantity: int = Field(
+        description="The rise in stock over the month before, in pieces, once those on hand and "
+        "on order are used up."
+    )
+    order_by: datetime.date | None = extra(
+        "For a part in the request's spares: the last day to order them."
+    )
+    days_late: int | None = extra(
+        "For such a part: by how many days pieces for this month come too late at best."
+    )
 
 
 class ConvergencePoint(Model):
