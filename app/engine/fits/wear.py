@@ -18,6 +18,7 @@ _WIDEST_RATIO = 1e50
 _SIGNIFICANT = 0.01
 _STRONG = 0.002
 _ENOUGH_ASSETS = 6
+_NOTABLE_CHANGE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +118,8 @@ def _departures(wear: Wear, duration: Floats, rise: Floats) -> Iterator[Notice]:
     if len(own) >= _ENOUGH_ASSETS:
         score = abs(own.mean()) / own.std(ddof=1) * np.sqrt(len(own))
         chance = special.stdtr(len(own) - 1, -score)
-    if chance < _STRONG:
+    change = abs(bend) * (times @ times) / abs(rise.sum())  # of the rate, over an asset's readings
+    if chance < _STRONG and change > _NOTABLE_CHANGE:
         pace, effect = ("speeds up", "too late") if bend > 0 else ("slows down", "too early")
         yield Notice(
             "path_curves",
