@@ -12,10 +12,12 @@ from app.tables.column import Column, Spare
 from app.tables.header import Header
 from app.tables.layout_rows import LayoutRows, names_a_total
 from app.tables.refusals import refusal, row_refusal
+from app.tables.units import split_heading, units_stated
 
 _NUMBERED = re.compile(r" *(?:[\w./-]{0,40}\d|\d[\d .,:/T+-]{0,40}) *")  # so it is no label
 _CHUNK = 256  # rows held whole. More would wake the garbage collector
 _SPARE_VALUES = 60
+_RUNNING_UNITS = ("hours", "cycles", "km", "mi")
 _ROWS_WORTH_COUNTING_FIRST = 100_000
 
 
@@ -53,6 +55,13 @@ def refuse_too_many_rows(
         for header in headers:
             count += len(_BodyReader(header, options, only_counts=True).read(limits, limit).rows)
             limits.require(limit, count, "file")
+
+
+def _as_caption(sheet: str) -> str:
+    """A sheet called "Running hours" states its unit. "Next 12 months" and "Year" name periods."""
+    name = sheet.replace("_", " ")
+    unit = None if re.search(r"\d", name) else split_heading(name)[1]
+    return f"{name} ({unit})" if unit in _RUNNING_UNITS and not units_stated(name) else name
 
 
 def _listed_rows(names: Iterable[str], sheet: str | None, option: str) -> set[int]:
@@ -100,8 +109,9 @@ class _BodyReader:
                 for number, cells in header.above
                 if number not in self.skipped
             }
-        if header.grid.marks.captions and 0 not in self.skipped:
-            self.body.remarks[0] = " ".join(header.grid.marks.captions)
+        captions = header.grid.marks.captions or [_as_caption(header.grid.sheet or "")]
+        if any(captions) and 0 not in self.skipped:
+            self.body.remarks[0] = " ".join(captions)
         if header.last > header.number:
             self.body.left_out["second_header_row"] = [header.last]
 

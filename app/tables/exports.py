@@ -5,7 +5,8 @@ from collections.abc import Hashable, Sequence
 from datetime import date
 from itertools import pairwise
 
-from app.tables.cells import code_of, listed
+from app.tables.cells import code_of, listed, text_of
+from app.tables.date_spellings import is_never, parse_date
 from app.tables.kinds.kind import Record
 from app.tables.refusals import refusal
 from app.tables.table import Table
@@ -36,13 +37,37 @@ def merged(exports: Sequence[Export]) -> list[Record]:
     ranked = sorted(exports, key=lambda export: max(order["date"] for order in export[0]))
     later: list[Record] = []
     for orders, table in reversed(ranked):
-        repeats = _repeats(orders, later)
-        if rows := [row for row, out in zip(table.rows, repeats, strict=True) if out]:
-            table.left_out["in_other_file"] = rows
-            table.select([index for index, out in enumerate(repeats) if not out])
-            orders[:] = [order for order, out in zip(orders, repeats, strict=True) if not out]
+        others = [other for _, other in exports if other is not table]
+        _leave_out(orders, table, "cancelled", _cancelled_in(others, orders))
+        _leave_out(orders, table, "in_other_file", _repeats(orders, later))
         later += orders
     return [order for orders, _ in exports for order in orders]
+
+
+def _leave_out(orders: list[Record], table: Table, reason: str, unwanted: list[bool]) -> None:
+    if rows := [row for row, out in zip(table.rows, unwanted, strict=True) if out]:
+        table.left_out[reason] = sorted(table.left_out.get(reason, []) + rows)
+        table.select([index for index, out in enumerate(unwanted) if not out])
+        orders[:] = [order for order, out in zip(orders, unwanted, strict=True) if not out]
+
+
+def _cancelled_in(tables: list[Table], orders: list[Record]) -> list[bool]:
+    """A cancellation is final, so the export that has it is the later one."""
+    cancelled: dict[Hashable, list[date]] = {}
+    for asset, number, *cells in (order for table in tables for order in table.cancelled):
+        if text_of(number):
+            days = cancelled.setdefault((_loose(text_of(asset)), _loose(text_of(number))), [])
+            days += (day for c in cells if not is_never(c) for day in parse_date(c).values())
+
+    def is_cancelled(order: Record) -> bool:
+        days = cancelled.get((_loose(order["asset_id"]), _loose(order["order_id"])))
+        return days is not None and _is_near(order, days or [order["date"]])
+
+    return [bool(cancelled) and "order_id" in order and is_cancelled(order) for order in orders]
+
+
+def _is_near(order: Record, days: Sequence[date]) -> bool:
+    return any(abs((day - order["date"]).days) <= _DAYS_AN_ORDER_MOVES for day in days)
 
 
 def _number(order: Record) -> Hashable:
@@ -64,7 +89,7 @@ def _repeats(orders: list[Record], later: list[Record]) -> list[bool]:
     repeats = []
     for order in orders if later else ():
         days = numbers.get(_number(order), ()) if "order_id" in order else ()
-        if any(abs((day - order["date"]).days) <= _DAYS_AN_ORDER_MOVES for day in days):
+        if _is_near(order, days):
             repeats.append(True)
         else:
             left, event = unnumbered if "order_id" in order else events, _event(order)

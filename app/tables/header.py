@@ -1,5 +1,6 @@
 """Which rows are the header: one, two, or none."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from app.tables.units import unit_named
 
 _ROWS_TO_LOOK_AT = 100
 _ROWS_AFTER_A_MATCH = 25  # a title or a list of filters may match too
+_YEAR_OF_TITLE = re.compile(r"\w \w+ (?:19|20)\d\d$")  # "Budget year 2027" names no unit
 
 
 @dataclass(frozen=True)
@@ -193,7 +195,7 @@ def _with_row_above(header: Header, search: Search) -> Header:
     if not header.above or header.above[-1][0] != header.number - 1:
         return header
     upper = texts_of(header.above[-1][1])
-    is_title = not any(upper[1:])
+    is_title = not any(upper[1:]) or any(map(_YEAR_OF_TITLE.search, upper))
     if is_title or any(text.endswith(":") or is_value(text) for text in upper):
         return header
     lower = header.headings.texts

@@ -11,16 +11,17 @@ from app.engine.errors import InvalidInput
 from app.schemas.limits import LimitExceeded, Limits
 from app.schemas.uploads import ReadingOptions
 from app.tables.body import Body, read_body, refuse_too_many_rows
-from app.tables.cells import listed, quoted, rows_in_words, text_of
-from app.tables.column import Wanted
+from app.tables.cells import SheetRow, listed, quoted, rows_in_words, text_of
+from app.tables.column import Column, Wanted
 from app.tables.formats.containers import open_file
 from app.tables.formats.decoding import ENCODINGS
 from app.tables.groups import settle_groups
 from app.tables.header import Header, Search, is_value
+from app.tables.headings import NO_COLUMN
 from app.tables.joining import joined
 from app.tables.locales import months
 from app.tables.refusals import choices, refusal, row_refusal
-from app.tables.sheets import are_periods, choose_sheets
+from app.tables.sheets import SHEET_NAMES, are_periods, choose_sheets
 from app.tables.table import Table
 from app.tables.totals import settle_totals
 from app.tables.words import words
@@ -47,7 +48,8 @@ def read_table(
     usual = [name.strip() for want in wanted for name in ",".join(want.headings).split(",")]
     expected = [*usual, *named.values(), *expected_words, *words(*_TELLING_WORDS)]
     contents = open_file(content, options, expected, limits)
-    search = Search(wanted, named, options)
+    by_sheet = [w for w in wanted if w.ties_rows and named.get(w.option) == SHEET_NAMES]
+    search = Search(wanted, {**named, **{want.option: NO_COLUMN for want in by_sheet}}, options)
     chosen = choose_sheets(contents.sheets, search)
     headers = sorted(chosen.headers, key=lambda header: not header.match.doubts)
     header, bodies = headers[0], list[Body]()
@@ -60,9 +62,10 @@ def read_table(
     names = [each.grid.sheet or "" for each in headers]
     body = joined(names, bodies) if len(bodies) > 1 else bodies[0]
     table = Table(header, body, search)
-    table.archive, table.sheets = contents.archive, names if len(bodies) > 1 else None
+    table.archive, table.sheets = contents.archive, names if len(names) > 1 else None
     table.is_comma_separated = all(each.grid.separator == "comma" for each in headers)
-    if chosen.question and not (len(bodies) > 1 and are_periods(headers, bodies)):
+    are_told_apart = by_sheet or (len(bodies) > 1 and are_periods(headers, bodies))
+    if chosen.question and not are_told_apart:
         table.ask(chosen.question)
     _ask_for_columns(table, [sheet.name for sheet in contents.sheets if sheet.name])
     if not table.rows or not table.columns:
@@ -74,6 +77,8 @@ def read_table(
     if table.columns:
         settle_totals(table, body)
         settle_groups(table, body)
+    for want in by_sheet:
+        _name_by_sheet(table, want)
     _join_parts_of_date(table)
     _tell_what_was_passed_over(table, body, chosen.unread)
     return table
@@ -101,10 +106,21 @@ def _ask_for_columns(table: Table, sheets: list[str]) -> None:
         question.details["column_fields"] = [want.option for want, _ in header.match.doubts]
         if header.grid.is_guess:
             question.message += " If they look garbled, set `encoding`."
+        if want.ties_rows and table.sheets:
+            question.message += f" If each sheet is one asset's, set it to {SHEET_NAMES}."
+            question.details["choices"] += choices({SHEET_NAMES: "Each sheet's name is the id"})
         if len(sheets) > 1:
             question.message += f" That is in sheet '{header.grid.sheet}'; `sheet` names another."
             question.details["sheets"] = sheets
         table.ask(question)
+
+
+def _name_by_sheet(table: Table, want: Wanted) -> None:
+    if not (only := table.header.grid.sheet):
+        raise table.missing(want.option, "The file has no sheets whose names could serve as ids.")
+    column = Column(want, SHEET_NAMES, 0, None, SHEET_NAMES, table.rows)
+    column.refill([row.sheet if isinstance(row, SheetRow) else only for row in table.rows])
+    table.columns[want.field] = [column]
 
 
 def _doubt_rows_above(table: Table) -> None:

@@ -18,6 +18,7 @@ from app.tables.refusals import choices, refusal, row_refusal
 from app.tables.words import any_of, words
 
 ALL_SHEETS = "*"
+SHEET_NAMES = "(sheet)"  # in place of a column of ids
 _PERIOD = re.compile(r"(?:19|20)\d\d(?:\d\d)?|(?<![a-z])(?:fy|q|h|r|kw|令和|平成) ?\d\d?|\d\d?月")
 _PLANS = re.compile(f"(?!plant)(?:{any_of(words('stem.planned'))})")
 
@@ -134,6 +135,8 @@ def _like(first: Header, other: Header, search: Search) -> Header | None:
     """The other sheet's header if it has the columns. Else the first's, if it is laid out alike."""
     if other.match.has_required and other.columns:
         return other
+    if all(h.match.doubts and all(w.ties_rows for w, _ in h.match.doubts) for h in (first, other)):
+        return other  # both lack only the ids, so each may be one asset's
     ours, theirs = (list(map(key_of, h.headings.texts)) for h in (first, other))
     if len(ours) != len(theirs) or not first.match.has_required:
         return None

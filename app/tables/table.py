@@ -13,6 +13,7 @@ from app.schemas.uploads import FileReading
 from app.tables import reading
 from app.tables.body import Body
 from app.tables.cells import (
+    Cell,
     key_of,
     listed,
     name_of,
@@ -55,6 +56,8 @@ class Table:
         self.archive: str | None = None
         self.is_comma_separated = header.grid.separator == "comma"
         self.implied: dict[str, Any] = {}  # fields of the request that follow from the file
+        # The asset, number and dates of each cancelled order: another export may have it as done.
+        self.cancelled: list[tuple[Cell, ...]] = []
         self.questions: list[InvalidInput] = []
         self.parsed = ParsedNumbers()
         self.date_reader: DateReader | None = None

@@ -133,7 +133,8 @@ def test_a_total_with_a_date_or_a_flag_of_its_own():
         (LIVES, LIVES_TEXT, ("State end time", 200, 250, 400), "failed_by_column"),
         (LIVES, LIVES_TEXT, ("Basis", "run hours", "calendar days", "run hours"), "ignore_columns"),
         (LIVES, "hours\n5\n6\n7\n", ("Reason", "Failure", "Scheduled", "Leak"), "failed_column"),
-        (LIVES, "hours\n5\n6\n7\n", ("Cause", "Wear", "", "Leak"), "failed_column"),
+        (LIVES, "hours\n5\n6\n7\n", ("Failure cause", "Wear", "", "Leak"), "failed_column"),
+        (LIVES, "hours\n5\n6\n7\n", ("Machine down", "yes", "no", "yes"), "failed_column"),
         (LIVES, "time,upper\n5,\n6,\n7,9\n", ("type", "L", "R", "I"), "failed_column"),
         (LIVES, "Start\n*\n100\n200\n", ("End", 100, 200, "*"), "time_column"),
         (EVENTS, "asset,hours\nA,5\nA,6\nA,7\n", ("Stück", 2, 1, 1), "count_column"),
@@ -264,3 +265,51 @@ def test_other_files_in_an_archive_are_named():
 
 def test_a_row_that_has_lost_its_time_is_no_title():
     assert place(refused(LIVES, "time,failed\n,false\n28,false\n63,true\n")) == (2, "time")
+
+
+LOG = "asset_id,time,kind\nF,5,failure\nF,8,failure\nF,9,end\n"
+FLEET = "id,mean,preventive_cost,failure_cost,age_days\nA,90,1,9,3\nB,90,1,9,3\nC,90,1,9,3\n"
+
+
+@pytest.mark.parametrize(
+    ("kind", "content", "column"),
+    [
+        (ORDERS, CLEAN, ("State", "Texas", "Ohio", "Ohio")),
+        (ORDERS, CLEAN, ("Invoice", "Open", "Closed", "Closed")),
+        (ORDERS, CLEAN, ("Machine state", "Running", "Stopped", "Running")),
+        (ORDERS, CLEAN, ("Result", "Done", "Later", "Done")),
+        (ORDERS, CLEAN, ("Contractor", 120, 0, 80)),
+        (LIVES, "hours\n5\n6\n7\n", ("Cause", "Wear", "", "Leak")),
+        (LIVES, "hours\n5\n6\n7\n", ("Warranty", "X", "", "X")),
+        (LIVES, "hours,failed\n5,1\n6,0\n7,1\n", ("Weight", 2, 1, 4)),
+        (EVENTS, LOG, ("Qty", 2, 1, 4)),
+        (EVENTS, LOG, ("Qty", 2, "", "")),
+        (EVENTS, LOG, ("Remark", "", "Cancelled as booked twice", "")),
+        (READINGS, "id,time,level\nA,0,1\nA,5,0\nA,9,3\n", ("Note", "", "not measured", "")),
+        (REGISTER, FLEET, ("Remark", "", "sold in May", "")),
+        (REGISTER, FLEET, ("Außer Betrieb", "", "x", "")),
+    ],
+)
+def test_a_column_that_is_most_likely_harmless_is_named_and_changes_nothing(kind, content, column):
+    records, table = read(kind, beside(content, *column))
+    assert records == read(kind, content)[0]
+    assert any(f"'{column[0]}'" in notice.message for notice in table.notices())
+
+
+def test_a_quantity_that_counts_failures_is_named():
+    records, table = read(EVENTS, beside(LOG, "Qty", 2, 1, ""))
+    assert ([record["time"] for record in records], warned(table)) == (
+        [5, 5, 8, 9],
+        ["count_assumed"],
+    )
+
+
+def test_the_unit_of_an_unused_column_is_not_the_registers():
+    units = beside(FLEET, "FREQUNIT", "MONTHS", "WEEKS", "MONTHS")
+    assert asked(REGISTER, units) == ["ignore_columns"]
+    assert read(REGISTER, beside(units, "FREQUENCY", 6, 2, 12))[0] == read(REGISTER, FLEET)[0]
+
+
+def test_equipment_that_sap_has_marked_for_deletion_is_left_out():
+    content = beside(FLEET, "System status", "INST", "AVLB DLFL", "INST")
+    assert [asset["id"] for asset in read(REGISTER, content)[0]] == ["A", "C"]

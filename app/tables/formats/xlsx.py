@@ -54,6 +54,8 @@ def sheets_of(
                     while stream.read(PIECE):
                         pass
         styles = _shown_by_style(archive, links)
+        settings = _tree(archive, links["workbook"]).iterfind("{*}calcPr")
+        is_stale = any(each.get("fullCalcOnLoad") in ("1", "true") for each in settings)
         workbook = _opened(content, archive)
         sheets = []
         # Nothing is loaded until all sheets are known to keep the limits.
@@ -66,7 +68,7 @@ def sheets_of(
             grids = []
             if is_wanted(name, is_hidden):
                 with archive.open(parts[name]) as stream:
-                    found = scan(stream, name, styles, room)
+                    found = scan(stream, name, styles, room, is_stale)
                 rows = partial(_rows, partial(load, name), found)
                 grids = [Grid(rows, "xlsx", found.height, sheet=name, marks=found.marks)]
             sheets.append(Sheet(name, grids, is_hidden))

@@ -24,8 +24,12 @@ _BROKEN = re.compile(
     % {b"formula": rb"<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</(?:\w+:)?f>)"}
 )
 _FORMULA = re.compile(_CELL + rb"[^<>]*>\s*<(?:\w+:)?f\b[^<>]*(?<!/)>([^<]{5,2000})<")
+_RESULT = re.compile(
+    _CELL + rb"[^<>]*>\s*<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</(?:\w+:)?f>)\s*<(?:\w+:)?v>([^<]+)"
+)
 _HIDDEN = re.compile(rb"""<(?:\w+:)?row\s(?=[^<>]*?\bhidden=["'][1t])[^<>]*?\br=["'](\d{1,12})""")
 _LONGEST_CELL = 1 << 22
+_NOT_CALCULATED = BrokenCell("#NOT CALCULATED")
 
 
 @dataclass
@@ -35,7 +39,11 @@ class Scan:
     marks: Marks = field(default_factory=Marks)
 
 
-def scan(stream: IO[bytes], name: str, styles: dict[bytes, str], room: Room) -> Scan:
+def scan(
+    stream: IO[bytes], name: str, styles: dict[bytes, str], room: Room, is_stale: bool
+) -> Scan:
+    """`is_stale`: the workbook asks to be calculated when it is opened."""
+    zeros: list[tuple[bytes, bytes, bytes]] = []
     found, width, filled_rows, last_row = Scan(), 1, 0, 0
     styled = re.compile(
         rb"""<(?:\w+:)?c\s(?=[^<>]*?\bs=["'](%b)["'])[^<>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})"""
@@ -59,10 +67,17 @@ def scan(stream: IO[bytes], name: str, styles: dict[bytes, str], room: Room) -> 
         room.check_rows(filled_rows)
         room.check_area(name, found.height, width)
         _note_formulas(xml, found)
+        if is_stale and (b"<f" in xml or b":f" in xml):
+            results = _RESULT.findall(xml)
+            is_stale = all(value == b"0" for _, _, value in results)
+            zeros += results
         for style, column, row in styled.findall(xml) if styles else ():
             found.marks.show(int(row), _position(column), styles[style])
         if b"hidden=" in xml:
             found.marks.hidden_rows.extend(map(int, _HIDDEN.findall(xml)))
+    # Programs that cannot calculate write 0 as the result of every formula.
+    for column, row, _ in zeros if is_stale else ():
+        found.broken.setdefault(int(row), {})[_position(column)] = _NOT_CALCULATED
     room.cells -= found.height * width
     room.rows += filled_rows
     return found
@@ -85,7 +100,7 @@ def _pieces(stream: IO[bytes]) -> Iterator[bytes]:
 def _note_formulas(xml: bytes, found: Scan) -> None:
     if any(sign in xml for sign in _SIGNS_OF_BREAKAGE):
         for column, row, error in _BROKEN.findall(xml):
-            cell = BrokenCell(error.decode() or "#NOT CALCULATED")
+            cell = BrokenCell(error.decode()) if error else _NOT_CALCULATED
             found.broken.setdefault(int(row), {})[_position(column)] = cell
         for column, row, formula in _FORMULA.findall(xml):
             if sums_own_column(formula.decode(), _position(column)):

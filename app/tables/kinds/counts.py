@@ -20,13 +20,16 @@ def doubt_counts(table: Table, *headings: str) -> None:
     if "count" in table or table.is_settled("count_column"):
         return
     for spare in table.spares:
-        if key_of(spare.heading) not in keys(*headings) or are_flags(spare):
+        if key_of(spare.heading) not in keys("life.weight", *headings) or are_flags(spare):
             continue
         counts = _numbers(spare)
         are_ids = len(counts) > 2 and counts == [counts[0] + n for n in range(len(counts))]
         if 1 in counts and len(counts) > 1 and not are_ids and not any(n % 1 for n in counts):
             cause = f"The column '{spare.heading}' may tell how many each row stands for."
-            return table.ask(table.missing("count_column", cause, spare, "If not, set it to none."))
+            if key_of(spare.heading) in keys(*headings):
+                advice = "If not, set it to none."
+                return table.ask(table.missing("count_column", cause, spare, advice))
+            table.warn("column_not_used", f"{cause} If so, name it in `count_column`.")
 
 
 def doubt_survivors_beside(table: Table) -> None:

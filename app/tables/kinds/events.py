@@ -12,6 +12,7 @@ from app.tables.kinds.ids import ONE_ASSET, asset_ids, take_as_one_asset
 from app.tables.kinds.kind import ASSET_HEADINGS, TIME_HEADINGS, Fields, Kind, Record, records_of
 from app.tables.kinds.measures import doubt_vague_time, refuse_mixed_units
 from app.tables.kinds.outcomes import are_flags, refuse_row_numbers
+from app.tables.kinds.statuses import warn_of_remarks
 from app.tables.refusals import choices
 from app.tables.table import Table
 from app.tables.words import codes, has_stem, headings, keys, vocabulary
@@ -144,11 +145,31 @@ def _counts(table: Table) -> list[float | None]:
     return counts
 
 
+def _doubt_quantity(table: Table, rows: list[Record], counts: list[float | None]) -> None:
+    """A bare "Qty" may be that of the parts that a repair used."""
+    if "count" not in table or table.is_settled("count_column"):
+        return
+    heading = table["count"].heading
+    if key_of(heading) not in keys("life.count"):
+        return
+    if any(
+        (n is None or n < 0 or n % 1) if row["kind"] == "failure" else (n or 0) > 1
+        for row, n in zip(rows, counts, strict=True)
+    ):
+        del table.columns["count"]
+        message = f"Each row is one event, as the column '{heading}' cannot count failures."
+        table.warn("column_not_used", f"{message} If it does, name it in `count_column`.")
+    elif any(n != 1 for row, n in zip(rows, counts, strict=True) if row["kind"] == "failure"):
+        message = f"Each row stands for as many failures as the column '{heading}' says."
+        table.warn("count_assumed", f"{message} If it counts parts, set `count_column` to none.")
+
+
 def _records(table: Table, fields: Fields) -> list[Record]:
     doubt_vague_time(table)
     refuse_mixed_units(table)
     doubt_counts(table, "life.group_size")
     take_as_one_asset(table)
+    warn_of_remarks(table, "status.cancelled")
     found = table.gather(
         kind=lambda: _kinds(table, fields),
         asset_id=lambda: asset_ids(table),
@@ -157,6 +178,7 @@ def _records(table: Table, fields: Fields) -> list[Record]:
     )
     counts = list(found.pop("count"))
     rows = records_of(**found)
+    _doubt_quantity(table, rows, counts)
     _since_new(table, fields.get("times"), rows)
     starts = [row["kind"] == "start" for row in rows]
     if any(starts):

@@ -77,9 +77,10 @@ def asset_ids(table: Table) -> list[str | None]:
 
 
 def take_as_one_asset(table: Table) -> None:
-    """For a log that reads as one history, unless a column or a title might name assets."""
+    """For a log that reads as one history, unless a column, title or sheet might name assets."""
     is_open = "asset_id" not in table and "asset_column" not in table.header.named
-    if is_open and not table.spares and not _SIGNS_OF_BLOCKS & table.left_out.keys():
+    has_blocks = table.sheets or _SIGNS_OF_BLOCKS & table.left_out.keys()
+    if is_open and not table.spares and not has_blocks:
         table.withdraw("asset_column")
         table.warn("one_asset", "No column names an asset, so all rows count as one history.")
 

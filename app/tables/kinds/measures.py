@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 from app.engine.errors import InvalidInput
-from app.tables.cells import key_of, listed, name_of_row, quoted
+from app.tables.cells import key_of, listed, name_of_row, number_of, quoted
 from app.tables.column import Column, Spare
-from app.tables.numbers import NO_VALUE
+from app.tables.numbers import NO_VALUE, parse_number
 from app.tables.refusals import choices, refusal, row_refusal
 from app.tables.table import Table
 from app.tables.units import (
@@ -21,10 +21,25 @@ from app.tables.units import (
     unit_of_phrase,
     units_stated,
 )
-from app.tables.words import has_stem, keys
+from app.tables.words import any_of, has_stem, keys
 
 _MOST_UNITS = 4
 _CONVERT = choices({"yes": "Convert by the calendar: 24 hours a day, 365.25 days a year"})
+
+
+def _is_unit_of_another(table: Table, spare: Spare) -> bool:
+    """As FREQUNIT is that of FREQUENCY, which is not used either."""
+    own = re.sub(any_of(keys("stem.unit")) + "s?", "", key_of(spare.heading))
+    if len(own) < 4 or any(own in key_of(column.heading) for column in table.all_columns):
+        return False
+    return any(
+        (
+            key_of(other.heading) == own
+            or (other.heading.isalpha() and key_of(other.heading).startswith(own))
+        )
+        and all(map(parse_number, other.texts))
+        for other in table.spares
+    )
 
 
 def units_beside(
@@ -42,6 +57,8 @@ def units_beside(
         )
         fit = [unit for unit in units if unit and is_of_measure(unit)]
         if not fit or len(short) < len(texts) or not (are_words or is_currency(fit[0])):
+            continue
+        if _is_unit_of_another(table, spare):
             continue
         has_word = any(unit and len(text) > 1 for text, unit in zip(texts, units, strict=True))
         if has_word and has_stem("unit", spare.heading) and len(texts) <= _MOST_UNITS:
@@ -78,9 +95,10 @@ def doubt_remarks(
     for row, text in table.remarks.items():
         for unit in list(filter(is_of_measure, units_stated(text)))[:1]:
             if len(different_units((due := due or unit, unit))) > 1:
+                source = "" if number_of(row) else "the table's name "
                 message = (
-                    f"{quoted(text)} speaks of {unit}, not of {due}. {remedy} If it does not mean "
-                    "the numbers that are used, list the row in `skip_rows`."
+                    f"{source}{quoted(text)} speaks of {unit}, not of {due}. {remedy} If it does "
+                    "not mean the numbers that are used, list the row in `skip_rows`."
                 )
                 offered = choices({name_of_row(row): quoted(text)})
                 more: dict[str, Any] = {"choices": offered, "sort_into": ["skip_rows"]}

@@ -42,7 +42,8 @@ def _may_be_cost(spare: Spare, beside_parts: bool) -> bool:
     is_known = has_stem("no_cost", heading) or key_of(heading) in keys(
         "order.number", "order.meter"
     )
-    return any(map(is_currency, units)) or (beside_parts and not is_known and not any(units))
+    is_part = beside_parts or key_of(split_heading(heading)[0]) in keys("cost.spent_on")
+    return any(map(is_currency, units)) or (is_part and not is_known and not any(units))
 
 
 def _doubt_unused_costs(table: Table, used: list[Column]) -> None:

@@ -100,10 +100,16 @@ def _tells_sides(spare: Spare) -> bool:
     return None not in found and bool(found & {"failed", "failed_between"}) and len(found) > 2
 
 
+def _has_rows_without_failure(spare: Spare) -> bool:
+    has_gaps = any(text_of(cell).casefold() in NO_VALUE for cell in spare.values)
+    return has_gaps and has_stem("outcome", spare.heading)
+
+
 def _tells_outcomes(spare: Spare) -> bool:
     found = {code_of(text) for text in spare.texts}
-    has_gaps = any(text_of(cell).casefold() in NO_VALUE for cell in spare.values)
-    if _tells_sides(spare) or (has_gaps and has_stem("outcome", spare.heading)):
+    # A bare "Cause" is as often empty because nobody found it.
+    is_of_failures = has_stem("failure", spare.heading)
+    if _tells_sides(spare) or (is_of_failures and _has_rows_without_failure(spare)):
         return True
     if any(_SPARED.fullmatch(code) for code in found) and len(found) <= 12:
         return True
@@ -118,7 +124,8 @@ def _tells_outcomes(spare: Spare) -> bool:
         and not has_stem("failure", spare.heading)
     )
     is_partly_filled = found <= known.keys() and any(not text_of(cell) for cell in spare.values)
-    return (bool(survivors) and not is_sides) or is_partly_filled or are_flags(spare)
+    is_flag = are_flags(spare) and key_of(spare.heading) not in keys("stem.aside")
+    return (bool(survivors) and not is_sides) or is_partly_filled or is_flag
 
 
 def _ask_about_spares(table: Table, advice: str) -> None:
@@ -126,6 +133,10 @@ def _ask_about_spares(table: Table, advice: str) -> None:
         for spare in filter(_tells_outcomes, table.spares):
             cause = f"The column '{spare.heading}' seems to tell failures from survivors."
             raise table.missing("failed_column", cause, spare, advice)
+        for spare in filter(_has_rows_without_failure, table.spares):
+            message = f"Rows with nothing under '{spare.heading}' count as failures."
+            remedy = "If they are survivors, name the column in `failure_mode_column`."
+            table.warn("column_not_used", f"{message} {remedy}")
 
 
 def _mode_meaning(code: str) -> str | None:

@@ -17,6 +17,7 @@ from app.tables.kinds.kind import (
 )
 from app.tables.kinds.measures import refuse_mixed_units
 from app.tables.kinds.outcomes import are_flags
+from app.tables.kinds.statuses import warn_of_remarks
 from app.tables.numbers import NO_VALUE, parse_number
 from app.tables.refusals import choices, refusal
 from app.tables.table import Table
@@ -130,6 +131,7 @@ def _records(table: Table, _: Fields) -> list[Record]:
         _doubt_readings(table)
     with table.step():
         table.leave_out("no_reading", table["level"].convert(_was_not_taken))
+    warn_of_remarks(table, "cell.not_measured", "status.cancelled")
     refuse_mixed_units(table, bool)
     if "time" in table and len(table["time"].distinct) == len(table.rows):
         take_as_one_asset(table)

@@ -47,7 +47,10 @@ _WANTED = (
     Wanted("window_end", "date", ("season end",), description="the last day of that window"),
     _column("pinned_dates", "date", "pinned"),
     _column("part_number", "text"),
-    replace(ASSET_STATUS, headings=(*ASSET_STATUS.headings, headings("life.state"))),
+    replace(
+        ASSET_STATUS,
+        headings=(*ASSET_STATUS.headings, headings("life.state", "asset.system_status")),
+    ),
 )
 # Many registers have such columns, and without a history they are used only where that is meant.
 _WITH_HISTORY = (

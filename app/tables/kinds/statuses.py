@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
+from itertools import compress
 
-from app.tables.cells import Cell, code_of, key_of, listed, quoted, text_of
+from app.tables.cells import Cell, code_of, key_of, listed, quoted, rows_in_words, text_of
 from app.tables.column import Spare, Wanted
 from app.tables.date_spellings import is_never, is_plainly_date
 from app.tables.kinds.codes import EMPTY_CODE, codes_to_sort
@@ -11,7 +12,7 @@ from app.tables.kinds.kind import Fields
 from app.tables.kinds.outcomes import are_flags
 from app.tables.refusals import choices
 from app.tables.table import Table
-from app.tables.words import codes, has_stem, headings, keys, vocabulary
+from app.tables.words import any_of, codes, has_stem, headings, keys, vocabulary
 
 STATUS = Wanted(
     "status",
@@ -92,10 +93,38 @@ def _tells_status(spare: Spare) -> bool:
     return any(len(text) > 3 or text.isupper() for text in undone)
 
 
+def _doubt_status(table: Table, spare: Spare) -> None:
+    """An invoice, a permit and a machine have a status too, and a State may be Ohio."""
+    found = set() if spare.has_more else set(map(_usual_meaning, spare.texts))
+    is_aside = has_stem("aside", spare.heading) or (key_of(spare.heading), found) == (
+        "state",
+        {None},
+    )
+    if (tells := _tells_status(spare)) and not is_aside:
+        cause = f"The column '{spare.heading}' seems to tell which orders were carried out."
+        raise table.missing(STATUS.option, cause, spare, "If all were, set it to none.")
+    are_codes = len(spare.values) <= _FEW_VALUES and all(t.count(" ") < 2 for t in spare.texts)
+    if tells or (are_codes and {"done", None} <= found):
+        message = f"Every order counts as carried out, whatever the column '{spare.heading}' says."
+        table.warn(
+            "column_not_used", f"{message} If it is their status, name it in `status_column`."
+        )
+
+
 def _says_cancelled(text: str) -> bool:
     """Also as the first word of a remark. CAN is a status, and Can a name."""
     first = re.match(r"\W*(\w{4,})", code := code_of(text))
     return (code in _CANCELLED and text != "Can") or bool(first and first[1] in _CANCELLED)
+
+
+def _is_void(text: str) -> bool:
+    return _says_cancelled(text) or not _WITHDRAWN.isdisjoint(_flags(text))
+
+
+def _note_cancelled(table: Table, marks: list[bool]) -> None:
+    if "order_id" in table and "asset_id" in table:
+        columns = (table["asset_id"], table["order_id"], *table.columns.get("date", ()))
+        table.cancelled += compress(zip(*(c.cells for c in columns), strict=True), marks)
 
 
 def leave_out_cancelled_orders(table: Table) -> None:
@@ -106,7 +135,7 @@ def leave_out_cancelled_orders(table: Table) -> None:
         def is_cancelled(cell: Cell) -> bool:
             text = text_of(cell)
             is_marked = code_of(text) in _YES or (is_plainly_date(cell) and not is_never(cell))
-            if is_marked or _says_cancelled(text) or _WITHDRAWN.intersection(_flags(text)):
+            if is_marked or _is_void(text):
                 return True
             if is_named or code_of(text) in codes("flag.no") or is_never(cell):
                 return False
@@ -117,7 +146,9 @@ def leave_out_cancelled_orders(table: Table) -> None:
             offered = choices({column.heading: "Only known marks cancel", "none": "No column"})
             raise column.refusal(cell, message, CANCELLED.option, choices=offered)
 
-        return table.leave_out("cancelled", column.convert(is_cancelled))
+        marks = column.convert(is_cancelled)
+        _note_cancelled(table, marks)
+        return table.leave_out("cancelled", marks)
     is_off = "status" not in table and table.is_settled(STATUS.option)
     for spare in () if is_off or table.is_settled(CANCELLED.option) else table.spares:
         rows = [row for cell, row in spare.values.items() if _says_cancelled(text_of(cell))]
@@ -137,9 +168,8 @@ def leave_out_orders_not_done(table: Table, fields: Fields) -> None:
     if "status" not in table:
         if given and not table.is_settled(STATUS.option):
             raise table.missing(STATUS.option, "No column has a usual heading for the status.")
-        for spare in () if table.is_settled(STATUS.option) else filter(_tells_status, table.spares):
-            cause = f"The column '{spare.heading}' seems to tell which orders were carried out."
-            raise table.missing(STATUS.option, cause, spare, "If all were, set it to none.")
+        for spare in () if table.is_settled(STATUS.option) else table.spares:
+            _doubt_status(table, spare)
         return
     column = table["status"]
     statuses = column.texts()
@@ -168,6 +198,9 @@ def leave_out_orders_not_done(table: Table, fields: Fields) -> None:
         table.ask(column.refusal(unknown[0], message, "done_statuses", **details))
         if all(flags):
             return
+    void = {s for s, meaning in column.meanings.items() if meaning == "not_done" and _is_void(s)}
+    if void:
+        _note_cancelled(table, [status in void for status in statuses])
     table.leave_out("not_done", flags)
 
 
@@ -192,6 +225,22 @@ def are_scrapped(table: Table, *fields: str) -> list[bool]:
     return scrapped
 
 
+def warn_of_remarks(table: Table, *lists: str) -> None:
+    """A word of these lists, in an unused column, speaks against a row that counts."""
+    telling = any_of(code for code in codes(*lists) if len(code) > 3 or not code.isascii())
+    says = re.compile(rf"\W*(?:{telling})(?![a-z])").match
+    for spare in table.spares:
+        for cell, row in spare.values.items():
+            text = text_of(cell)
+            if (says(code_of(text)) or _WITHDRAWN.intersection(_flags(text))) and row in table.rows:
+                message = f"The column '{spare.heading}' says {quoted(text)}, but such rows count"
+                first = rows_in_words([row])
+                table.warn(
+                    "column_not_used", f"{message}, as {first}. `skip_rows` leaves rows out."
+                )
+                break
+
+
 def warn_of_idle_assets(table: Table) -> None:
     """Call this once the scrapped ones are settled. Others may be out of use, or only standing."""
     usual = codes("status.in_use", "outcome.survived", "flag.yes", "flag.no") | {""}
@@ -201,7 +250,9 @@ def warn_of_idle_assets(table: Table) -> None:
         if odd := [t for t in found if code_of(t) not in usual and t not in column.meanings]:
             message = f"Rows with {listed(odd)} in column '{column.heading}' count as in service."
             table.warn("status_not_known", f"{message} `skip_rows` leaves rows out.")
+    warn_of_remarks(table, "status.scrapped", "status.idle")
     for spare in table.spares:
-        if has_stem("survival", spare.heading) and are_flags(spare):
+        is_idle = key_of(spare.heading) in keys("status.scrapped", "status.idle")
+        if (is_idle or has_stem("survival", spare.heading)) and are_flags(spare):
             message = f"Every row counts as in service, whatever the column '{spare.heading}' says."
             table.warn("column_not_used", f"{message} `skip_rows` leaves rows out.")

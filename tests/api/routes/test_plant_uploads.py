@@ -58,6 +58,21 @@ def test_overlapping_exports_count_each_order_once(client):
     assert stored_alike(client, accepted, key)
 
 
+@pytest.mark.parametrize(
+    ("heading", "usual", "void"),
+    [("status", "COMP", "CAN"), ("System status", "TECO", "TECO NCMP"), ("Deleted", "", "X")],
+)
+def test_an_order_that_another_export_has_as_cancelled_is_left_out(client, heading, usual, void):
+    key = {"Idempotency-Key": f"cancelled by {heading}"}
+    newer = [(*row, void if row is ORDERS[15] else usual) for row in ORDERS[12:]]
+    # Years later, the first order's number was used again.
+    newer.append((*ORDERS[0][:2], date(2026, 6, 1), "CM", 0, void))
+    accepted = send(client, text(ORDERS[:20]), text(newer, (*HEADINGS, heading)), headers=key)
+    gone = accepted.json()["orders_files"][0]["rows_left_out"]
+    assert [group["rows"] for group in gone if group["reason"] == "cancelled"] == [[17]]
+    assert stored_alike(client, accepted, key, ORDERS[:15] + ORDERS[16:])
+
+
 def test_exports_without_order_numbers_and_the_same_file_twice(client):
     export = text([row[1:] for row in ORDERS], HEADINGS[1:])
     job = send(client, export, export, text(ORDERS[:5])).json()
