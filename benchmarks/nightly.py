@@ -106,7 +106,7 @@ def differences(old, new, name=""):
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for pair in zip(old, new, strict=True):
             yield from differences(*pair, name)
-    elif old == new:
+    elif old == new or name == "message":  # A warning counts by its code.
         yield 0.0
     elif isinstance(old, float) and isinstance(new, float):
         is_absolute = name in ("failure_probability", "expected_shortage")

@@ -12,13 +12,14 @@ from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
 from app.api.logs import configure_logging, request_id
+from app.api.pipe import receive, send
 from app.api.problems import Problem, busy
 from app.jobs.parent import end_with_parent
 from app.schemas.limits import MEBIBYTE, LimitExceeded
 
 _OUT_OF_MEMORY = 71  # an exit code
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
-_SWOLLEN_BYTES = 128 * MEBIBYTE
+_SWOLLEN_BYTES = 192 * MEBIBYTE
 
 
 class Task(NamedTuple):
@@ -73,7 +74,7 @@ def _work(connection: Connection, memory: int) -> None:
     allowed = _peak_bytes() + _SWOLLEN_BYTES
     try:
         while True:
-            connection.send(Outcome(*_attempt(connection.recv()), _peak_bytes() > allowed))
+            send(connection, Outcome(*_attempt(receive(connection)), _peak_bytes() > allowed))
     except (EOFError, ConnectionError):
         pass
     except MemoryError:
@@ -110,13 +111,13 @@ class Child:
 
     def exchange(self, task: Task, seconds: float | None) -> Outcome:
         try:
-            self._connection.send(task)
+            send(self._connection, task)
             if not self._connection.poll(seconds):
                 raise LimitExceeded(
                     f"The request needs more than the {seconds:g} seconds that one may take. "
                     "Split it, or have the operator raise MILLWRIGHT_MAX_REQUEST_SECONDS."
                 )
-            outcome: Outcome = self._connection.recv()
+            outcome: Outcome = receive(self._connection)
         except (EOFError, OSError):
             self.process.join(5)
             raise _cause_of_death(self.process.exitcode) from None

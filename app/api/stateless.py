@@ -14,6 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from app.api.bodies import LARGE_BODY_BYTES, as_utf8, check_depth, check_list_sizes, is_json
 from app.api.callers_pool import CallersPool
 from app.api.dependencies import LimitsDep
+from app.api.large_stock import answer_large_stock
 from app.api.paths import route_path
 from app.api.problems import install_problem_handlers
 from app.api.routes import (
@@ -86,6 +87,8 @@ def answer_in_child(
     if is_json(headers := Request(scope).headers):
         body = as_utf8(body, headers)
         check_depth(body, limits)
+        if answer := answer_large_stock(scope, body, limits):
+            return answer
     sent: list[Message] = []
 
     async def receive() -> Message:

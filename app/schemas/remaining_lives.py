@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
 from app.engine.remaining.model import Path
-from app.engine.remaining.solve import Monitored
 from app.schemas.base import (
     Answer,
     Model,
@@ -21,6 +20,9 @@ from app.schemas.base import (
 from app.schemas.distribution import DistributionSpec
 from app.schemas.limits import Limits
 from app.schemas.readings import Reading, columns_of
+
+if TYPE_CHECKING:
+    from app.engine.remaining.solve import Monitored
 
 _EXAMPLE_THICKNESS = {
     "pad-1": (12.0, 11.2, 10.5, 9.5, 8.8),
@@ -104,7 +106,9 @@ class RemainingLivesAnswer(Answer):
     parts: list[PartLife] = Field(description="Every part, in the order of first appearance.")
 
 
-def monitored(readings: Sequence[Reading], limit: float, limits: Limits) -> Monitored:
+def monitored(readings: Sequence[Reading], limit: float, limits: Limits) -> "Monitored":
+    from app.engine.remaining.solve import Monitored  # Numba would swell every process
+
     limits.require("max_rows", len(readings), "readings")
     return Monitored(*columns_of(readings), limit)
 
@@ -130,7 +134,7 @@ def answer_remaining_lives(request: RemainingLivesRequest, limits: Limits) -> Re
     )
 
 
-def _model_of(parts: Monitored) -> WearModel:
+def _model_of(parts: "Monitored") -> WearModel:
     fleet, best = parts.fleet, parts.learned.best
     powers = {"level_power": best.level.power, "age_power": 1 - best.clock.power}
     error = math.hypot(best.noise, fleet.tracks.rounding)

@@ -35,7 +35,7 @@ def stay(path):
 
 
 def swell():
-    return len(b"x" * 200 * MEBIBYTE) and os.getpid()
+    return len(b"x" * 300 * MEBIBYTE) and os.getpid()
 
 
 def linger():

@@ -46,7 +46,7 @@ def best_local_minimum(evaluate: RatesAndSlopes, knots: Floats, final_rate: floa
     ]
     if slopes[0] >= 0:
         found.append(Optimum(float(knots[0]), float(rates[0])))
-    if slopes[-1] < 0 and rates[-1] < final_rate:
+    if slopes[-1] < 0 and rates[-1] < final_rate * (1 - LEAST_SAVING / 10):  # not by rounding
         found.append(Optimum(float(knots[-1]), float(rates[-1])))
     return min(found, key=lambda optimum: optimum.cost, default=Optimum(math.inf, final_rate))
 

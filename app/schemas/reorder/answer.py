@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from pydantic import Field
@@ -10,11 +10,13 @@ from pydantic import Field
 from app.engine.arrays import Ints
 from app.engine.distributions import Discrete
 from app.engine.notice import Notice, notice_about
-from app.engine.reorder.policy import Outcome
-from app.engine.reorder.solve import Advice, Part, solve_storeroom
 from app.schemas.base import Answer, Model, extra, warnings_of
 from app.schemas.limits import Limits
 from app.schemas.reorder.request import ReorderRequest, StockedPart
+
+if TYPE_CHECKING:
+    from app.engine.reorder.policy import Outcome
+    from app.engine.reorder.solve import Advice, Part
 
 _NOTABLE_SHORTFALL = 0.03
 
@@ -68,6 +70,8 @@ class ReorderAnswer(Answer):
 
 
 def answer_reorder_policies(request: ReorderRequest, limits: Limits) -> ReorderAnswer:
+    from app.engine.reorder.solve import solve_storeroom  # Numba would swell every process
+
     limits.require("max_parts", len(request.parts), "parts")
     notices: list[Notice] = []
     parts = _parts(request.parts, notices)
@@ -105,7 +109,9 @@ def answer_reorder_policies(request: ReorderRequest, limits: Limits) -> ReorderA
     )
 
 
-def _parts(given: Sequence[StockedPart], notices: list[Notice]) -> list[Part]:
+def _parts(given: Sequence[StockedPart], notices: list[Notice]) -> list["Part"]:
+    from app.engine.reorder.solve import Part
+
     unpriced = [part.id for part in given if part.unit_cost is None]
     ratios = [p.unit_cost / p.holding_cost for p in given if p.unit_cost and p.holding_cost]
     ratio = float(np.median(ratios)) if ratios else None
@@ -142,7 +148,7 @@ def _share(issued: float, demand: float) -> float:
 
 
 def _totals(
-    parts: Sequence[Part], advice: Sequence[Advice], outcomes: Sequence[Outcome]
+    parts: Sequence["Part"], advice: Sequence["Advice"], outcomes: Sequence["Outcome"]
 ) -> dict[str, float]:
     demand = math.fsum(each.mean_demand for each in advice)
     pairs = list(zip(parts, outcomes, strict=True))
@@ -153,7 +159,7 @@ def _totals(
     }
 
 
-def _policy(given: StockedPart, part: Part, advice: Advice) -> dict[str, Any]:
+def _policy(given: StockedPart, part: "Part", advice: "Advice") -> dict[str, Any]:
     low, high = int(advice.outcome.reorder_point), int(advice.outcome.order_up_to)
     quantity = None
     if given.on_hand is not None:

@@ -1,9 +1,9 @@
 """The answer, and the way to it through the engine."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, NotRequired
+from typing import Annotated, Any, NotRequired
 
 import numpy as np
 from pydantic import Field, with_config
@@ -80,16 +80,40 @@ class _Forecast:
 
 def answer_spare_stock(request: SpareStockRequest, limits: Limits) -> SpareStockAnswer:
     limits.require("max_parts", len(request.parts), "parts")
-    forecast = _from_readings(request, limits) if request.readings else _forecast(request)
-    return _answer(request, forecast)
+    if request.readings:
+        return _answer(request, _from_readings(request, limits))
+    form = request.form
+    values = np.array([getattr(part, form) for part in request.parts], dtype=np.float64)
+    return _answer(request, _forecast(request, values))
+
+
+def answer_without_parts(
+    request: SpareStockRequest, values: Floats, suspect_ids: list[str]
+) -> tuple[SpareStockAnswer, dict[str, Floats]]:
+    """The answer for the parts' `values`, and the columns of its `parts`, which are left empty.
+
+    `suspect_ids` holds at least the ids that repeat.
+    """
+    forecast = _forecast(request, values)
+    return _with_parts(request, forecast, suspect_ids, ()), forecast.by_part
+
+
+def part_needs(ids: list[str], by_part: dict[str, Floats]) -> Iterator[dict[str, Any]]:
+    rows = zip(ids, *(column.tolist() for column in by_part.values()), strict=True)
+    names = ("id", *by_part)
+    return (dict(zip(names, row, strict=True)) for row in rows)
 
 
 def _answer(request: SpareStockRequest, forecast: _Forecast) -> SpareStockAnswer:
     ids = forecast.ids or [part.id for part in request.parts]
+    return _with_parts(request, forecast, ids, part_needs(ids, forecast.by_part))
+
+
+def _with_parts(
+    request: SpareStockRequest, forecast: _Forecast, ids: list[str], parts: Iterable[object]
+) -> SpareStockAnswer:
     demand, by_part = forecast.demand, forecast.by_part
     stock = demand.stock_for(request.service_level)
-    rows = zip(ids, *(column.tolist() for column in by_part.values()), strict=True)
-    names = ("id", *by_part)
     return SpareStockAnswer.model_validate(
         {
             "stock": stock,
@@ -99,7 +123,7 @@ def _answer(request: SpareStockRequest, forecast: _Forecast) -> SpareStockAnswer
             "expected_demand": by_part.get("expected_failures", by_part["probability"]).sum(),
             "expected_shortage": demand.shortage(stock),
             "decision_level": forecast.decision_level,
-            "parts": (dict(zip(names, row, strict=True)) for row in rows),
+            "parts": parts,
             "demand": _points(demand, stock),
             "warnings": warnings_of([*forecast.notices, *_repeated(ids)]),
         }
@@ -126,9 +150,7 @@ def answer_spare_stock_batch(batch: SpareStockBatch, limits: Limits) -> SpareSto
     )
 
 
-def _forecast(request: SpareStockRequest) -> _Forecast:
-    form = request.form
-    values = np.array([getattr(part, form) for part in request.parts], dtype=np.float64)
+def _forecast(request: SpareStockRequest, values: Floats) -> _Forecast:
     if request.lifetime is not None:
         assert request.lead_time is not None
         return _by_age(age_demand(request.lifetime.build(), request.lead_time, values))

@@ -91,3 +91,10 @@ def test_far_thresholds_become_the_one_repair_policies():
     model = RenewalChance(RepairProblem(Gamma(3, 1), Repair(1, 0.1), Repair(3, 0.7)))
     ends = model.rates(np.array([0, 1e-9, 1e3, 1e100]))
     assert ends == pytest.approx(2 * [model.thorough_rate] + 2 * [model.light_rate], rel=1e-12)
+
+
+def test_rounding_at_the_last_knot_is_not_named_as_a_threshold():
+    life = Lognormal(7.788528528604821, 0.6668650713018024)
+    light = Repair(2707.586320024286, 0.12011096227357763)
+    problem = RepairProblem(life, light, Repair(5219.017758613507, 0.7566699197815612))
+    assert solve_threshold(problem).best_local.age == math.inf
