@@ -13,12 +13,14 @@ from app.tables.kinds.kind import ASSET_HEADINGS, TIME_HEADINGS, Fields, Kind, R
 from app.tables.kinds.measures import doubt_vague_time, refuse_mixed_units
 from app.tables.kinds.outcomes import are_flags, refuse_row_numbers
 from app.tables.kinds.statuses import warn_of_remarks
+from app.tables.numbers import parse_number
 from app.tables.refusals import choices
 from app.tables.table import Table
 from app.tables.words import codes, has_stem, headings, keys, vocabulary
 
 _WORDS = vocabulary("kind", "failure", "renewal", "end", "start")
 _CODE_LISTS = {"failure_codes": "failure", "renewal_codes": "renewal", "end_codes": "end"}
+_PIECES = (None, "pcs", "stk", "個", "台")
 _TIMES = {
     "since_new": "Each is the time since new",
     "between": "Each is the time since the row above",
@@ -139,7 +141,18 @@ def _counted(table: Table, rows: list[Record], counts: list[float | None]) -> li
     return [row for row, count in kept for _ in range(count)]
 
 
+def _drop_count(table: Table) -> None:
+    heading = table.columns.pop("count")[0].heading
+    message = f"Each row is one event, as the column '{heading}' cannot count failures."
+    table.warn("column_not_used", f"{message} If it does, name it in `count_column`.")
+
+
 def _counts(table: Table) -> list[float | None]:
+    if "count" in table and not table.is_settled("count_column"):
+        column = table["count"]
+        numbers = [parse_number(text) for text in set(column.texts()) if text]
+        if numbers and not any(n and n.unit in _PIECES for n in numbers):
+            _drop_count(table)
     counts = table.numbers("count")
     refuse_row_numbers(table, "count", counts)
     return counts
@@ -156,9 +169,7 @@ def _doubt_quantity(table: Table, rows: list[Record], counts: list[float | None]
         (n is None or n < 0 or n % 1) if row["kind"] == "failure" else (n or 0) > 1
         for row, n in zip(rows, counts, strict=True)
     ):
-        del table.columns["count"]
-        message = f"Each row is one event, as the column '{heading}' cannot count failures."
-        table.warn("column_not_used", f"{message} If it does, name it in `count_column`.")
+        _drop_count(table)
     elif any(n != 1 for row, n in zip(rows, counts, strict=True) if row["kind"] == "failure"):
         message = f"Each row stands for as many failures as the column '{heading}' says."
         table.warn("count_assumed", f"{message} If it counts parts, set `count_column` to none.")

@@ -71,10 +71,11 @@ def _doubt_other_dates(table: Table) -> None:
         if sort not in (None, *_REAL[:2]) or not days or not all(map(is_plainly_date, days)):
             continue
         cause = f"'{spare.heading}' may be the day of the failure or the work"
-        if are_foreseen and key_of(spare.heading) not in keys("life.installed"):
+        is_aside = has_stem("paperwork", spare.heading)
+        if are_foreseen and not is_aside and key_of(spare.heading) not in keys("life.installed"):
             cause = f"'{columns[0].heading}' is a reported or planned date, and {cause}."
             return table.ask(table.missing(DATE.option, cause, spare))
-        if sort or has_stem("actual", spare.heading):
+        if sort or (are_foreseen and is_aside) or has_stem("actual", spare.heading):
             message = f"The column '{columns[0].heading}' was used, but {cause}."
             table.warn("column_not_used", f"{message} If so, name it in `date_column`.")
 

@@ -124,7 +124,7 @@ def _tells_outcomes(spare: Spare) -> bool:
         and not has_stem("failure", spare.heading)
     )
     is_partly_filled = found <= known.keys() and any(not text_of(cell) for cell in spare.values)
-    is_flag = are_flags(spare) and key_of(spare.heading) not in keys("stem.aside")
+    is_flag = are_flags(spare) and key_of(spare.heading) not in keys("stem.aside", "stem.paperwork")
     return (bool(survivors) and not is_sides) or is_partly_filled or is_flag
 
 

@@ -96,10 +96,16 @@ def _tells_status(spare: Spare) -> bool:
 def _doubt_status(table: Table, spare: Spare) -> None:
     """An invoice, a permit and a machine have a status too, and a State may be Ohio."""
     found = set() if spare.has_more else set(map(_usual_meaning, spare.texts))
-    is_aside = has_stem("aside", spare.heading) or (key_of(spare.heading), found) == (
-        "state",
-        {None},
+    is_aside = (
+        has_stem("aside", spare.heading)
+        or has_stem("paperwork", spare.heading)
+        or (key_of(spare.heading) == "state" and found == {None})
     )
+    if not has_stem("status", spare.heading):
+        # As a status, it would leave out no order, or every one.
+        is_full = all(map(text_of, spare.values))
+        is_aside |= is_full and found == {"not_done"}
+        is_aside |= "scrapped" in found and "not_done" not in found
     if (tells := _tells_status(spare)) and not is_aside:
         cause = f"The column '{spare.heading}' seems to tell which orders were carried out."
         raise table.missing(STATUS.option, cause, spare, "If all were, set it to none.")
@@ -156,7 +162,11 @@ def leave_out_cancelled_orders(table: Table) -> None:
             continue
         cause = f"The column '{spare.heading}' seems to mark cancelled orders."
         is_code = not spare.has_more and _CANCELLED.intersection(map(code_of, spare.texts))
-        if is_code and not set(rows).isdisjoint(table.rows):
+        if (
+            is_code
+            and not has_stem("aside", spare.heading)
+            and not set(rows).isdisjoint(table.rows)
+        ):
             question = table.missing(CANCELLED.option, cause, spare, "If not, set it to none.")
             question.details |= spare.place(_says_cancelled)
             raise question
