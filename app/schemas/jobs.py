@@ -11,7 +11,9 @@ from app.engine.notice import Notice
 from app.schemas.base import Answer, Model, extra
 from app.schemas.limits import Limits
 from app.schemas.problem import pointer_to, problem_type
-from app.schemas.schedule import ScheduleRequest, check_schedule
+from app.schemas.schedule import ScheduleRequest
+from app.schemas.schedule.fleet import fleet_of
+from app.schemas.schedule.submission import check_fleet
 from app.store.records import Failure, FailureCode, JobRecord, Status, Submission
 
 # 422 where the request has to change; 409 where the same request might yet succeed.
@@ -81,7 +83,7 @@ class Job(Answer):
     has_plan: bool = Field(description="Whether the result route has a plan to give.")
     cancel_requested: bool = Field(description="Whether the job was asked to stop.")
     attempts: int = Field(description="How many times a worker has started it.")
-    asset_count: int = Field(description="How many assets the request has.")
+    asset_count: int = Field(description="How many assets the job plans.")
     start_date: date = Field(description="The first day of the plan.")
     horizon_days: int = Field(description="The length of the plan, in days.")
     created_at: datetime = Field(description="When it was accepted, in UTC.")
@@ -116,11 +118,12 @@ class JobPage(Answer):
 
 def prepare(request: ScheduleRequest, limits: Limits, notices: Iterable[Notice] = ()) -> Submission:
     """Refuse what can be refused at once, and put the rest in the form that is stored."""
+    fleet = fleet_of(request, limits)
     summary = {
-        "asset_count": len(request.assets),
+        "asset_count": len(fleet.request.assets),
         "start_date": request.start_date.isoformat(),
         "horizon_days": request.horizon_days,
-        "warnings": [asdict(notice) for notice in (*notices, *check_schedule(request, limits))],
+        "warnings": [asdict(notice) for notice in (*notices, *check_fleet(fleet, limits))],
     }
     # In the model's own order and spelling, so that equal requests have equal bytes.
     return Submission(request.model_dump_json(exclude_unset=True).encode(), summary)

@@ -248,8 +248,10 @@ class Problem:
         """The day from which nothing counts for this asset."""
         return min(self.horizon_days, asset.retired_day or self.horizon_days)
 
-    def lasts_beyond_horizon(self, asset: Asset) -> bool:
-        return asset.retired_day is None or asset.retired_day > self.horizon_days
+    def leaves_wear(self, asset: Asset) -> bool:
+        """Not if it is retired by the end, or if its records do not support serving it at all."""
+        left_alone = asset.practice and math.isinf(asset.practice.least)
+        return not left_alone and (asset.retired_day or math.inf) > self.horizon_days
 
     def interval_lengths(self, asset: Asset, days: Sequence[int]) -> list[int]:
         end = self.end_of(asset)

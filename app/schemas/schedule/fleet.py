@@ -102,6 +102,8 @@ def _entry(asset: ScheduleAsset) -> Entry:
         usage_per_day=asset.usage_per_day,
         preventive_cost=asset.preventive_cost,
         failure_cost=asset.failure_cost,
+        allowed_intervals=(asset.min_interval_days or 1, asset.max_interval_days or math.inf),
+        has_lifetime=asset.lifetime is not None,
     )
 
 

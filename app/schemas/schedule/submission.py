@@ -21,8 +21,11 @@ from app.schemas.schedule.request import DEFAULT_SERVICE_LEVEL, ScheduleRequest
 
 def check_schedule(request: ScheduleRequest, limits: Limits) -> list[Notice]:
     """Raise `InvalidInput` for a request that no job should be queued for."""
-    fleet = fleet_of(request, limits)
-    problem = admitted_problem(fleet, limits)
+    return check_fleet(fleet_of(request, limits), limits)
+
+
+def check_fleet(fleet: Fleet, limits: Limits) -> list[Notice]:
+    request, problem = fleet.request, admitted_problem(fleet, limits)
     if request.time_limit_seconds:
         limits.require("max_solve_seconds", request.time_limit_seconds, "time_limit_seconds")
     if request.method == "classic_ga":

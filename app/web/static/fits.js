@@ -150,7 +150,7 @@ async function showChart() {
   try {
     const response = await call(`${ROUTE}?format=svg`, pooled(reading()));
     const src = URL.createObjectURL(await response.blob());
-    const alt = "For each class, the share still working at each age: the records and the fit";
+    const alt = "For each class, the share still working at each age";
     waiting.replaceWith(el("img", { src, alt }));
   } catch (problem) {
     waiting.replaceWith(errorText(`The chart could not be drawn. ${problem.detail}`));

@@ -117,6 +117,18 @@ def test_a_practice_that_is_kept_is_kept_by_the_plan_in_any_currency(client):
     assert cents["expected_cost"] == pytest.approx(100 * result["expected_cost"], rel=2e-3)
 
 
+def test_a_class_that_is_left_to_fail_is_not_served_and_saves_nothing(client):
+    rng = np.random.default_rng(4)
+    logs = [orders(f"a{n}", rng.integers(0, 700, 3)) for n in range(8)]
+    accepted = client.post(
+        JOBS, json={"start_date": on(700), "horizon_days": 365, "history": history(*logs, days=700)}
+    )
+    result = finished(client, accepted).json()
+    assert accepted.json()["asset_count"] == 8
+    assert (result["classes"][0]["interval_days"], result["service_count"]) == (None, 0)
+    assert [result["net_saving"][name] for name in ("low", "expected", "high")] == [0, 0, 0]
+
+
 def test_the_register_overrides_the_records(client):
     flat = {"family": "exponential", "mean": 250}
     register = [

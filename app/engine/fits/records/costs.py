@@ -14,7 +14,7 @@ import numpy as np
 from app.engine.arrays import Floats, Ints
 from app.engine.errors import InvalidInput
 from app.engine.fits.order_events import Events
-from app.engine.fits.records.logs import Log, by_class
+from app.engine.fits.records.logs import Log, by_class, shown
 from app.engine.notice import Notice, listing, notice_about
 
 CostName: TypeAlias = Literal["preventive_cost", "failure_cost"]
@@ -26,6 +26,7 @@ _CHANGE_IN_ERRORS = 2.5
 _NOTABLE_CHANGE = 1.15
 _USUAL_SCATTER, _ITS_WEIGHT = 0.25, 3  # counts for this many orders
 _BORROWED_DOUBT = 0.4
+_WILD_TIMES, _WILD_SHARE = 10, 0.25  # times the class's median, and of its sum
 
 
 class CostsMissing(InvalidInput):
@@ -57,7 +58,7 @@ def class_costs(
         rows[class_of[events.asset_ids[events.asset[row]]], bool(events.failed[row])].append(row)
 
     costs: dict[str, ClassCosts] = {name: {} for name in classes}
-    changed, filled = [], []
+    changed, filled, wild = [], [], []
     for name, members in classes.items():
         for field in _NAMES:
             own = rows[name, field == "failure_cost"]
@@ -67,6 +68,7 @@ def class_costs(
             elif events.cost[own].any():
                 costs[name][field], moved = _recorded(events.cost[own], events.day[own])
                 changed += [f"{field} of {name}"] * moved
+                wild += _wild_costs(events, own)
             elif len(listed) == len(members):
                 costs[name][field] = Cost(float(np.mean(listed)))
             elif default := defaults[field]:
@@ -78,6 +80,12 @@ def class_costs(
     text = "The orders give no cost, so it was filled in. Give class_costs to correct"
     return costs, [
         *notice_about("costs_filled", text, filled),
+        *notice_about(
+            "cost_outliers",
+            "One order makes up much of its class's mean cost. If it is a slip or a one-off, "
+            "correct it or give class_costs",
+            wild,
+        ),
         *notice_about("costs_changed", "Only recent orders count, as it has moved, for", changed),
         *notice_about(
             "failure_not_dearer",
@@ -85,6 +93,16 @@ def class_costs(
             "lost production: add it with class_costs for",
             [name for name, c in costs.items() if c[_NAMES[1]].mean <= c[_NAMES[0]].mean],
         ),
+    ]
+
+
+def _wild_costs(events: Events, rows: list[int]) -> list[str]:
+    amounts = events.cost[rows]
+    least = max(_WILD_TIMES * np.median(amounts[amounts > 0]), _WILD_SHARE * amounts.sum())
+    return [
+        f"{events.cost[row]:,.0f} for {events.asset_ids[events.asset[row]]} on "
+        + shown(int(events.day[row]))
+        for row in np.array(rows)[amounts > least].tolist()
     ]
 
 

@@ -4,13 +4,14 @@ A stretch without orders is a long life without failure, unless the export lacks
 asset was out of use. Silences that chance cannot explain are therefore left out, and named.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from app.engine.arrays import Ints
+from app.engine.fits.records import late_starts
 from app.engine.fits.records.logs import Log, by_class, shown
 from app.engine.fits.records.practice import rhythm_of
 from app.engine.notice import Notice, notice_about
@@ -23,34 +24,36 @@ _SHORTEST_SILENCE_DAYS = 120
 _MISSED_ORDERS = 12
 _MISSED_SERVICES = 2.5
 _MOST_SERVED = 0.8
+_ONCE_USUAL = 0.85  # a quantile of the intervals, each weighed by its length
 
 
 def with_spans(logs: Sequence[Log], first: int, as_of: int) -> tuple[list[Log], list[Notice]]:
     gaps = _plant_gaps(np.unique(np.concatenate([log.orders for log in logs])), first, as_of)
+    alive = [replace(log, spans=_without([_life(log, first, as_of)], gaps)) for log in logs]
+    starts = late_starts.of_failures(alive)
     covered: dict[str, Log] = {}
     ended: list[str] = []
     paused: list[str] = []
-    for members in by_class(logs).values():
-        rhythm = rhythm_of(members)
-        served = np.mean([len(log.services) > 0 for log in members]) >= _MOST_SERVED
-        for log in members:
-            entry = log.entry
-            life = max(first, entry.installed or 0), min(as_of, entry.retired or as_of)
-            whole = replace(log, spans=_without([life], gaps))
-            longest = _MISSED_ORDERS * whole.observed_days / max(len(whole.observed(log.orders)), 1)
-            if rhythm.regular and (len(log.services) or (served and not len(log.orders))):
-                longest = min(longest, _MISSED_SERVICES * rhythm.interval_of(log))
-            silences = _silences(whole, max(longest, _SHORTEST_SILENCE_DAYS))
-            covered[entry.id] = replace(log, spans=_without(whole.spans, silences))
+    for members in by_class([_from(log, starts) for log in alive]).values():
+        starts |= late_starts.of_failures(members)
+        starts |= late_starts.of_orders([_from(log, starts) for log in members])
+        for log, silences in _silences_of([_from(log, starts) for log in members]):
+            covered[log.entry.id] = replace(log, spans=_without(log.spans, silences))
             if silences and len(log.orders):
-                gone = silences[-1][1] >= whole.spans[-1][1] and entry.retired is None
-                (ended if gone else paused).append(entry.id)
+                gone = silences[-1][1] >= log.spans[-1][1] and log.entry.retired is None
+                (ended if gone else paused).append(log.entry.id)
     return [covered[log.entry.id] for log in logs], [
         *notice_about(
             "gaps_in_records",
             "The whole plant has no order for so long that these days were taken as missing from "
             "the export",
             [f"{shown(start)} to {shown(end)}" for start, end in gaps],
+        ),
+        *notice_about(
+            "late_starts",
+            "The first orders or failures come so late that the time before was not taken as a "
+            "life without failure. If they were bought later, give installed_on for",
+            sorted(starts),
         ),
         *notice_about(
             "silent_assets",
@@ -64,6 +67,14 @@ def with_spans(logs: Sequence[Log], first: int, as_of: int) -> tuple[list[Log], 
             paused,
         ),
     ]
+
+
+def _life(log: Log, first: int, as_of: int) -> Span:
+    return max(first, log.entry.installed or 0), min(as_of, log.entry.retired or as_of)
+
+
+def _from(log: Log, starts: dict[str, int]) -> Log:
+    return replace(log, spans=_without(log.spans, [(0, starts.get(log.entry.id, 0))]))
 
 
 def _plant_gaps(days: Ints, first: int, as_of: int) -> list[Span]:
@@ -83,15 +94,33 @@ def _plant_gaps(days: Ints, first: int, as_of: int) -> list[Span]:
     return sorted(gaps)
 
 
-def _silences(log: Log, longest: float) -> list[Span]:
-    silences = []
+def _silences_of(members: Sequence[Log]) -> Iterator[tuple[Log, list[Span]]]:
+    """A silence is too long for the asset's own orders, or for its class's regular services."""
+    rhythm = rhythm_of(members)
+    served = np.mean([len(log.services) > 0 for log in members]) >= _MOST_SERVED
+    began = min((log.services[0] for log in members if len(log.services)), default=0)
+    # Services may once have been rarer than they are today.
+    intervals = np.sort(np.concatenate([[0], *(np.diff(log.services) for log in members)]))
+    rarest = intervals[np.searchsorted(np.cumsum(intervals), _ONCE_USUAL * intervals.sum())]
+    for log in members:
+        by_orders = _MISSED_ORDERS * log.observed_days / max(len(log.observed(log.orders)), 1)
+        interval, silences = np.inf, []
+        if rhythm.regular and (len(log.services) or (served and not len(log.orders))):
+            interval = rhythm.interval_of(log)
+        for one, other in _quiet_times(log):
+            usual = interval if one >= log.services.max(initial=0) else max(interval, rarest)
+            missed = other - one > by_orders or other - max(one, began) > _MISSED_SERVICES * usual
+            if missed and other - one > _SHORTEST_SILENCE_DAYS:
+                silences.append((one, other))
+        yield log, silences
+
+
+def _quiet_times(log: Log) -> Iterator[Span]:
     for start, end in log.spans:
         days = log.orders[(log.orders > start) & (log.orders < end)].tolist()
         # An asset that is known to be new may well be quiet at first.
         new = start == log.entry.installed and days
-        marks = (*days, end) if new else (start, *days, end)
-        silences += [(one, other) for one, other in pairwise(marks) if other - one > longest]
-    return silences
+        yield from pairwise((*days, end) if new else (start, *days, end))
 
 
 def _without(spans: Iterable[Span], holes: Sequence[Span]) -> tuple[Span, ...]:

@@ -66,7 +66,7 @@ class AssetForecast:
 class Forecasts:
     assets: list[AssetForecast]  # in the order of the records' units
     in_use: Bools  # by draw and process: whether it is part of its class's account
-    log_frailties: Floats  # by draw and unit, over all its processes
+    log_frailties: Floats  # by draw and unit, over all its processes, and against its class
 
 
 def forecasts(
@@ -108,6 +108,9 @@ def forecasts(
         )
         delay = max((unit.log.entry.installed or 0) - day, 0)
         assets.append(AssetForecast(np.ascontiguousarray(np.stack(columns, axis=-1)), delay))
+    sizes = [len(units) for units in records.classes.values()]
+    for members in np.split(log_frailties, np.cumsum(sizes)[:-1], axis=1):
+        members -= members.mean(axis=1, keepdims=True)
     return Forecasts(assets, in_use, log_frailties)
 
 

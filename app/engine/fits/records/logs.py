@@ -1,6 +1,7 @@
 """Work orders and a register, joined into one log for each asset. Days are ordinals."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -27,6 +28,8 @@ class Entry:
     usage_per_day: float | None = None
     preventive_cost: float | None = None
     failure_cost: float | None = None
+    allowed_intervals: tuple[float, float] = (1.0, math.inf)
+    has_lifetime: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +106,14 @@ def join_logs(
             outside.append(name)
         logs.append(_log(entry, named[name], orders, kinds, own[alive]))
     unnamed = [log.entry.id for log in logs if log.asset_class == NO_CLASS]
+    classes = sorted(set(named.values()))
+    spellings = Counter(name.casefold() for name in classes)
     return logs, [
+        *notice_about(
+            "classes_spelled_alike",
+            "These differ only in case, and were taken as different classes",
+            [name for name in classes if spellings[name.casefold()] > 1],
+        ),
         *notice_about("unclassified_assets", f"These form the class '{NO_CLASS}'", unnamed),
         *notice_about(
             "orders_outside_life",

@@ -16,6 +16,7 @@ from app.engine.fits.records.logs import Log
 _FEWEST_DAYS = 14  # of readings, for a rate
 _RECENT_DAYS = 365
 _WILDEST_RATE = 10  # times the asset's usual one; more is a typing error or another counter
+_STALLED_SHARE = 0.25  # of readings that do not rise; with more, the meter restarts at services
 _IDLE_PACE = 0.02  # standing still ages an asset a little
 _FAR = 1e7
 
@@ -54,7 +55,9 @@ def _rates(log: Log) -> tuple[Floats, bool] | None:
 
 def own_times(members: Sequence[Log]) -> list[OwnTime]:
     """For each asset of one class."""
-    found = [_rates(log) for log in members]
+    steps = np.concatenate([np.diff(log.meters) for log in members])
+    restarts = np.count_nonzero(steps <= 0) > max(_STALLED_SHARE * len(steps), 2)
+    found = [None if restarts else _rates(log) for log in members]
     means = [
         float(np.average(read[0], weights=np.diff(log.meter_days)))
         if read
@@ -74,5 +77,6 @@ def own_times(members: Sequence[Log]) -> list[OwnTime]:
         rates = np.array([mean or usual, *rates, usual if recent is None else recent])
         elapsed = np.append(0, np.cumsum(np.maximum(rates / usual, _IDLE_PACE) * np.diff(days)))
         pace = 1.0 if ahead is None else max(ahead / usual, _IDLE_PACE)
-        times.append(OwnTime(days, elapsed, pace, ahead or None, bool(read and read[1])))
+        faulty = read[1] if read else restarts and len(log.meters) > 0
+        times.append(OwnTime(days, elapsed, pace, ahead or None, faulty))
     return times

@@ -1,6 +1,7 @@
 """All that is known of a plant before anything is fitted."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -83,9 +84,26 @@ def read_records(
             "was in use, so nothing shows how long assets last.",
             "records_from" if period[0] else "orders",
         )
-    metered = notice_about(
+    return records, [*kinds.notices, *cleaned, *joined, *covered, *priced, *_doubts(records.units)]
+
+
+def _doubts(units: list[Unit]) -> Iterator[Notice]:
+    yield from notice_about(
         "meter_readings_ignored",
-        "Readings that fall or leap were replaced by the asset's usual use for",
-        [unit.log.entry.id for unit in records.units if unit.time.faulty],
+        "Readings that fall or leap were passed over. A meter must count on through services, or "
+        "its class ages by the calendar. Check",
+        [unit.log.entry.id for unit in units if unit.time.faulty],
     )
-    return records, [*kinds.notices, *cleaned, *joined, *covered, *priced, *metered]
+    differing = []
+    for unit in units:
+        stated, shown_days = unit.practice.interval, unit.practice.recorded
+        if math.isinf(shown_days) and 2 * stated < unit.log.observed_days:
+            differing.append(f"{unit.log.entry.id} ({stated:,.0f} days, but no such services)")
+        elif max(stated, shown_days) < math.inf and not 2 / 3 < stated / shown_days < 3 / 2:
+            differing.append(f"{unit.log.entry.id} ({stated:,.0f} days, not {shown_days:,.0f})")
+    yield from notice_about(
+        "interval_not_in_records",
+        "current_interval_days is far from what the orders show. It is taken as today's practice, "
+        "so the advice and the saving are wrong if it is. Check it, and its unit, for",
+        differing,
+    )

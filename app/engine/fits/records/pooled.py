@@ -133,7 +133,7 @@ def _classes(
         members = [next(assets) for _ in units]
         running = [a for a in members if (a.unit.log.entry.retired or np.inf) > day] or members
         pairs = [(asset.unit, asset.forecast) for asset in running]
-        advice = advise(pairs, records.costs[name], others=len(records.classes) > 1)
+        advice = advise(pairs, units, records.costs[name], others=len(records.classes) > 1)
         # Each draw comes from another asset, which gives the class as a whole.
         each = np.stack([asset.forecast.parameters for asset in running[: len(ahead.in_use)]])
         draws = np.arange(len(ahead.in_use))

@@ -1,7 +1,8 @@
 """How often each asset is served today.
 
 Some plants serve by the calendar, whatever has failed. Others count from the last failure too. The
-reading under which a class's intervals vary least is taken.
+reading under which a class's intervals vary least is taken. Practice changes, so only the last few
+intervals count, and fewer still if those agree on something new.
 """
 
 import math
@@ -13,7 +14,8 @@ import numpy as np
 from app.engine.arrays import Ints
 from app.engine.fits.records.logs import Log
 
-_RECENT_INTERVALS = 5  # practice changes
+_RECENT_INTERVALS = 5
+_NEW_RHYTHM = 4  # intervals of the class that show it
 _REGULAR_SCATTER = 0.25  # of log intervals
 _OWN_DIFFERENCE = 0.2  # an asset's own interval counts when it is further from its class's
 
@@ -25,13 +27,14 @@ class Rhythm:
     interval: float = math.inf
     from_failures: bool = False
     scatter: float = math.inf
+    recent: int = _RECENT_INTERVALS
 
     @property
     def regular(self) -> bool:
         return self.scatter < _REGULAR_SCATTER
 
     def interval_of(self, log: Log) -> float:
-        if len(own := _intervals(log, self.from_failures)) >= 2:
+        if len(own := _intervals(log, self.from_failures)[-self.recent :]) >= 2:
             usual = float(np.median(own))
             if abs(math.log(usual / self.interval)) > _OWN_DIFFERENCE:
                 return usual
@@ -40,29 +43,44 @@ class Rhythm:
 
 @dataclass(frozen=True, slots=True)
 class Practice:
-    """The interval is infinite for running to failure. `since` is the day from which it counts."""
+    """The interval is infinite for running to failure. `since` is the day from which it counts.
+
+    `recorded` is the interval that the orders show, whatever the register says.
+    """
 
     interval: float
     since: int
     from_failures: bool
+    recorded: float
 
 
 def _intervals(log: Log, from_failures: bool) -> Ints:
     starts = np.union1d(log.services, log.failures) if from_failures else log.services
     before = np.searchsorted(starts, log.services) - 1
-    return (log.services - starts[before])[before >= 0][-_RECENT_INTERVALS:]
+    return (log.services - starts[before])[before >= 0]
 
 
 def rhythm_of(members: Sequence[Log]) -> Rhythm:
+    intervals = [[_intervals(log, counted) for log in members] for counted in (False, True)]
+    rhythm = _rhythm(intervals, _RECENT_INTERVALS, 1)
+    for recent in (3, 2, 1):
+        new = _rhythm(intervals, recent, _NEW_RHYTHM)
+        changed = new.regular and abs(math.log(new.interval / rhythm.interval)) > _OWN_DIFFERENCE
+        if changed or (new.scatter < _REGULAR_SCATTER / 2 and not rhythm.regular):
+            rhythm = new
+    return rhythm
+
+
+def _rhythm(intervals: list[list[Ints]], recent: int, fewest: int) -> Rhythm:
     readings = [Rhythm()]
-    for from_failures in (False, True):
-        each = [own for log in members if len(own := _intervals(log, from_failures))]
-        if sum(map(len, each)) < 1 + 2 * from_failures:
+    for from_failures, by_asset in zip((False, True), intervals, strict=True):
+        each = [own[-recent:] for own in by_asset if len(own)]
+        if sum(map(len, each)) < fewest + 2 * from_failures:
             continue
         usual = float(np.median(np.concatenate(each)))
         ratios = np.concatenate([own / (np.median(own) if len(own) > 2 else usual) for own in each])
         scatter = float(np.quantile(np.abs(np.log(ratios)), 0.7))
-        readings.append(Rhythm(usual, from_failures, scatter + 0.02 * from_failures))
+        readings.append(Rhythm(usual, from_failures, scatter + 0.02 * from_failures, recent))
     return min(readings, key=lambda reading: reading.scatter)
 
 
@@ -85,6 +103,6 @@ def practices(members: Sequence[Log], first: int) -> list[Practice]:
             interval = (log.observed_days + 2 * by_count) / (own + 2) if services else math.inf
         elif rhythm.regular and quiet > 2 * interval:
             interval = math.inf
-        interval = log.entry.interval or max(interval, 1.0)
-        found.append(Practice(interval, since, rhythm.regular and rhythm.from_failures))
+        interval, from_failures = max(interval, 1.0), rhythm.regular and rhythm.from_failures
+        found.append(Practice(log.entry.interval or interval, since, from_failures, interval))
     return found

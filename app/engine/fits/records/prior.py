@@ -27,7 +27,7 @@ _COUNTS = {
 }
 TRAITS = (*_COUNTS, "shape")
 # Some plants' classes are much alike and others not, so that sum is multiplied by one of these.
-_VARIETIES = np.array([0.2, 0.6, 2.0])
+_VARIETIES = np.array([0.1, 0.35, 1.5])
 
 # The log shape is normal, with one of these centres and spreads.
 _CENTRES, _SPREADS = (

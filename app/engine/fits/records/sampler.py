@@ -73,6 +73,9 @@ class _Chains:
         # Chains start from the fullest models, as dropping a part is easier than finding one.
         fullest = np.flatnonzero(_HAS_BOTH & allowed)
         self.state["model"] = np.tile(np.resize(fullest[::-1], count)[:, None], len(failures))
+        # Under minimal repair, undated classes have only the model without chance failures.
+        if (unrenewed := allowed & ~HAS_CHANCE & (MODEL_LAWS == MINIMAL)).any():
+            self.state["model"][:, self._undated] = unrenewed.argmax()
         self.state["odds"] = rng.standard_normal(self.state["model"].shape)
         expected = np.minimum(failures + 0.5, np.exp(self._log_exposure) / 2)
         self.state["log_count"] = np.tile(np.log(expected), (count, 1))

@@ -77,7 +77,7 @@ def cost_by_draw(problem: Problem, plan: Plan, best_intervals: Floats) -> Floats
         if not (doubt := asset.doubt):
             continue
         failures, horizon = failures_by_draw(problem, asset, days)[0], problem.horizon_days
-        if problem.lasts_beyond_horizon(asset):
+        if problem.leaves_wear(asset):
             moments = doubt.forecast.recurring().moments
             run = horizon - days[-1] if days else horizon
             left = max(best - run - (0 if days else asset.age_days), 0)

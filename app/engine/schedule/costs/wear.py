@@ -11,8 +11,7 @@ asset's interval limits, and may be infinite where running to failure is cheapes
 equal share of a group's set-up cost. V is never below 0: wear is charged, not credited.
 
 Under `first_failure`, neglect would cost one failure for all time. So the time after the horizon
-is valued by `renewal`. T also keeps to the intervals that the records support. An asset that is
-retired by the end leaves no wear.
+is valued by `renewal`. T also keeps to the intervals that the records support.
 """
 
 import math
@@ -77,7 +76,7 @@ def wear_charges(
     intervals, known = np.ones(len(charges)), {}
     for index, (asset, choice) in enumerate(zip(problem.assets, choices, strict=True)):
         pulse()
-        if not problem.lasts_beyond_horizon(asset):
+        if not problem.leaves_wear(asset):
             continue
         if asset.group is not None:
             setup = problem.groups[asset.group].setup_cost / members[asset.group]

@@ -82,6 +82,15 @@ def test_the_backtest_holds_and_is_sharp(plant):
     assert sum(each.actual for each in plant.backtest.classes.values()) == trial.actual
 
 
+def test_advice_keeps_a_statute_and_says_so():
+    rng = np.random.default_rng(3)
+    logs = [lived(f"a{n}", rng, 3, 600, 90) for n in range(10)] + [orders("a0", [77])]
+    register = [Entry(f"a{n}", allowed_intervals=(1, 60)) for n in range(10)]
+    advice = fitted(logs, register=register).classes["all"].advice
+    assert (advice.current, advice.interval) == (90, 60)
+    assert "max_interval_days" in advice.reason
+
+
 def test_a_factor_that_matters_is_found_and_an_idle_one_fades():
     rng, logs, register = np.random.default_rng(1), [], []
     for n in range(30):

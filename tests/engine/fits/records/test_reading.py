@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 from app.engine.errors import InvalidInput, NoEstimate
@@ -33,6 +34,51 @@ def test_an_interval_may_count_from_the_last_failure():
     log = orders("a", [140, 395, 660, 930], [100, 240, 340, 495, 595, 760, 860])
     (unit,) = read(log)[0].units
     assert (unit.practice.interval, unit.practice.since) == (100, ordinal(930))
+
+
+def test_a_new_rhythm_is_todays_and_the_old_one_no_pause():
+    logs = [orders(f"a{n}", [50 + n], [n, 360 + n, 720 + n, 840 + n, 960 + n]) for n in range(6)]
+    records, warned = read(*logs)
+    assert {unit.practice.interval for unit in records.units} == {120}
+    assert {log.observed_days for log in records.logs} == {1000}
+    assert not warned
+
+
+def test_the_time_before_services_began_is_no_pause():
+    logs = [orders(f"a{n}", [20 * n + 5, 450], range(700 + n, 1000, 60)) for n in range(5)]
+    assert {log.observed_days for log in read(*logs)[0].logs} == {1000}
+
+
+def test_a_stated_interval_that_the_orders_contradict_is_named():
+    register = [Entry("a", interval=3), Entry("b", interval=110), Entry("c", interval=90)]
+    warned = read(served("a"), served("b"), orders("c", [9], asset_class="x"), register=register)[1]
+    message = warned["interval_not_in_records"]
+    assert "a (3 days, not 100)" in message
+    assert "c (90 days, but no such services)" in message
+    assert "b (" not in message
+
+
+def by_chance(name, first, rng, every=120, **fields):
+    days = rng.integers(first, 2000, rng.poisson((2000 - first) / every))
+    return orders(name, days, **fields)
+
+
+def test_a_class_or_asset_whose_orders_begin_late_was_not_there_before():
+    rng = np.random.default_rng(0)
+    logs = [by_chance(f"p{n}", 1300 * (n > 5), rng, asset_class="pump") for n in range(12)]
+    logs += [by_chance(f"f{n}", 1400, rng, 500, asset_class="fan") for n in range(12)]
+    records, warned = read(*logs, days=2000, register=[new("p11")])
+    late = {log.entry.id for log in records.logs if log.observed_days < 900}
+    assert late == {log.entry.id for log in records.logs} - {f"p{n}" for n in (*range(6), 11)}
+    assert "late_starts" in warned
+
+
+def test_chance_alone_seldom_looks_like_a_late_start():
+    rng, late = np.random.default_rng(1), 0
+    for every in np.geomspace(40, 2000, 30):
+        logs = [by_chance(f"a{n}", 0, rng, every * rng.lognormal(0, 0.4)) for n in range(15)]
+        late += sum(log.observed_days < 2000 for log in read(*logs, days=2000)[0].logs)
+    assert late <= 4
 
 
 def test_months_that_the_export_lacks_are_no_life_without_failure():
@@ -75,6 +121,21 @@ def test_time_runs_with_the_meter_past_a_wrong_reading():
         [450, 900, 1800]
     )
     assert warned["meter_readings_ignored"].endswith("c.")
+
+
+def test_a_meter_that_restarts_at_each_service_is_not_used():
+    logs = [served(name) for name in "abc"]
+    for number, log in enumerate(logs):
+        for order in log:
+            order["meter"] = 800 + number if order["type"] == "S" else 328
+    records, warned = read(*logs)
+    assert [unit.time.between(ordinal(0), ordinal(900)) for unit in records.units] == [900] * 3
+    assert warned["meter_readings_ignored"].endswith("a, b, c.")
+
+
+def test_one_wild_cost_is_named():
+    log = orders("a", range(5, 900, 50), cost=1500) + orders("b", [70], cost=1_500_000)
+    assert "1,500,000 for b on 2020-03-16" in read(log)[1]["cost_outliers"]
 
 
 NO_DEFAULTS = {"default_failure_cost": None, "default_preventive_cost": None}
