@@ -118,8 +118,8 @@ def test_a_practice_that_is_kept_is_kept_by_the_plan_in_any_currency(client):
 
 
 def test_a_class_that_is_left_to_fail_is_not_served_and_saves_nothing(client):
-    rng = np.random.default_rng(4)
-    logs = [orders(f"a{n}", rng.integers(0, 700, 3)) for n in range(8)]
+    rng = np.random.default_rng(8)
+    logs = [orders(f"a{n}", rng.integers(0, 700, rng.poisson(3))) for n in range(8)]
     accepted = client.post(
         JOBS, json={"start_date": on(700), "horizon_days": 365, "history": history(*logs, days=700)}
     )

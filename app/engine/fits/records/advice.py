@@ -23,12 +23,21 @@ Basis: TypeAlias = Literal["own_records", "similar_classes", "current_practice"]
 _SERVICE_SHARES, _STEPS = (0.5, 0.95), (1.6, 2.5)  # of today's cost; times today's interval
 KEPT_WITHIN = 1.15  # room for weekends, shared stops and the horizon's end
 _LEAST_GAIN = 0.02
-_GAIN_OVER_LOSS, _LIKELY = 2.0, 0.6  # twice that, where the change is not likely to gain
+_GAIN_OVER_LOSS = 2.0
+_LEAST_CHANCE, _FOR_A_FIRST_SERVICE = 0.6, 0.7  # to be cheaper
 _ALIKE = 1.5
 _FAR_DAYS = 15 * 365.0  # stands for running to failure
 _INTERVALS = np.geomspace(1, _FAR_DAYS, 120)
 _SAMPLED_ASSETS = 12
 _OWN_FAILURES, _OWN_SERVICES = 5, 30
+
+
+class Plant(NamedTuple):
+    """What a class can lean on. Where repairs surely do not renew some class, a first service of
+    another has a precedent."""
+
+    has_others: bool
+    has_unrenewed: bool
 
 
 @dataclass(frozen=True)
@@ -78,9 +87,9 @@ def _longest_step(members: list[tuple[Unit, AssetForecast]], costs: ClassCosts) 
 
 
 def advise(
-    members: list[tuple[Unit, AssetForecast]], past: list[Unit], costs: ClassCosts, others: bool
+    members: list[tuple[Unit, AssetForecast]], past: list[Unit], costs: ClassCosts, plant: Plant
 ) -> Advice:
-    """`past` has the retired assets too. `others` says whether there are classes to learn from."""
+    """`past` has the retired assets too."""
     by_interval = sorted(members, key=lambda member: member[0].practice.interval)
     chosen = np.unique(np.linspace(0, len(members) - 1, _SAMPLED_ASSETS).round().astype(int))
     sample = [by_interval[index] for index in chosen]
@@ -101,8 +110,9 @@ def advise(
         by_interval[len(members) // 2][0].practice.interval,
         [_today(u) for u, _ in sample],
     )
+    least = _LEAST_CHANCE if services else 0 if plant.has_unrenewed else _FOR_A_FIRST_SERVICE
     notes = _notes([unit for unit, _ in members])
-    if gain - loss < _LEAST_GAIN or gain < _GAIN_OVER_LOSS * (1 + (cheaper < _LIKELY)) * loss:
+    if gain - loss < _LEAST_GAIN or gain < _GAIN_OVER_LOSS * loss or cheaper < least:
         why = (
             f"{seen} are too few to support a change, which has a {1 - cheaper:.0%} chance to lose"
         )
@@ -114,7 +124,7 @@ def advise(
         )
 
     intervals = sorted(option.interval for option in options)
-    own = failures >= _OWN_FAILURES or services >= _OWN_SERVICES or not others
+    own = failures >= _OWN_FAILURES or services >= _OWN_SERVICES or not plant.has_others
     saved, sure = min(gain - loss, 0.99), min(cheaper, 0.99)
     reason = (
         f"{_practice(intervals).capitalize()} is expected to cost {saved:.0%} less than "

@@ -78,5 +78,5 @@ def own_times(members: Sequence[Log]) -> list[OwnTime]:
         elapsed = np.append(0, np.cumsum(np.maximum(rates / usual, _IDLE_PACE) * np.diff(days)))
         pace = 1.0 if ahead is None else max(ahead / usual, _IDLE_PACE)
         faulty = read[1] if read else restarts and len(log.meters) > 0
-        times.append(OwnTime(days, elapsed, pace, ahead or None, faulty))
+        times.append(OwnTime(days, elapsed, pace, ahead or None, bool(faulty)))
     return times

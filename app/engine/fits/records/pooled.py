@@ -9,7 +9,7 @@ import numpy as np
 
 from app.engine.arrays import Bools, Floats
 from app.engine.fits.estimates import counted
-from app.engine.fits.records.advice import Advice, advise
+from app.engine.fits.records.advice import Advice, Plant, advise
 from app.engine.fits.records.backtest import (
     USUAL_DRIFT,
     Backtest,
@@ -20,6 +20,7 @@ from app.engine.fits.records.backtest import (
 from app.engine.fits.records.costs import ClassCosts, Cost
 from app.engine.fits.records.forecast import AssetForecast, Forecasts, forecasts
 from app.engine.fits.records.laws import HAS_WEAR, KEPT, MODEL_LAWS
+from app.engine.fits.records.likelihood import LAW
 from app.engine.fits.records.logs import Entry, Log, shown
 from app.engine.fits.records.plant import Records, Unit
 from app.engine.fits.records.processes import Processes, processes_of
@@ -127,13 +128,15 @@ def _classes(
     tell: Callable[[float], None],
 ) -> Iterator[tuple[str, PooledClass]]:
     rates, rng = np.exp(ahead.log_frailties).mean(axis=0).tolist(), np.random.default_rng(3)
+    unrenewed = KEPT[posterior.parameters[..., LAW].astype(np.int64)] > 0
+    plant = Plant(len(records.classes) > 1, bool(unrenewed.mean(axis=0).max() > _SURE))
     assets = map(PooledAsset, records.units, ahead.assets, rates)
     for number, (name, units) in enumerate(records.classes.items()):
         tell(0.9 + 0.1 * number / len(records.classes))
         members = [next(assets) for _ in units]
         running = [a for a in members if (a.unit.log.entry.retired or np.inf) > day] or members
         pairs = [(asset.unit, asset.forecast) for asset in running]
-        advice = advise(pairs, units, records.costs[name], others=len(records.classes) > 1)
+        advice = advise(pairs, units, records.costs[name], plant)
         # Each draw comes from another asset, which gives the class as a whole.
         each = np.stack([asset.forecast.parameters for asset in running[: len(ahead.in_use)]])
         draws = np.arange(len(ahead.in_use))
