@@ -16,6 +16,7 @@ ALL = (
     "advice",
     "job_faults",
     "plant_rules",
+    "real_work",
 )
 
 if __name__ == "__main__":

@@ -3,7 +3,8 @@
 A Boolean for every pair of service days would take 266,000 for each asset, so there are two
 smaller models. `Slots` allows every day, and follows the convex envelope of the interval costs.
 `Flows` has exact costs and a tight linear relaxation, and allows each asset some of the days. Both
-are handed a complete feasible plan to start from. They cover fleets without pins or late work.
+are handed a complete feasible plan to start from. They cover fleets without pins, late work or a
+previous plan. Only `Flows` has long jobs, trades, calendars, exclusions, stops and budgets.
 
 OR-Tools and highspy each bring their own HiGHS, so this must run in a process of its own.
 """
@@ -15,6 +16,8 @@ from itertools import combinations, pairwise
 import numpy as np
 from ortools.sat.python import cp_model
 from scipy.spatial import ConvexHull
+
+from app.engine.schedule.rules import allowed_days
 
 UNITS = 10**6  # to one unit of money
 PIECES = 24
@@ -34,11 +37,7 @@ def _envelope(table):
 
 
 def _allowed(problem, asset):
-    return [
-        day
-        for day in np.flatnonzero(problem.open_days).tolist()
-        if asset.windows is None or any(first <= day <= last for first, last in asset.windows)
-    ]
+    return np.flatnonzero(allowed_days(problem, asset)).tolist()
 
 
 class Slots:
@@ -145,12 +144,17 @@ class Flows:
     def __init__(self, problem, costs, start):
         self.model, self.problem, self.terms = cp_model.CpModel(), problem, []
         self.served = [self._add_asset(costs, index, days) for index, days in enumerate(start)]
-        jobs = defaultdict(list)
+        jobs, starts = defaultdict(list), []
         for asset, served, hint in zip(problem.assets, self.served, start, strict=True):
-            for day, flag in served.items():
-                jobs[day].append((asset, flag, day in hint))
-        for on_day in jobs.values():
-            self._add_day(on_day)
+            for first, flag in served.items():
+                starts.append((first, round(100 * asset.preventive_cost) * flag))
+                for day in problem.days_in_service(asset, first):
+                    jobs[day].append((asset, flag, first in hint))
+        for day, on_day in jobs.items():
+            self._add_day(day, on_day)
+        for first, last, amount in problem.budgets:
+            spent = sum(cost for day, cost in starts if first <= day <= last)
+            self.model.add(spent <= math.floor(100 * amount))
         self.model.minimize(sum(self.terms))
 
     def _flag(self, hint, cost):
@@ -160,10 +164,14 @@ class Flows:
         return flag
 
     def _add_asset(self, costs, index, start):
-        asset, horizon = self.problem.assets[index], self.problem.horizon_days
+        problem = self.problem
+        asset, horizon = problem.assets[index], problem.horizon_days
         open_days = np.flatnonzero(self.problem.open_days).tolist()
         step = math.ceil(len(open_days) / math.sqrt(2 * ARCS / len(self.problem.assets)))
         grid = open_days[(index if asset.group is None else asset.group) % step :: step]
+        if asset.group is not None:
+            stops = problem.groups[asset.group].stops
+            grid += [day for first, last, _ in stops for day in range(first, last + 1)]
         days = sorted({*grid, *start}.intersection(_allowed(self.problem, asset)))
         served = {day: self._flag(day in start, asset.preventive_cost) for day in days}
         hinted = set(pairwise((-1, *start, horizon)))
@@ -171,6 +179,9 @@ class Flows:
         for tail, head in combinations((-1, *days, horizon), 2):
             age = head + asset.age_days if tail < 0 else head - tail
             if age > (asset.max_interval_days or math.inf):
+                continue
+            busy = tail >= 0 and head <= self.problem.days_in_service(asset, tail)[-1]
+            if head < horizon and (busy or age < (asset.min_interval_days or 0)):
                 continue
             if head == horizon:
                 cost = costs.never[index] if tail < 0 else costs.last[index, tail]
@@ -185,16 +196,23 @@ class Flows:
             self.model.add_exactly_one([~flag, *entering[day]])
         return served
 
-    def _add_day(self, jobs):
+    def _add_day(self, day, jobs):
         model, problem = self.model, self.problem
         if problem.max_jobs_per_day:
             model.add(sum(flag for _, flag, _ in jobs) <= problem.max_jobs_per_day)
-        for index, crew in enumerate(problem.crews):
-            minutes = (round(60 * a.work_hours) * flag for a, flag, _ in jobs if a.crew == index)
-            model.add(sum(minutes) <= round(60 * crew.hours_per_day))
+        minutes, down = defaultdict(list), defaultdict(list)
+        for asset, flag, _ in jobs:
+            for crew, hours in asset.trades:
+                minutes[crew].append(round(60 * hours / asset.duration_days) * flag)
+            for exclusion in problem.exclusions_by_asset.get(asset.id, ()):
+                down[exclusion].append(flag)
+        for crew, terms in minutes.items():
+            model.add(sum(terms) <= round(60 * problem.crew_hours[crew, day]))
+        for exclusion, flags in down.items():
+            model.add(sum(flags) <= problem.exclusions[exclusion].max_down)
         for group in {asset.group for asset, _, _ in jobs} - {None}:
             members = [(flag, hint) for asset, flag, hint in jobs if asset.group == group]
-            stop = self._flag(any(hint for _, hint in members), problem.groups[group].setup_cost)
+            stop = self._flag(any(hint for _, hint in members), problem.setup_costs[group, day])
             for flag, _ in members:
                 model.add_implication(flag, stop)
 

@@ -6,12 +6,14 @@ With x[a, d] = 1 when asset a is in service on day d, and y[g, d] = 1 when group
     a stop row says       sum over a of weight[a] * x[a, d] <= ceiling[d] * y[g, d].
 
 A group has a stop row for each member, and one for its part of each capacity row that it can fill.
+A small group also has one for each set of members that cannot all be served on one day.
 A budget is a capacity row that pools its days: all that starts in a range counts on its first day.
 """
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +24,12 @@ from scipy.sparse.csgraph import connected_components
 from app.engine.arrays import Bools, Floats, Ints
 from app.engine.schedule.problem import Problem
 from app.engine.schedule.rules import Use, uses
-from app.engine.schedule.search.bound.packing import packing_rows
+from app.engine.schedule.search.bound.packing import count_rows, packing_rows
 from app.engine.schedule.search.paths.network import Network
 from app.engine.schedule.search.paths.shortest import Scratch
 
 NONE = -1
+MAX_COUNTED_MEMBERS, MAX_COUNTED_SETS = 12, 2**18
 UNLIMITED = 1e9  # a ceiling that no load reaches
 
 Days = NDArray[np.int32] | Ints
@@ -48,6 +51,7 @@ class Coupling(NamedTuple):
     pool: Ints
     cell: Ints  # (pools, days); pool 0 leaves each day by itself
     next_open: Ints
+    previous_open: Ints
     ceiling: Floats  # (rows, days); usually 1 and its tolerance
     duration: Ints
     crew: Ints
@@ -173,12 +177,39 @@ def _stop_rows(members: list[Ints], group: Ints, capacity: list[Row], days: int)
     """The rows of each group."""
     whole = np.ones(days)
     rows = [[Row(np.array([asset]), np.ones(1), whole) for asset in listed] for listed in members]
+    filled: list[list[Row]] = [[] for _ in members]
     for row in (row for row in capacity if row.pool is None):
         owner = group[row.assets]
         loads = np.bincount(owner[owner != NONE], row.weights[owner != NONE])
         for index in np.flatnonzero(loads > row.ceiling.min()):
             inside, ceiling = owner == index, np.minimum(row.ceiling, loads[index])
-            rows[index].append(Row(row.assets[inside], row.weights[inside], ceiling))
+            part = replace(row, assets=row.assets[inside], weights=row.weights[inside])
+            filled[index].append(replace(part, ceiling=ceiling))
+    few = [len(m) <= MAX_COUNTED_MEMBERS and bool(f) for m, f in zip(members, filled, strict=True)]
+    affordable = sum(2 ** len(listed) for listed in compress(members, few)) <= MAX_COUNTED_SETS
+    for listed, own, parts, counted in zip(members, rows, filled, few, strict=True):
+        own += _counted(listed, parts) if counted and affordable else parts
+    return rows
+
+
+def _counted(members: Ints, parts: list[Row]) -> list[Row]:
+    """Rows that count members, and of the group's part of each resource what they do not imply."""
+    weights = np.zeros((len(parts), len(members)))
+    for dense, part in zip(weights, parts, strict=True):
+        dense[members.searchsorted(part.assets)] = part.weights
+    ceilings = np.array([part.ceiling for part in parts])
+    usual = np.median(ceilings, axis=1)
+    roomy, rows = (ceilings > usual[:, None]).any(axis=0), []
+    counts = count_rows(weights, usual)
+    for chosen, most in counts:
+        ones = np.ones(chosen.sum())
+        rows.append(Row(members[chosen], ones / most, np.where(roomy, len(ones) / most, 1.0)))
+    seen = set()
+    for dense, part, ceiling in zip(weights, parts, usual, strict=True):
+        implied = any((chosen / most >= dense / ceiling).all() for chosen, most in counts)
+        if (part.rule, part.resource) not in seen and not implied:
+            rows.append(part)
+        seen.add((part.rule, part.resource))
     return rows
 
 
@@ -215,6 +246,7 @@ def _cluster(
         pool=pool,
         cell=np.array([np.arange(horizon), *(row.pool for row in rows if row.pool is not None)]),
         next_open=np.minimum(problem.next_open, horizon - 1),
+        previous_open=np.maximum.accumulate(np.append(0, np.arange(horizon) * problem.open_days)),
         ceiling=np.array([row.ceiling for row in rows], dtype=np.float64),
         duration=duration,
         crew=np.array([work[0].crew if work else NONE for work in trades], dtype=np.int64),

@@ -77,12 +77,18 @@ class FleetSearch:
                 plan[asset] = days
         return tuple(plan)
 
-    def start(self) -> None:
+    def is_within(self, gap: float) -> bool:
+        cost = self.cost() if gap else None
+        return cost is not None and cost <= self.bound() * (1 + gap)
+
+    def start(self, target_gap: float = 0.0) -> None:
         """Generation 0: a greedy plan, plans from the relaxation, and proofs for tiny clusters."""
         halt, abort = self._threads.halt, self._threads.abort
         work = [(e, partial(e.first_plan, abort)) for e in self._evolutions]
         self._absorb(self._run(work, abort))
         for rounds, stages, arcs in START_STEPS:
+            if self.is_within(target_gap):
+                break
             work = [(e, partial(e.start, rounds, stages, halt)) for e in self.unfinished]
             self._absorb(self._run(work, halt))
             if arcs:

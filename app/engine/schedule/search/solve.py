@@ -47,7 +47,7 @@ def solve(
             problem, network, rng, threads, starts=starts, population=budget.population
         )
         threads.best = search.cost
-        search.start()
+        search.start(budget.target_gap)
         steps, reason = _evolve(search, budget, threads)
 
     plan, last = search.plan(), steps[-1]
@@ -60,7 +60,7 @@ def solve(
 def _evolve(search: FleetSearch, budget: Budget, threads: Threads) -> tuple[list[Step], StopReason]:
     steps = [_step(search, threads)]
     last_gain = steps[0]
-    while search.unfinished and not _near_enough(steps[-1], budget.target_gap):
+    while search.unfinished and not search.is_within(budget.target_gap):
         if threads.reason:
             return steps, threads.reason
         if search.generation == budget.generations:
@@ -84,10 +84,6 @@ def _step(search: FleetSearch, threads: Threads) -> Step:
     if cost is None:
         raise NoPlanFound("The search was stopped before every asset had a plan.")
     return Step(search.generation, threads.seconds, cost, min(search.bound(), cost))
-
-
-def _near_enough(step: Step, gap: float) -> bool:
-    return bool(gap and step.lower_bound and step.best <= step.lower_bound * (1 + gap))
 
 
 def _level(step: Step) -> tuple[float, float | None]:

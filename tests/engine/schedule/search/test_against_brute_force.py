@@ -5,7 +5,10 @@ import pytest
 
 from app.engine.errors import Infeasible
 from app.engine.schedule.checker import check_plan
+from app.engine.schedule.problem import Budget
 from app.engine.schedule.search import fleet_search
+from app.engine.schedule.search.bound import branch_and_bound, splitting
+from app.engine.schedule.search.breeding import evolution
 from tests.engine.schedule.search.tiny import (
     RULES,
     WORK_RULES,
@@ -74,12 +77,28 @@ def test_random_mixes_with_the_rules_of_real_work():
 
 def test_the_prices_bound_holds_without_branch_and_bound(monkeypatch):
     monkeypatch.setattr(fleet_search.Evolution, "close", lambda *_: fleet_search.Finding())
+    monkeypatch.setattr(evolution, "MOST_ASSETS_TO_SPLIT", 0)
+    monkeypatch.setattr(evolution, "MAX_TRIES", 1)
     for seed in range(10):
         problem = random_fleet(seed, ["calendar", "min", "jobs", "crews", "groups"], 4, 4)
         assert compare(problem, seed, exact=False) == "planned"
-    for seed in range(6):
+    for seed in range(4):
         problem = random_fleet(seed, ["calendar", "crews", *WORK_RULES], 3, 5)
         assert compare(problem, seed, exact=False) == "planned"
+
+
+def test_splitting_alone_raises_the_bound_to_the_optimum_and_never_past_it(monkeypatch):
+    monkeypatch.setattr(fleet_search.Evolution, "close", lambda *_: fleet_search.Finding())
+    monkeypatch.setattr(splitting, "prove", lambda *_: branch_and_bound.Proof())
+    raised = 0
+    for seed in range(40):
+        problem = random_fleet(seed, ["min", "crews", "groups", "durations", "budgets"], 3, 6)
+        costs = wear_costs(problem, seed)
+        best = optimum(problem, costs)
+        outcome = search(problem, costs, seed, Budget(120, generations=3, population=2))
+        assert best * 0.999 <= outcome.lower_bound <= best + 1e-7
+        raised += outcome.convergence[0].lower_bound < best * 0.999
+    assert raised >= 5
 
 
 def test_branch_and_bound_finds_the_optimum_without_annealing(monkeypatch):

@@ -10,7 +10,8 @@ from app.engine.schedule.checker import check_plan
 from app.engine.schedule.costs.expected import interval_costs
 from app.engine.schedule.problem import Budget, Crew, Group, IntervalCosts
 from app.engine.schedule.search import fleet_search, threads
-from app.engine.schedule.search.bound.packing import packing_rows
+from app.engine.schedule.search.bound.packing import count_rows, packing_rows
+from app.engine.schedule.search.breeding import evolution
 from app.engine.schedule.search.breeding.annealing import Annealer
 from app.engine.schedule.search.breeding.crossover import best_of_both, by_asset, by_date
 from app.engine.schedule.search.breeding.individual import Genes
@@ -42,6 +43,7 @@ def plant():
 @pytest.fixture
 def without_proofs(monkeypatch):
     """Branch and bound would take most of the time, and it has tests of its own."""
+    monkeypatch.setattr(evolution, "MOST_ASSETS_TO_SPLIT", 0)
     monkeypatch.setattr(
         fleet_search, "START_STEPS", [(*step[:2], 0) for step in fleet_search.START_STEPS]
     )
@@ -171,6 +173,17 @@ def test_packing_rows_accept_exactly_the_sets_that_fit(seed):
     ceiling = 1 + 1e-10
     rows = np.array(packing_rows(hours / 8, ceiling))
     assert ((sets @ rows.T <= ceiling).all(axis=1) == (sets @ hours <= 8 + 1e-9)).all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_count_rows_give_the_most_of_their_jobs_that_fit(seed):
+    weights = np.random.default_rng(seed).choice([0, 0.25, 0.5, 0.6, 1], size=(3, 7))
+    sets = np.array(list(product((0, 1), repeat=7)))
+    fitting = sets[(sets @ weights.T <= 1).all(axis=1)]
+    rows = count_rows(weights, np.ones(3))
+    assert rows
+    for chosen, most in rows:
+        assert (fitting @ chosen).max() == most < chosen.sum()
 
 
 def test_hours_that_fill_a_day_only_up_to_rounding_fit():

@@ -194,4 +194,4 @@ def prove(
     sound = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kSolutionLimit)
     if status not in sound or not np.isfinite(best):
         return Proof(plan)
-    return Proof(plan, min(offset + info.mip_dual_bound * unit, best))
+    return Proof(plan, float(min(offset + info.mip_dual_bound * unit, best)))

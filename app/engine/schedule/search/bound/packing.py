@@ -3,15 +3,17 @@
 Hours alone would let a relaxation fit 1.6 five-hour jobs into eight hours. A dual feasible
 function maps job sizes to weights so that any set of jobs that fits still weighs at most 1.
 Two families are used, those of Fekete and Schepers and of Martello and Toth, with a job count.
+A few jobs that share several resources get more: for a set of them, the most that fit together.
 """
 
 import numpy as np
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Bools, Floats
 
 MAX_EXTRA_ROWS = 3
 MAX_STEPS = 12
 MAX_THRESHOLDS = 8
+MAX_COUNT_ROWS = 16
 ROUNDING = 1e-12
 
 
@@ -47,3 +49,24 @@ def packing_rows(sizes: Floats, ceiling: float) -> list[Floats]:
         if row.sum() > 0.5 * sizes.sum() and not any((kept >= row).all() for kept in rows):
             rows = [*(kept for kept in rows if not (row >= kept).all()), row]
     return rows
+
+
+def count_rows(weights: Floats, ceilings: Floats) -> list[tuple[Bools, int]]:
+    """Sets of jobs, each with the most of them that keep all these rows: the rank facets.
+
+    It tries every set, so the jobs must be few.
+    """
+    jobs = weights.shape[1]
+    codes, bits = np.arange(2**jobs), 1 << np.arange(jobs)
+    sets = (codes[:, None] & bits) > 0
+    sizes, fits = sets.sum(axis=1), (sets @ weights.T <= ceilings + ROUNDING).all(axis=1)
+    most = sizes * fits
+    for bit in bits:
+        most = np.maximum(most, most[codes & ~bit])
+    widest = (sets | (most[codes[:, None] | bits] > most[:, None])).all(axis=1)
+    found = []
+    for code in np.flatnonzero(widest & (most < sizes) & (most > 0)):
+        tight = sets[fits & (codes & ~code == 0) & (sizes == most[code])]
+        if len(tight) >= sizes[code] and np.linalg.matrix_rank(tight * 1.0) == sizes[code]:
+            found.append((sets[code], int(most[code])))
+    return sorted(found, key=lambda row: row[1] / row[0].sum())[:MAX_COUNT_ROWS]

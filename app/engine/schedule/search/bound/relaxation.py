@@ -34,6 +34,7 @@ STOP_STIFFNESS = 0.7  # times the set-up cost, over the root of the group's size
 SMOOTHING_SHARE = 0.3  # of the mean time between services, at first
 SMOOTHING_HALF_LIFE = 40  # rounds
 SMOOTHING_GAIN = 0.6
+RESUMED_ROUNDS = 10
 
 NO_REGRET = np.zeros((0, 0), dtype=np.float32)
 
@@ -131,6 +132,11 @@ class Relaxation:
         self._boost = min(2 * self._boost, MAX_BOOST) if mixed_cost < bound else 1.0
         copies = (mix.stopped.copy(), mix.days.copy(), mix.length.copy(), mix.share.copy())
         return Guide(bound, float(mixed_cost), self._job_price, average, regret, *copies)
+
+    def resume(self, prices: Floats, job_price: float) -> None:
+        """Go on from the prices of a like cluster."""
+        self._prices[:] = self._average[:] = prices
+        self._job_price, self._rounds = job_price, RESUMED_ROUNDS
 
     def put_capacity_first(self) -> None:
         """Let prices dwarf the costs. If no plan exists, they then soon point to the reason."""

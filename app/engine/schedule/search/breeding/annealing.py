@@ -11,7 +11,7 @@ from numpy.random import Generator
 from app.engine.arrays import Bools, Floats, Ints
 from app.engine.schedule.search.bound.frank_wolfe import Regret
 from app.engine.schedule.search.bound.relaxation import NO_REGRET, Guide
-from app.engine.schedule.search.breeding.exchanges import exchange_jobs
+from app.engine.schedule.search.breeding.exchanges import MAX_WINDOW, exchange_jobs
 from app.engine.schedule.search.breeding.individual import Genes, Individual
 from app.engine.schedule.search.breeding.replanning import (
     change_stops,
@@ -20,7 +20,7 @@ from app.engine.schedule.search.breeding.replanning import (
     replan_assets,
 )
 from app.engine.schedule.search.breeding.workload import Workload
-from app.engine.schedule.search.clusters import Cluster
+from app.engine.schedule.search.clusters import NONE, Cluster
 
 # The work of one stage.
 EXCHANGES_PER_JOB = 20
@@ -31,6 +31,7 @@ FINAL_TEMPERATURE = 0.1
 FIRST_MARGIN, LAST_MARGIN = 3.0, 30.0
 MAX_REGRET = 30.0
 
+OUTSIDE_FIRMNESS = 10.0  # times the margin, on the days out of focus
 PRICE_STEP = 0.3  # of the margin, for each job too many
 HARDENING_GROWTH = np.linspace(1.1, 1.6, 70)  # of the margin, stage by stage
 HARD = 1e200  # a slope that no saving outweighs
@@ -42,6 +43,8 @@ class Annealer:
         self._rng, self._space = rng, cluster.workspace(halt)
         load, over, under = np.zeros((3, cluster.capacity_rows, network.horizon))
         following, preceding = np.empty((2, genes.days.size + network.horizon), dtype=np.int32)
+        room = max(2 * MAX_WINDOW * network.size + 8, network.horizon)
+        listed, bound_for = np.empty((2, room), dtype=np.int64)
         self._workload = Workload(
             days=genes.days.copy(),
             length=genes.length.copy(),
@@ -52,12 +55,21 @@ class Annealer:
             following=following,
             preceding=preceding,
             random=rng.integers(2**63, size=1, dtype=np.uint64),
-            listed=np.empty(max(2 * network.size + 8, network.horizon), dtype=np.int64),
+            listed=listed,
+            bound_for=bound_for,
             saved=np.zeros((network.size, genes.days.shape[1] + 1), dtype=np.int32),
         )
         self._ceiling = coupling.ceiling[: cluster.capacity_rows]
         self._job_weight = cluster.job_weight[: cluster.capacity_rows, None]
+        self._assets, self._days = np.arange(network.size), (0, network.horizon)
         self._lay_out()
+
+    def focus(self, first: int, end: int) -> int:
+        """Leave alone what lies outside these days. Returns how many assets have work in them."""
+        genes = Genes(self._workload.days, self._workload.length)
+        inside = genes.served & (first <= genes.days) & (genes.days < end)
+        self._assets, self._days = np.flatnonzero(inside.any(axis=1)), (first, end)
+        return len(self._assets)
 
     def individual(self) -> Individual:
         """The plan as it stands, costed from scratch."""
@@ -95,16 +107,18 @@ class Annealer:
 
     def anneal(self, guide: Guide, heat: float, stages: int) -> Individual:
         """`heat` is the starting temperature, in money."""
-        size, share = self._network.size, self._rng.choice(REPLANNED_SHARES)
+        size, share = len(self._assets), self._rng.choice(REPLANNED_SHARES)
         prices = guide.prices[: len(self._workload.load)]
         promise = np.cumsum(np.maximum(guide.stopped, 0), axis=1)
+        firmness = np.full(self._network.horizon, OUTSIDE_FIRMNESS)
+        firmness[slice(*self._days)] = 1
         for done in np.linspace(0, 1, stages):
             if self._space.halt[0]:
                 break
             temperature = heat * FINAL_TEMPERATURE**done
             margin = heat * FIRST_MARGIN * (LAST_MARGIN / FIRST_MARGIN) ** done
-            self._set_slopes(prices, margin)
-            some = self._rng.permutation(size)[: int(size * share) + 1]
+            self._set_slopes(prices, margin * firmness)
+            some = self._rng.permutation(self._assets)[: int(size * share) + 1]
             self._replan(some, guide.regret, MAX_REGRET * heat)
             if len(promise):
                 self._change_stops(promise, temperature)
@@ -116,7 +130,7 @@ class Annealer:
         self._remove_overload(prices, heat * LAST_MARGIN, temperature)
         self._set_slopes(0.0, HARD)
         self._exchange(EXCHANGES_PER_JOB, temperature / 2)
-        self._replan(self._rng.permutation(size))
+        self._replan(self._rng.permutation(self._assets))
         self._exchange(EXCHANGES_PER_JOB, 0.0)
         return self.individual()
 
@@ -156,10 +170,14 @@ class Annealer:
         replan_assets(self._space, self._workload, assets, regret, max_regret)
 
     def _exchange(self, per_job: int, temperature: float) -> None:
-        tries = per_job * int(self._workload.length.sum())
-        exchange_jobs(self._space, self._workload, tries, temperature)
+        tries = per_job * int(self._workload.length[self._assets].sum())
+        exchange_jobs(self._space, self._workload, self._assets, self._days, tries, temperature)
 
     def _change_stops(self, promise: Floats, temperature: float) -> None:
-        tries = STOP_CHANGES_PER_GROUP * len(promise) + np.count_nonzero(self._workload.stops) // 2
-        groups = self._rng.integers(len(promise), size=tries)
-        change_stops(self._space, self._workload, groups, promise, temperature)
+        groups = np.setdiff1d(self._coupling.group[self._assets], NONE)
+        tries = (
+            STOP_CHANGES_PER_GROUP * len(groups)
+            + np.count_nonzero(self._workload.stops[groups]) // 2
+        )
+        groups = groups[self._rng.integers(len(groups), size=tries)]
+        change_stops(self._space, self._workload, groups, self._days, promise, temperature)

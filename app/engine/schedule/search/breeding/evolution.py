@@ -15,15 +15,20 @@ from app.engine.arrays import Bools
 from app.engine.schedule.problem import Plan
 from app.engine.schedule.search.bound.branch_and_bound import prove
 from app.engine.schedule.search.bound.relaxation import Guide, Relaxation
+from app.engine.schedule.search.bound.splitting import Splitting
 from app.engine.schedule.search.breeding.annealing import Annealer
 from app.engine.schedule.search.breeding.crossover import best_of_both, by_asset, by_date
 from app.engine.schedule.search.breeding.individual import Genes, Individual
+from app.engine.schedule.search.breeding.refinement import refined
 from app.engine.schedule.search.clusters import Cluster
 from app.engine.schedule.search.feasibility.conflicts import Conflict, refute
 
 CLOSED_GAP = 2e-7
 # Annealing gets longer with each generation: quick gains first, then fine ones.
 FIRST_STAGES, STAGES_PER_GENERATION, MAX_STAGES = 30, 8, 1000
+LEAST_JOBS_TO_REFINE = 150
+MOST_ASSETS_TO_SPLIT = 20
+JOBS_PER_TASK, MAX_TRIES = 100, 5
 IMMIGRANT_SHARE = 0.2
 BY_DATE_SHARE = 0.6
 HEAT_RANGE = 0.05, 10.0  # times what a job loses against the bound
@@ -53,6 +58,7 @@ class Evolution:
         self._population: list[Individual] = []
         self._relaxation: Relaxation | None = None
         self._guide: Guide | None = None
+        self._splitting: Splitting | None = None
         self._generations = 0
         self._next_relaxation = 1
         self._next_proof = 4
@@ -120,12 +126,20 @@ class Evolution:
         tasks: list[Task] = []
         if number == self._next_proof:
             self._next_proof *= 4
-            tasks.append(partial(self.close, min(1000 * number, 40_000), 50 * number, halt))
+            # Splitting usually ends a small cluster sooner than one large model does.
+            if self._splitting is None or number > 4:
+                tasks.append(partial(self.close, min(1000 * number, 40_000), 50 * number, halt))
         if number >= self._next_relaxation and not self._relaxed_enough():
             self._next_relaxation = number + 1 + number // 8
             tasks.append(partial(self._relax, 60 if len(self.cluster.coupling.setup) else 30, halt))
         stages = min(FIRST_STAGES + STAGES_PER_GENERATION * number, MAX_STAGES)
-        tasks += [partial(self._child, stages, self._spawn(), halt) for _ in range(self._size // 2)]
+        if self.best and self.cluster.network.size <= MOST_ASSETS_TO_SPLIT:
+            tasks.insert(0, partial(self._split, self._spawn(), halt))
+        if self.best and self.best.genes.length.sum() >= LEAST_JOBS_TO_REFINE:
+            tasks.insert(0, partial(self._refine, stages * (self._size // 2), self._spawn(), halt))
+        tasks += [
+            partial(self._best_child, stages, self._spawn(), halt) for _ in range(self._size // 2)
+        ]
         return tasks
 
     def close(self, max_arcs: int, max_nodes: int, halt: Bools) -> Finding:
@@ -174,10 +188,21 @@ class Evolution:
             annealer.draw_stops(guide)
         return annealer
 
-    def _child(self, stages: int, rng: Generator, halt: Bools) -> Finding:
-        guide, population = self._guide, self._population
+    def _best_child(self, stages: int, rng: Generator, halt: Bools) -> Finding:
+        """A few jobs have few but deep valleys, so many short tries beat a long one."""
+        guide, jobs = self._guide, self._population[0].genes.length.sum()
         if guide is None:
             return Finding()
+        tries = int(np.clip(min(JOBS_PER_TASK // max(jobs, 1), stages // 10), 1, MAX_TRIES))
+        heats = HEAT_RANGE[0], HEAT_RANGE[1] * tries
+        stages = stages if tries == 1 else FIRST_STAGES
+        children = [self._child(guide, stages, heats, rng, halt) for _ in range(tries)]
+        return Finding(min(children, key=lambda child: child.rank))
+
+    def _child(
+        self, guide: Guide, stages: int, heats: tuple[float, float], rng: Generator, halt: Bools
+    ) -> Individual:
+        population = self._population
         mother, father = (population[min(rng.integers(len(population), size=2))] for _ in range(2))
         if rng.random() < IMMIGRANT_SHARE or len(population) < self._size // 2:
             annealer = self._drawn(guide, rng, halt)
@@ -185,10 +210,40 @@ class Evolution:
             cross = by_date if rng.random() < BY_DATE_SHARE else by_asset
             genes = cross(self.cluster, mother.genes, father.genes, rng)
             annealer = Annealer(self.cluster, genes, rng, halt)
-        loss = self.gap / max(mother.genes.length.sum(), 1)
-        loss = min(loss, guide.job_price + self.cluster.coupling.setup.max(initial=0))
-        heat = loss * float(np.exp(rng.uniform(*np.log(HEAT_RANGE))))
-        return Finding(self._merged(annealer.anneal(guide, heat, stages), rng, halt))
+        loss = self._loss(mother, guide)
+        heat = loss * float(np.exp(rng.uniform(*np.log(heats))))
+        return self._merged(annealer.anneal(guide, heat, stages), rng, halt)
+
+    def _loss(self, individual: Individual, guide: Guide) -> float:
+        """What a job loses against the bound."""
+        loss = self.gap / max(individual.genes.length.sum(), 1)
+        return float(min(loss, guide.job_price + self.cluster.coupling.setup.max(initial=0)))
+
+    def _split(self, rng: Generator, halt: Bools) -> Finding:
+        cluster, best = self.cluster, self.best
+        if self._guide is None or best is None:
+            return Finding()
+        if self._splitting is None:
+            alone = Genes.of(self._alone, self._width)
+            self._splitting = Splitting(cluster, alone, self._guide, rng)
+        to_beat = best.cost - CLOSED_GAP / 2 * abs(best.cost)
+        bound, plans, guide = self._splitting.advance(to_beat, halt)
+        found = [
+            Annealer(cluster, Genes.of(plan, self._width), rng, halt).individual()
+            for plan in plans
+            if max(map(len, plan)) <= self._width
+        ]
+        if guide is not None and not halt[0]:
+            drawn = self._drawn(guide, rng, halt)
+            found.append(drawn.anneal(guide, self._loss(best, guide), FIRST_STAGES))
+        return Finding(min(found, key=lambda each: each.rank, default=None), bound=bound)
+
+    def _refine(self, stages: int, rng: Generator, halt: Bools) -> Finding:
+        guide, best = self._guide, self.best
+        if guide is None or best is None:
+            return Finding()
+        loss = self._loss(best, guide)
+        return Finding(refined(self.cluster, guide, best, loss, stages, rng, halt))
 
     def _merged(self, child: Individual, rng: Generator, halt: Bools) -> Individual:
         """The child with the best plan's better parts, if together they beat that plan."""

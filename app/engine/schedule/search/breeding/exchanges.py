@@ -12,6 +12,7 @@ from app.engine.schedule.search.paths.network import Network
 
 ANY = -2  # matches every crew
 MAX_JUMP = 96  # days
+MAX_WINDOW = 8  # open days that move as one
 MAX_SEEN = 48  # of a crowded day's jobs, when looking for some of one crew
 
 
@@ -72,58 +73,120 @@ def _target(coupling: Coupling, workload: Workload, asset: int, day: int) -> int
     return day + jump + (1 if spread > 0 else -1)
 
 
+@inlined
+def _whole_stop(coupling: Coupling, workload: Workload, group: int, day: int) -> tuple[int, int]:
+    """The first day and the length of the run of days on which the group stands still."""
+    stops, first, length = workload.stops[group], day, 1
+    while length < MAX_WINDOW and coupling.next_open[day] > day and stops[coupling.next_open[day]]:
+        day, length = coupling.next_open[day], length + 1
+    while length < MAX_WINDOW and first > 0 and stops[coupling.previous_open[first]]:
+        first, length = coupling.previous_open[first], length + 1
+    return first, length
+
+
+@inlined
+def _gather_window(
+    coupling: Coupling,
+    workload: Workload,
+    days: tuple[int, int, int],
+    label: Ints,
+    wanted: int,
+    most: int,
+    count: int,
+) -> int:
+    """`days` are those from which and to which the jobs go, and how many such pairs follow on."""
+    origin, target, length = days
+    for _ in range(length):
+        listed, count = count, _gather(workload, origin, label, wanted, most, count)
+        for position in range(listed, count):
+            workload.bound_for[position] = target
+        origin, target = coupling.next_open[origin], coupling.next_open[target]
+    return count
+
+
+@inlined
+def _repeats_an_asset(workload: Workload, count: int) -> bool:
+    width = workload.days.shape[1]
+    for position in range(1, count):
+        first_job = workload.listed[position] // width * width
+        for other in range(position):
+            if 0 <= workload.listed[other] - first_job < width:
+                return True
+    return False
+
+
 @kernel
-def exchange_jobs(space: Workspace, workload: Workload, tries: int, temperature: float) -> None:
-    """Send a job, its stop or its crew's day to another day, and some of that day's jobs back."""
+def exchange_jobs(
+    space: Workspace,
+    workload: Workload,
+    assets: Ints,
+    days: tuple[int, int],
+    tries: int,
+    temperature: float,
+) -> None:
+    """Send a job, its stop or its crew's day to another day, and some of that day's jobs back.
+
+    The job is of one of `assets`, and stays within the range of `days`.
+    """
     network, coupling, _, halt = space
     moving, (everyone, width) = workload.listed, workload.days.shape
     for _try in range(tries):
         if halt[0]:
             return
-        asset = below(workload, everyone)
+        asset = assets[below(workload, len(assets))]
         if workload.length[asset] == 0:
             continue
         index = below(workload, workload.length[asset])
         origin = workload.days[asset, index]
+        if not days[0] <= origin < days[1]:
+            continue
         target = _target(coupling, workload, asset, origin)
-        if not 0 <= target < network.reach.shape[1]:
+        if not days[0] <= target < days[1]:
             continue
         if network.reach[network.calendar[asset], target] < 0:
             continue
 
         crew = coupling.crew[asset] if uniform(workload) < 0.8 else ANY
         draw, group = uniform(workload), coupling.group[asset]
+        length = min(coupling.duration[asset], MAX_WINDOW)
+        label, wanted, most = coupling.crew, crew, 0
         if group >= 0 and draw < 0.4:
-            sent = _gather(workload, origin, coupling.group, group, everyone, 0)
+            if length > 1 or uniform(workload) < 0.7:
+                origin, length = _whole_stop(coupling, workload, group, origin)
+            label, wanted, most = coupling.group, group, everyone
             returning, crew = (everyone, ANY) if draw < 0.15 else (0, crew)
         elif draw < 0.8:
-            moving[0], sent = asset * width + index, 1
             returning = below(workload, 4)
         else:
-            returning = everyone if draw < 0.9 else 2
-            sent = _gather(workload, origin, coupling.crew, crew, returning, 0)
-        count = sent
+            most = returning = everyone if draw < 0.9 else 2
+        moving[0], workload.bound_for[0], count = asset * width + index, target, 1
+        if most:
+            window = origin, target, length
+            count = _gather_window(coupling, workload, window, label, wanted, most, 0)
         if returning and coupling.stops_from[asset] > coupling.entries_from[asset]:
-            count = _gather(workload, target, coupling.crew, crew, returning, sent)
+            window = target, origin, length
+            count = _gather_window(
+                coupling, workload, window, coupling.crew, crew, returning, count
+            )
 
         change = 0.0
         for position in range(count):
             owner, index = divmod(moving[position], width)
-            day = target if position < sent else origin
-            change += _move_cost(network, workload, owner, index, day)
+            change += _move_cost(network, workload, owner, index, workload.bound_for[position])
             if change == np.inf:
                 break
-        if change == np.inf:
+        if change == np.inf or (length > 1 and _repeats_an_asset(workload, count)):
             continue
         for attempt in range(2):  # the second round takes the move back
             for step in (-1, 1):  # lift all first: a passing overload would swamp the sum
                 for position in range(count):
-                    at_origin = ((position < sent) == (attempt == 0)) == (step < 0)
-                    day = origin if at_origin else target
-                    change += occupy(coupling, workload, moving[position] // width, day, step)
+                    owner, index = divmod(moving[position], width)
+                    stays = (attempt == 0) == (step < 0)
+                    day = workload.days[owner, index] if stays else workload.bound_for[position]
+                    change += occupy(coupling, workload, owner, day, step)
             if attempt == 1 or change > 12 * temperature:
                 continue
             if change <= 0 or uniform(workload) < math.exp(-change / temperature):
                 for position in range(count):
-                    move(workload, moving[position], target if position < sent else origin)
+                    move(workload, moving[position], workload.bound_for[position])
                 break

@@ -172,11 +172,17 @@ def _book_stop(
 
 @kernel
 def change_stops(
-    space: Workspace, workload: Workload, groups: Ints, promise: Floats, temperature: float
+    space: Workspace,
+    workload: Workload,
+    groups: Ints,
+    within: tuple[int, int],
+    promise: Floats,
+    temperature: float,
 ) -> None:
     """For each group, try to drop a stop, add one, or both, letting all members choose again.
 
-    `promise` holds cumulative weights by which the day of a new stop is drawn.
+    `promise` holds cumulative weights by which the day of a new stop is drawn. Both days are
+    `within` a range.
     """
     network, coupling, scratch, halt = space
     horizon, listed = workload.stops.shape[1], workload.listed
@@ -194,7 +200,11 @@ def change_stops(
             wanted, added = uniform(workload) * promise[group, -1], 0
             while added < horizon - 1 and promise[group, added] <= wanted:
                 added += 1
-        if added >= horizon or (added >= 0 and workload.stops[group, added] > 0):
+        if added >= 0 and (not within[0] <= added < within[1] or workload.stops[group, added] > 0):
+            continue
+        if dropped >= 0 and not (
+            within[0] <= dropped < within[1] and coupling.setup[group, dropped]
+        ):
             continue
 
         start, done = below(workload, len(members)), 0

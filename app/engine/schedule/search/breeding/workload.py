@@ -32,6 +32,7 @@ class Workload(NamedTuple):
     preceding: NDArray[np.int32]
     random: NDArray[np.uint64]
     listed: Ints  # the jobs or days that a move is working on
+    bound_for: Ints  # the day to which each listed job is to go
     saved: NDArray[np.int32]  # plans to go back to, each with its length in the last column
 
 

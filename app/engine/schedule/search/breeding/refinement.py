@@ -1,0 +1,46 @@
+"""Anneals a plan a few weeks at a time, and keeps each result that is cheaper.
+
+A whole annealing wins in some weeks and loses in others. Where the days are tightly packed, no
+crossover can tell the two apart, but this can.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from app.engine.arrays import Bools
+from app.engine.schedule.search.bound.relaxation import Guide
+from app.engine.schedule.search.breeding.annealing import Annealer
+from app.engine.schedule.search.breeding.individual import Individual
+from app.engine.schedule.search.clusters import Cluster
+
+JOBS_IN_FOCUS = 25, 90
+LEAST_DAYS = 7
+STAGES = 10, 30
+HEAT_RANGE = 0.1, 6.0  # times what a job loses against the bound
+OVERHEAD = 0.05  # of a whole stage, for each stage of a part
+
+
+def refined(
+    cluster: Cluster,
+    guide: Guide,
+    best: Individual,
+    loss: float,
+    stages: float,
+    rng: Generator,
+    halt: Bools,
+) -> Individual:
+    """About the work of so many stages of the whole plan. A heat that wins is used again."""
+    horizon, heat = cluster.network.horizon, None
+    while stages > 0 and not halt[0]:
+        heat = heat or loss * float(np.exp(rng.uniform(*np.log(HEAT_RANGE))))
+        share = rng.uniform(*JOBS_IN_FOCUS) / max(best.genes.length.sum(), 1)
+        days, length = max(int(share * horizon), LEAST_DAYS), int(rng.integers(*STAGES))
+        first = int(rng.integers(horizon)) - days // 2
+        annealer = Annealer(cluster, best.genes, rng, halt)
+        assets = annealer.focus(max(first, 0), min(first + days, horizon))
+        stages -= length * (assets / cluster.network.size + OVERHEAD)
+        if assets and (child := annealer.anneal(guide, heat, length)).rank < best.rank:
+            best = child
+        else:
+            heat = None
+    return best
