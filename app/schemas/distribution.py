@@ -1,7 +1,7 @@
 """A distribution as callers write it: a family, and that family's fields."""
 
 from collections.abc import Callable
-from dataclasses import astuple
+from dataclasses import fields
 from functools import cached_property
 from typing import Any, Literal, Self, cast, get_args
 
@@ -74,7 +74,8 @@ class _Parameters(Request):
             modes = [ModeSpec.of(mode) for mode in distribution.modes]
             return cls.model_validate({"family": distribution.family, "modes": modes})
         names = next(iter(_FORMS[distribution.family]))
-        parameters = dict(zip(names, astuple(cast(Any, distribution)), strict=True))
+        values = (getattr(distribution, field.name) for field in fields(cast(Any, distribution)))
+        parameters = dict(zip(names, values, strict=True))
         return cls.model_validate({"family": distribution.family, **parameters})
 
     @cached_property

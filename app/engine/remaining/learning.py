@@ -6,7 +6,7 @@ its evidence. A Metropolis chain then draws its settings, so that the doubt abou
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize, special
@@ -22,6 +22,7 @@ from app.engine.remaining.tracks import Fleet, Tracks
 DRAWS = 32
 _SCREENED_ON, _LEARNED_FROM = 700, 2800  # readings
 _OUT_OF_THE_RACE = 8.0  # in log evidence
+_SEEN = 0.9  # of the way to the limit
 _REACH = 4.0  # of a setting, in the prior's standard deviations
 _IMPOSSIBLE = 1e12
 
@@ -58,7 +59,7 @@ class _Fit:
         curvatures, axes = np.linalg.eigh(self._curvature())
         curvatures = np.maximum(curvatures, 0.7)
         self.root = axes / np.sqrt(curvatures)
-        self.evidence = -self.lowest - np.log(curvatures).sum() / 2
+        self.evidence = math.log(shape.odds) - self.lowest - np.log(curvatures).sum() / 2
 
     def model(self, setting: Floats) -> Model:
         return self.shape.model(self.usual + self.doubt * setting)
@@ -83,7 +84,7 @@ class _Fit:
     def draws(self, count: int, rng: np.random.Generator) -> list[Model]:
         setting, surprise, stride, kept = self.mode, self.lowest, 0.6, []
         # With many readings the posterior is nearly normal, and the chain forgets sooner.
-        apart = 40 if len(self.tracks.time) <= _SCREENED_ON else 16
+        apart = int(np.clip(25_000 / len(self.tracks.time), 16, 100))
         for step in range((count + 2) * apart):
             tried = setting + stride * self.root @ rng.standard_normal(len(setting))
             other = self.surprise(tried) if np.abs(tried).max() <= _REACH + 1 else math.inf
@@ -132,10 +133,21 @@ def learn(fleet: Fleet, limit: float) -> Learned:
     if fleet.has_trend:
         shapes = _curved_shapes(fleet, limit, [fit.shape.from_zero for fit in fits])
         fits += [_Fit(shape, few, fits[0]) for shape in shapes]
+        like = next(fit for fit in fits if fit.shape.path == "exponential")
+        if like.evidence > max(fit.evidence for fit in fits) - _OUT_OF_THE_RACE:
+            origins = {like.shape.from_zero, bool(may_be_ages)}
+            shapes = (Shape("exponential", origin, quickens=True) for origin in origins)
+            fits += [_Fit(shape, few, like) for shape in shapes]
     if len(many) > len(few):
         fits.sort(key=lambda fit: -fit.evidence)
         least = fits[0].evidence - _OUT_OF_THE_RACE
         fits = [_Fit(fit.shape, many, fit) for fit in fits[:4] if fit.evidence > least]
+    least = max(fit.evidence for fit in fits) - _OUT_OF_THE_RACE
+    uneven = [fit for fit in fits if fit.evidence > least and not fit.shape.only_grows]
+    if fleet.tracks.level.max() < _SEEN * fleet.scaled(limit):
+        # No curve is exact beyond the readings, and the unevenness is what allows for that.
+        uneven = [fit for fit in uneven if fit.shape.path == "straight"]
+    fits += [_Fit(replace(fit.shape, is_smooth=True), fit.tracks, fit) for fit in uneven]
     if min(fit.lowest for fit in fits) >= _IMPOSSIBLE / 2:
         raise NoEstimate("The readings are too extreme to compute with.", FIELD)
 

@@ -7,10 +7,10 @@ A part's progress w grows at its own rate r, on a clock c that runs with its age
     level = b + G(w),   reading = level + noise of the size s exp(eta level)
 
 Between parts, r is lognormal, and b and the first w are normal. G and c are shared by all parts,
-and one of them may be bent:
+and may be bent:
 
     straight      neither
-    exponential   the speed is proportional to the height above some floor
+    exponential   the speed is proportional to the height above some floor, and may grow with age
     level_power   it is a power of that height; of the level itself, in Paris's law for cracks
     age_power     the clock is a power of the age, as in running-in or corrosion
 """
@@ -72,6 +72,8 @@ class Shape:
     from_zero: bool  # time counts from new; else a part's age is known only from its first reading
     zero: float | None = None  # the level that the caller calls 0, if the floor is there
     only_grows: bool = False  # see `gamma`. With `from_zero`, parts start at `zero`
+    is_smooth: bool = False  # sigma and omega are 0: only the reading is uncertain
+    quickens: bool = False  # an exponential path whose clock is also a power of the age
 
     @cached_property
     def free(self) -> list[int]:
@@ -88,11 +90,17 @@ class Shape:
             ]
         own = {
             "straight": [BASE_SD],
-            "exponential": [BASE_SD, FIRST_SD, FLOOR],
+            "exponential": [BASE_SD, FIRST_SD, FLOOR, *[POWER] * self.quickens],
             "level_power": [FIRST_SD, POWER] if self.zero else [BASE_SD, FIRST_SD, FLOOR, POWER],
             "age_power": [BASE_SD, FLOOR, POWER],
         }
-        return [*range(BASE_SD), *own[self.path]]
+        uneven = [] if self.is_smooth else [SIGMA, GAMMA, OMEGA]
+        return [RATE, SPREAD, *uneven, NOISE, ETA, START, *own[self.path]]
+
+    @property
+    def odds(self) -> float:
+        """Before any reading. The simpler shapes are fewer, so each gets more."""
+        return (2 if self.path == "straight" else 1) * (2 if self.is_smooth else 1)
 
     def prior(self) -> tuple[Floats, Floats]:
         usual = _USUAL.copy()
@@ -109,6 +117,9 @@ class Shape:
         # The age's power is kept above 0, so that wear never stops for good.
         power = 1 - size[POWER] ** 0.7 if self.path == "age_power" else float(setting[POWER])
         bend = Bend(size[FLOOR], power)
+        clock = bend if self.path == "age_power" else Bend()
+        if self.quickens:
+            bend, clock = Bend(size[FLOOR], 1.0), Bend(0.01, 1 - math.exp(0.3 * (power - 1)))
         base, first = (float(setting[START]), size[BASE_SD]), (0.0, 0.0)
         if self.only_grows and self.from_zero:
             base = self.zero or 0.0, size[BASE_SD] + _FINEST
@@ -120,12 +131,12 @@ class Shape:
         return Model(
             shape=self,
             level=bend if self.path in ("exponential", "level_power") else Bend(),
-            clock=bend if self.path == "age_power" else Bend(),
+            clock=clock,
             rate=size[RATE],
             spread=min(size[SPREAD], 3.0),
-            sigma=size[SIGMA],
+            sigma=0.0 if self.is_smooth else size[SIGMA],
             gamma=float(setting[GAMMA]),
-            omega=size[OMEGA],
+            omega=0.0 if self.is_smooth else size[OMEGA],
             noise=size[NOISE] + _FINEST,
             eta=float(setting[ETA]),
             base=base,

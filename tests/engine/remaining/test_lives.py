@@ -97,3 +97,12 @@ def test_units_direction_spikes_and_renewals():
     mended, codes = medians(ids, times, levels, 15)
     assert codes == {"spikes_left_out", "part_replaced"}
     assert mended[[0, 2]] == pytest.approx([plain[0], 13.5], rel=0.1)
+
+
+def test_coarse_readings_are_not_taken_for_exact():
+    times, rates = np.tile(np.arange(20.0), 3), np.array([0.13, 0.156, 0.104])
+    levels = np.round(times * np.repeat(rates, 20))
+    lives = Monitored(np.repeat(list("abc"), 20), times, levels, 5).lives(1, 0.9)
+    assert all(
+        life.low < truth < life.high for life, truth in zip(lives, 5 / rates - 19, strict=True)
+    )
