@@ -12,11 +12,12 @@ from app.engine.distributions import Distribution, Fixed, Gamma, Lognormal, Norm
 from app.engine.notice import Notice, notice_about
 from app.engine.remaining.futures import DIMENSIONS, Futures
 from app.engine.remaining.gamma import GammaFutures
-from app.engine.remaining.learning import DRAWS, learn
+from app.engine.remaining.learning import learn
 from app.engine.remaining.model import Model
 from app.engine.remaining.tracks import Tracks, prepare
 from app.engine.stock.wear import ReplacementRule
 
+_LARGE_FLEET = 4000
 _BLOCK = 1 << 20  # futures held at once
 _NEVER = 1e4  # in the fleet's unit of time
 _FEW_STEPS = 10
@@ -48,6 +49,7 @@ class Monitored:
         self.learned = learn(self.fleet, limit)
         self.limit = self.fleet.scaled(limit)
         self.tracks = self.fleet.tracks.pick(self.fleet.current)
+        self.draws = self.learned.draws[:: 1 if len(self.tracks) <= _LARGE_FLEET else 2]
         self.notices = [*self.fleet.notices, *self._doubts()]
 
     @property
@@ -98,15 +100,15 @@ class Monitored:
         `in_turn` hands the draws' points round between the blocks, so that the error of one
         draw's points does not add up over the fleet and pass for doubt about the model.
         """
-        count = len(self.tracks)
-        each = 256 if count <= 500 else 64 if count <= 4000 else 32
-        points = qmc.Sobol(DIMENSIONS, rng=0).random(DRAWS * each).reshape(DRAWS, each, -1)
-        blocks = 1 + count * DRAWS * each // _BLOCK
+        count, models = len(self.tracks), len(self.draws)
+        each = 256 if count <= 500 else 64
+        points = qmc.Sobol(DIMENSIONS, rng=0).random(models * each).reshape(models, each, -1)
+        blocks = 1 + count * models * each // _BLOCK
         if in_turn and count > 200:
-            blocks = DRAWS * math.ceil(blocks / DRAWS)
+            blocks = models * math.ceil(blocks / models)
         for parts in np.array_split(np.arange(count), blocks):
             points = np.roll(points, int(in_turn), axis=0)
-            tracks, draws = self.tracks.pick(parts), zip(self.learned.draws, points, strict=True)
+            tracks, draws = self.tracks.pick(parts), zip(self.draws, points, strict=True)
             yield parts, (self._future(tracks, model, own) for model, own in draws)
 
     def lives(self, horizon: float, confidence: float) -> list[PartLife]:
@@ -127,7 +129,7 @@ class Monitored:
 
     def needs(self, rule: ReplacementRule) -> Floats:
         """Each part's chance of being replaced, a row for each draw of the model."""
-        unit, chances = self.fleet.duration, np.empty((DRAWS, len(self.tracks)))
+        unit, chances = self.fleet.duration, np.empty((len(self.draws), len(self.tracks)))
         times = rule.lead_time / unit, rule.maintenance_interval / unit
         for parts, futures in self._futures(in_turn=True):
             for draw, future in enumerate(futures):

@@ -27,6 +27,12 @@ def hull(shelf: Shelf, holding: float, ordering: float, widest: int) -> Floats:
     return work[layer, :count].copy()
 
 
+def thinned(hull: Floats, mean: float) -> Floats:
+    """At most 65 of its policies, closer together where few pieces wait."""
+    step = np.ceil(64 * np.maximum(1 - hull[:, ISSUED] / mean, 0) ** 0.25)
+    return np.asarray(hull[np.concatenate(([True], step[1:] != step[:-1]))])
+
+
 def efficient(shelf: Shelf, holding: float, ordering: float, widest: int) -> Floats:
     """Also those above the hull: every policy that no other beats in both issues and cost."""
     sums, visits = _room(shelf, widest), shelf.visits(widest)

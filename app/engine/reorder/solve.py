@@ -18,6 +18,7 @@ from app.engine.reorder.trial import Trial, try_on_the_past
 
 _CURVE_AT = np.r_[np.arange(0, 80, 5), np.arange(80, 99), 99, 99.5, 99.8, 99.9] / 100
 _NO_DEMAND = 1e-9  # pieces in a period
+_MANY_PARTS = 10_000  # whose whole hulls would take too much memory
 _FEW_PERIODS = 6
 _FEW_ISSUES = 20
 _HOLD_NONE = np.array([[-1.0, 0, 0, 0, 0, 0]])
@@ -118,7 +119,8 @@ def solve_storeroom(
                 outcomes.append(shelf.best(prices[0], float(part.shortage_cost), prices[1]))
         except InvalidInput as fault:
             raise fault.under("parts", index) from None
-        hulls.append(frontier.hull(shelf, *prices, candidate.widest(shelf)))
+        hull = frontier.hull(shelf, *prices, candidate.widest(shelf))
+        hulls.append(frontier.thinned(hull, shelf.mean) if len(parts) > _MANY_PARTS else hull)
         currents.append(part.current and shelf.outcome(*part.current))
         means.append(shelf.mean)
         if shelf.demand.is_rounded and isinstance(candidate.source, Known):
