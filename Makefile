@@ -11,7 +11,7 @@ TEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 SLOW := browser test_access.py test_against_brute_force.py test_age_reduction.py \
 	test_charts.py test_closed_forms.py test_command.py test_databases.py test_demand.py \
 	test_every_route.py test_faults.py test_fuzzing.py test_hidden_age.py test_history.py test_histories.py test_horizon.py test_host.py \
-	test_installs.py test_turns.py \
+	test_batches.py test_installs.py test_turns.py \
 	test_limits.py test_lives.py test_long_closures.py test_page.py test_paper_experiment.py test_pooled.py test_routes.py \
 	test_concessions.py test_remedies.py \
 	test_schedule_endings.py test_search.py test_service.py test_competing_lifetimes.py \

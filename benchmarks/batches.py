@@ -1,10 +1,12 @@
-"""The nightly batches and a million parts over HTTP, beside the release."""
+"""The nightly batches, a million parts and a burst over HTTP, beside the release."""
 
 import json
 import tempfile
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +18,7 @@ from benchmarks.timing import print_table
 from tests.server import serving
 
 COUNT = 2000
+BURST = 16
 PARTS = 1_000_000
 JSON = {"Content-Type": "application/json"}
 
@@ -92,6 +95,22 @@ def million_parts(command, folder, form):
     return reply.json(), [seconds, *memory]
 
 
+def after_a_burst(command, folder):
+    """The MB that all processes hold, shared pages counted once, before and 15 s after it."""
+
+    def held():
+        return sum(process.memory_full_info().pss for process in processes(client)) / 1e6
+
+    slow = items("t-policy-thresholds", 1, FAMILIES[:1])[0] | {"model": "hidden_age"}
+    with serving(folder, "--no-worker", **command) as client, ThreadPoolExecutor(BURST) as threads:
+        before = held()
+        ask = partial(client.post, json=slow, params={"format": "svg"})
+        for reply in threads.map(ask, ["/v1/t-policy-thresholds"] * BURST):
+            reply.raise_for_status()
+        time.sleep(15)
+        return before, held()
+
+
 def main():
     with tempfile.TemporaryDirectory() as name:
         then, now, source = (Path(name) / each for each in ("then", "now", "source"))
@@ -106,6 +125,8 @@ def main():
             ours, after = million_parts({}, now, form)
             worst = max(worst, max(differences(theirs, ours)))
             rows += [[form, RELEASE, *before], [form, "now", *after]]
+        idle = [[RELEASE, *after_a_burst(release, then)], ["now", *after_a_burst({}, now)]]
+    print_table(f"Idle after {BURST} charts at once", ["Version", "Before, MB", "After, MB"], idle)
     header = ["Parts by", "Version", "s", "Largest process, MB", "Growth of all, MB"]
     print_table(f"{PARTS:,} parts", header, rows)
     if worst > 1e-5:

@@ -15,6 +15,9 @@ import sqlalchemy as sa
 from app.jobs.config import JobsConfig
 from app.jobs.queue import Consumer, JobQueue
 from app.jobs.service import migrate
+from app.schemas.jobs import prepare
+from app.schemas.limits import Limits
+from app.schemas.schedule import ScheduleRequest
 from app.store.database import Database
 from app.store.errors import StoreUnavailable
 from app.store.jobs import JobStore
@@ -59,8 +62,14 @@ def test_the_documented_grants_suffice_on_the_second_of_two_hosts(url, tmp_path)
     hosts = f"127.0.0.1:{free_port()},{parts.host}:{parts.port or 5432}"
     try:
         own = f"postgresql://{role}:PASSWORD@{hosts}/{parts.database}"
+        migrate(JobsConfig(database_url=own))
+        # As after an upgrade from a version that kept this install's queue in `dbos`.
+        with closing(Database(own)) as database:
+            submission = prepare(ScheduleRequest(**fleet()), Limits())
+            unlisted = JobStore(database, lambda *_: None, 9).add("local", submission).id
         with serving(tmp_path, database_url=own) as client:
-            assert ended(client, submit(client, fleet()))["status"] == "succeeded"
+            for job_id in (unlisted, submit(client, fleet())):
+                assert ended(client, job_id)["status"] == "succeeded"
         assert "PASSWORD" not in (tmp_path / "server.log").read_text()
     finally:
         execute(url, f"DROP OWNED BY {role} CASCADE; DROP ROLE {role}")

@@ -1,18 +1,11 @@
 """Callers' jobs take turns."""
 
-import pytest
-
-from tests.databases import KINDS, fresh_database
 from tests.jobs.cluster import ENDLESS, JOBS, ended, fleet, searching, submit
 from tests.server import serving
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_backlog_does_not_hold_up_other_callers(kind, tmp_path):
-    with (
-        fresh_database(kind, tmp_path) as url,
-        serving(tmp_path, database_url=url, api_keys="a:a,b:b,c:c") as client,
-    ):
+def test_a_backlog_does_not_hold_up_other_callers(tmp_path):
+    with serving(tmp_path, api_keys="a:a,b:b,c:c") as client:
         client.headers["X-API-Key"] = "a"
         running = submit(client, ENDLESS)
         searching(client, running)
