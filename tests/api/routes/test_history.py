@@ -160,3 +160,26 @@ def test_poor_records_are_refused_at_submission(client, change, pointer):
     body = tuned_plant()
     body["history"] |= change
     assert pointers(client.post(JOBS, json=body))[0].startswith(pointer)
+
+
+def test_the_rules_of_real_work_hold_for_assets_that_only_the_orders_name(client, untidy):
+    body, _, before, _ = untidy
+    served = [row["asset_id"] for row in before["plan"] if row["dates"]]
+    long_job = {"id": served[0], "duration_days": 2, "work": [{"crew": "c", "hours": 12}]}
+    end = date.fromisoformat(body["start_date"]) + timedelta(body["horizon_days"] - 1)
+    amount = 0.8 * before["cost_breakdown"]["preventive"]
+    body = body | {
+        "assets": [a for a in body["assets"] if a["id"] not in served[:3]] + [long_job],
+        "crews": [{"id": "c", "hours_per_day": 8}],
+        "exclusions": [{"id": "trio", "asset_ids": served[:3]}],
+        "budgets": [{"start": body["start_date"], "end": str(end), "amount": amount}],
+        "previous_plan": before["plan"],
+        "change_cost": 10,
+        "frozen_days": 14,
+        "generations": 0,
+    }
+    result = planned(client, body)
+    assert 0.9 * amount < result["budget_use"][0]["spent"] <= amount
+    dropped = sum(change["from_date"] is not None for change in result["changes"])
+    assert result["change_charge"] == 10 * dropped > 0
+    assert result["lower_bound"] <= result["objective_value"]

@@ -136,7 +136,10 @@ class Evolution:
         if self.best and self.cluster.network.size <= MOST_ASSETS_TO_SPLIT:
             tasks.insert(0, partial(self._split, self._spawn(), halt))
         if self.best and self.best.genes.length.sum() >= LEAST_JOBS_TO_REFINE:
-            tasks.insert(0, partial(self._refine, stages * (self._size // 2), self._spawn(), halt))
+            tasks.insert(0, partial(self._refine, stages * self._size, self._spawn(), halt))
+            stages //= (
+                2 if len(self.cluster.coupling.setup) else 1
+            )  # among stops, refining gains more
         tasks += [
             partial(self._best_child, stages, self._spawn(), halt) for _ in range(self._size // 2)
         ]
@@ -175,7 +178,7 @@ class Evolution:
         guide = self._guide
         if guide is None or self.best is None:
             return False
-        return bool(abs(guide.mixed_cost - self.bound) < 0.02 * self.gap)
+        return bool(abs(guide.mixed_cost - self.bound) < 0.004 * self.gap)
 
     def _drawn(self, guide: Guide, rng: Generator, halt: Bools) -> Annealer:
         """Each asset draws one plan of its mix, and each group its stops."""

@@ -13,11 +13,11 @@ from app.engine.schedule.search.breeding.annealing import Annealer
 from app.engine.schedule.search.breeding.individual import Individual
 from app.engine.schedule.search.clusters import Cluster
 
-JOBS_IN_FOCUS = 25, 90
+JOBS_IN_FOCUS = 25, 70
 LEAST_DAYS = 7
-STAGES = 10, 30
-HEAT_RANGE = 0.1, 6.0  # times what a job loses against the bound
-OVERHEAD = 0.05  # of a whole stage, for each stage of a part
+STAGES = 8, 20
+HEAT_RANGE = 0.1, 0.8  # times what a job loses against the bound
+OVERHEAD = 0.02  # of a whole stage, for each stage of a part
 
 
 def refined(
