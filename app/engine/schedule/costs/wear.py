@@ -8,7 +8,7 @@ ends the plan x days after a service costs, above a new one,
 
 which is the relative value function of that average-cost problem, with V(0) = 0. T keeps the
 asset's interval limits, and may be infinite where running to failure is cheapest. c includes an
-equal share of a group's set-up cost. V is never below 0: wear is charged, not credited.
+equal share of a group's set-up cost on each of its days. V is never below 0: wear is only charged.
 
 Under `first_failure`, neglect would cost one failure for all time. So the time after the horizon
 is valued by `renewal`. T also keeps to the intervals that the records support.
@@ -79,7 +79,8 @@ def wear_charges(
         if not problem.leaves_wear(asset):
             continue
         if asset.group is not None:
-            setup = problem.groups[asset.group].setup_cost / members[asset.group]
+            daily = problem.groups[asset.group].setup_cost
+            setup = daily * asset.duration_days / members[asset.group]
             asset = replace(asset, preventive_cost=asset.preventive_cost + setup)
         renews = problem.model_of(asset) == "renewal"
         values = _Values(asset, choice, _outlook(asset, renewals if renews else None), renews)
