@@ -145,6 +145,20 @@ def test_a_good_start_is_kept_and_a_broken_one_is_not(plant, monkeypatch):
     assert check_plan(plant[0], outcome.plan).violations == []
 
 
+def test_a_replan_without_time_mends_the_previous_plan(monkeypatch):
+    monkeypatch.setattr(threads, "GRACE_SECONDS", 60)
+    problem = busy_crew_fleet(100, 365)
+    costs = interval_costs(problem)
+    previous = search(problem, costs, budget=generations(0)).plan
+    assets = [replace(a, previous_days=d) for a, d in zip(problem.assets, previous, strict=True)]
+    assets[1] = replace(assets[1], pinned_days=(140,))
+    assets[2] = replace(assets[2], pinned_days=(140,))
+    problem = replace(problem, assets=tuple(assets), change_cost=0.5, frozen_days=14)
+    plan = search(problem, costs, budget=Budget(1e-9)).plan
+    assert check_plan(problem, plan).violations == []
+    assert 2 <= sum(old != new for old, new in zip(previous, plan, strict=True)) <= 10
+
+
 def test_children_keep_the_rules_and_the_merged_one_beats_both_parents(plant):
     problem, costs = plant
     (cluster,) = split(problem, build_network(problem, costs))

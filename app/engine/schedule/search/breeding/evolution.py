@@ -97,8 +97,8 @@ class Evolution:
             found.append(Annealer(self.cluster, genes, rng, halt).individual())
         best = min(found, key=lambda each: each.rank)
         attempts = [(best.genes, best.overload > 0)]
-        if best.overload:  # a start that is nearly right is better mended than replaced
-            attempts += [(each.genes, False) for each in found[1:]]
+        # A start that is nearly right, as in a replan, is better mended than replaced.
+        attempts += [(each.genes, False) for each in found[1:] if each.overload]
         for genes, from_scratch in attempts:
             annealer = Annealer(self.cluster, genes, rng, halt)
             annealer.plan_greedily(from_scratch)
