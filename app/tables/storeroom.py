@@ -43,7 +43,7 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
         "Where quantities have both signs: what the negative ones are.",
     ),
     "holding_rate": (
-        Annotated[float, Field(gt=0, le=100)],
+        Annotated[float, Field(gt=0, le=1)],
         "For parts without a holding_cost: a year's holding as a share of the unit_cost; "
         f"{_USUAL_HOLDING_RATE} by default.",
     ),

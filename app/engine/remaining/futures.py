@@ -19,7 +19,7 @@ class Futures:
     """Arrays have a row for each track and a column for each of the `points`, in the unit cube."""
 
     @quietly
-    def __init__(self, tracks: Tracks, model: Model, limit: float, points: Floats) -> None:
+    def __init__(self, tracks: Tracks, model: Model, limit: Floats | float, points: Floats) -> None:
         self.model, self.points, self.normals = model, points.T, special.ndtri(points.T)
         states, _, ages = at.track(tracks, model)
         weights = states[..., at.WEIGHT]

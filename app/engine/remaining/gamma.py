@@ -92,7 +92,7 @@ def _quantile(shape: Floats, normal: Floats) -> Floats:
 class GammaFutures:
     """As `futures.Futures`."""
 
-    def __init__(self, tracks: Tracks, model: Model, limit: float, points: Floats) -> None:
+    def __init__(self, tracks: Tracks, model: Model, limit: Floats | float, points: Floats) -> None:
         self.model, self.normals, lasts = model, special.ndtri(points.T), tracks.bounds[1:] - 1
         shape, rate, _ = update(tracks, model)
         beta = _quantile(shape[:, None], self.normals[0]) / rate[:, None]

@@ -10,6 +10,7 @@ from scipy.stats import qmc
 from app.engine.arrays import Bools, Floats, Ints
 from app.engine.distributions import Distribution, Fixed, Gamma, Lognormal, Normal, Table
 from app.engine.notice import Notice, notice_about
+from app.engine.remaining import unseen
 from app.engine.remaining.futures import DIMENSIONS, Futures
 from app.engine.remaining.gamma import GammaFutures
 from app.engine.remaining.learning import learn
@@ -22,6 +23,7 @@ _BLOCK = 1 << 20  # futures held at once
 _NEVER = 1e4  # in the fleet's unit of time
 _FEW_STEPS = 10
 _FAR_AHEAD = 3.0
+_MOSTLY_SEEN = 0.75  # of the way to the limit
 _FAR_OFF = 4.0  # standard deviations
 # A life as a table: the bounds of its shares, finer in the early tail, where plans are decided.
 _SHARES = np.r_[0, 0.002, 0.005, 0.01, 0.02, 0.035, np.arange(0.05, 0.96, 0.025), 0.98, 1].round(3)
@@ -49,6 +51,7 @@ class Monitored:
         self.learned = learn(self.fleet, limit)
         self.limit = self.fleet.scaled(limit)
         self.tracks = self.fleet.tracks.pick(self.fleet.current)
+        self.seen = unseen.farthest_seen(self.fleet.tracks)
         self.draws = self.learned.draws[:: 1 if len(self.tracks) <= _LARGE_FLEET else 2]
         self.notices = [*self.fleet.notices, *self._doubts()]
 
@@ -80,17 +83,28 @@ class Monitored:
                 "No part has been watched for a third of a usual life. If wear changes its pace "
                 "later, as it often does, the readings cannot show it yet.",
             )
+        elif fleet.has_trend and self.seen < _MOSTLY_SEEN * self.limit:
+            yield Notice(
+                "end_of_path_not_seen",
+                f"No part has been followed past {self.seen / self.limit:.0%} of the way to the "
+                "limit. `low` allows for wear that speeds up from there, but `median` hardly does. "
+                "Add the readings of parts that wore out, or read these again well before `low`.",
+            )
         latest = tracks.level[tracks.bounds[1:] - 1]
         text = "The latest reading is already at or past the limit on"
         yield from self._about("parts_past_limit", text, latest >= self.limit)
-        future = self._future(tracks, self.learned.best, np.full((1, DIMENSIONS), 0.5))
+        future = self._future(tracks, self.learned.best, np.full((1, DIMENSIONS), 0.5), np.zeros(1))
         if isinstance(future, Futures):
             text = "The latest reading is far from what the earlier ones foretold. Read it again on"
             yield from self._about("reading_off_path", text, np.abs(future.miss) > _FAR_OFF)
 
-    def _future(self, tracks: Tracks, model: Model, points: Floats) -> Futures | GammaFutures:
+    def _future(
+        self, tracks: Tracks, model: Model, points: Floats, power: Floats
+    ) -> Futures | GammaFutures:
         kind = GammaFutures if model.shape.only_grows else Futures
-        return kind(tracks, model, self.limit, points)
+        return kind(
+            tracks, model, unseen.nearer_limits(tracks, self.seen, self.limit, power), points
+        )
 
     def _futures(
         self, in_turn: bool = False
@@ -103,13 +117,14 @@ class Monitored:
         count, models = len(self.tracks), len(self.draws)
         each = 256 if count <= 500 else 64
         points = qmc.Sobol(DIMENSIONS, rng=0).random(models * each).reshape(models, each, -1)
+        powers = unseen.powers(self.draws, each) * self.fleet.has_trend
         blocks = 1 + count * models * each // _BLOCK
         if in_turn and count > 200:
             blocks = models * math.ceil(blocks / models)
         for parts in np.array_split(np.arange(count), blocks):
             points = np.roll(points, int(in_turn), axis=0)
-            tracks, draws = self.tracks.pick(parts), zip(self.draws, points, strict=True)
-            yield parts, (self._future(tracks, model, own) for model, own in draws)
+            tracks, draws = self.tracks.pick(parts), zip(self.draws, points, powers, strict=True)
+            yield parts, (self._future(tracks, *draw) for draw in draws)
 
     def lives(self, horizon: float, confidence: float) -> list[PartLife]:
         fleet, found = self.fleet, []

@@ -86,10 +86,11 @@ def prepare(asset_ids: Sequence[str], time: Floats, level: Floats, limit: float)
     def about(code: str, text: str, where: Bools) -> list[Notice]:
         return notice_about(code, text, [ids[index] for index in np.unique(asset[where])])
 
-    is_spike = _spikes(asset, level)
+    towards = 1 if limit >= start else -1
+    way = abs(limit - start) / size
+    is_spike = _spikes(asset, level) | _slips_at_ends(asset, level * towards, way)
     notices = about("spikes_left_out", "A lone reading far off the path was left out on", is_spike)
     asset, time, level = asset[~is_spike], time[~is_spike], level[~is_spike]
-    towards = 1 if limit >= start else -1
     is_renewal = _renewals(asset, level * towards)
     text = "The level goes back to near its start, which is taken for a new part, on"
     notices += about("part_replaced", text, is_renewal)
@@ -138,6 +139,19 @@ def _spikes(asset: Ints, level: Floats) -> Bools:
     return is_spike
 
 
+def _slips_at_ends(asset: Ints, level: Floats, way: float) -> Bools:
+    """First or last readings that lie behind their neighbour and the start by twice the `way`.
+
+    One as far beyond the limit stays, as it may be a real failure.
+    """
+    is_first = run_starts(asset)
+    is_last = run_ends(is_first)
+    neighbour = np.where(is_first, np.roll(level, -1), np.roll(level, 1))
+    usual = _FAR * np.median(np.abs(np.diff(level)[~is_first[1:]]))
+    behind = np.minimum(neighbour, 0) - level
+    return np.asarray((is_first != is_last) & (behind > max(2 * way, usual)))
+
+
 def _renewals(asset: Ints, level: Floats) -> Bools:
     """Falls that undo most of the wear, and are much larger than the other falls and steps."""
     step, is_later = np.diff(level, prepend=0), ~run_starts(asset)
@@ -176,7 +190,19 @@ def _trend(track: Ints, time: Floats, level: Floats) -> tuple[float, float, bool
     # A long run of steps that all go one way is a trend, however uneven they are.
     moves = np.sign(slope) * rises[rises != 0]
     by_signs = special.bdtr((moves <= 0).sum(), len(moves), 0.5) < 0.01
-    return slope, max(float(error), 1e-12), bool(slope and (by_line or by_steps or by_signs))
+    is_shown = by_line or by_steps or by_signs or _one_wears(count, np.sign(slope) * level, rises)
+    return slope, max(float(error), 1e-12), bool(slope and is_shown)
+
+
+def _one_wears(count: Ints, level: Floats, steps: Floats) -> bool:
+    """Whether a part has risen far more than the others move, by two readings at either end."""
+    last = count.cumsum()[count >= 4] - 1
+    first = last + 1 - count[count >= 4]
+    if not len(last):
+        return False
+    usual = max(1.48 * float(np.median(np.abs(level[last] - level[first]))), _usual_size(steps))
+    ends = np.minimum(level[last], level[last - 1]), np.maximum(level[first], level[first + 1])
+    return bool((ends[0] - ends[1]).max() > _FAR * usual > 0)
 
 
 def _averaged(track: Ints, time: Floats, level: Floats) -> Tracks:

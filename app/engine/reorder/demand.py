@@ -92,7 +92,7 @@ class Learned:
     issues_through: Floats
     pack: int
     size: tuple[float, float, float]  # in packs: the mean, the variance, the doubt
-    caution: float
+    caution: float = 1.0
 
     @property
     def mean(self) -> float:
@@ -120,7 +120,7 @@ class Learned:
 
 
 def learn_demand(
-    histories: Sequence[Ints], lead_times: Sequence[int], standing: int, caution: float = 1.0
+    histories: Sequence[Ints], lead_times: Sequence[int], standing: int
 ) -> list[Learned]:
     """The demand that each part will meet over the next `standing` periods."""
     occurrence = learn_occurrence([history > 0 for history in histories])
@@ -134,9 +134,7 @@ def learn_demand(
         np.column_stack((sizes.mean, sizes.variance, sizes.doubt)),
     )
     return [
-        Learned(
-            soon, chance, state @ counts[lead], state @ counts[lead + 1], pack, tuple(size), caution
-        )
+        Learned(soon, chance, state @ counts[lead], state @ counts[lead + 1], pack, tuple(size))
         for state, lead, soon, chance, pack, size in zip(
             states, lead_times, *(column.tolist() for column in columns), strict=True
         )

@@ -12,9 +12,10 @@ from app.engine.errors import InvalidInput, NoEstimate
 from app.engine.notice import Notice, notice_about
 from app.engine.reorder import frontier
 from app.engine.reorder.allocation import Ladder
-from app.engine.reorder.demand import Known, Source, learn_demand
+from app.engine.reorder.demand import Known, Source
+from app.engine.reorder.histories import Foresight, foresee
 from app.engine.reorder.policy import Outcome, Shelf
-from app.engine.reorder.trial import Trial, try_on_the_past
+from app.engine.reorder.trial import Trial
 
 _CURVE_AT = np.r_[np.arange(0, 80, 5), np.arange(80, 99), 99, 99.5, 99.8, 99.9] / 100
 _NO_DEMAND = 1e-9  # pieces in a period
@@ -101,7 +102,7 @@ def solve_storeroom(
 
     Demand from histories is that of the next `standing` periods.
     """
-    sources, trial = _sources(parts, standing)
+    sources, foresight = _sources(parts, standing)
     candidates = list(_candidates(parts, sources, budget is not None))
     hulls, outcomes, currents, means, rounded = [], [], [], [], []
     for index, candidate in enumerate(candidates):
@@ -129,7 +130,7 @@ def solve_storeroom(
     ladder = Ladder(hulls, np.array([part.unit_cost for part in parts]))
     del hulls
     demand = math.fsum(means)
-    notices = list(_doubts(parts))
+    notices = [*_doubts(parts), *foresight.notices]
     text = "Demand is so large that it was counted in lots, so the policy is only near the best for"
     notices += notice_about("demand_rounded", text, rounded)
     if fill_rate is not None:
@@ -140,10 +141,10 @@ def solve_storeroom(
     if fill_rate is not None or budget is not None:
         outcomes = [Outcome(*row) for row in chosen[:, : frontier.COST].tolist()]
     advice = map(Advice, outcomes, currents, means, (c.source.deciles() for c in candidates))
-    return Storeroom(list(advice), _curve(ladder, demand), trial, notices)
+    return Storeroom(list(advice), _curve(ladder, demand), foresight.trial, notices)
 
 
-def _sources(parts: Sequence[Part], standing: int) -> tuple[list[Source], Trial | None]:
+def _sources(parts: Sequence[Part], standing: int) -> tuple[list[Source], Foresight]:
     recorded = [(p.demand, p.lead_time) for p in parts if isinstance(p.demand, np.ndarray)]
     histories, lead_times = [pair[0] for pair in recorded], [pair[1] for pair in recorded]
     if recorded and not any(map(len, histories)):
@@ -151,13 +152,15 @@ def _sources(parts: Sequence[Part], standing: int) -> tuple[list[Source], Trial 
         message = "Every history is empty, so there is nothing to learn the demand from."
         raise NoEstimate(message, "parts", first, "history")
     prices = _prices(parts, "holding_cost")[[isinstance(p.demand, np.ndarray) for p in parts]]
-    trial = try_on_the_past(histories, lead_times, prices, standing) if recorded else None
-    caution = trial.caution if trial else 1.0
-    learned = iter(learn_demand(histories, lead_times, standing, caution) if recorded else ())
+    ids = [part.id for part in parts if isinstance(part.demand, np.ndarray)]
+    foresight = Foresight([], None, [])
+    if recorded:
+        foresight = foresee(ids, histories, lead_times, prices, standing)
+    learned = iter(foresight.demands)
     return [
         next(learned) if isinstance(part.demand, np.ndarray) else Known(part.demand, part.lead_time)
         for part in parts
-    ], trial
+    ], foresight
 
 
 def _prices(parts: Sequence[Part], field: str) -> Floats:
@@ -216,7 +219,9 @@ def _doubts(parts: Sequence[Part]) -> Iterator[Notice]:
 def _budget_notices(
     parts: Sequence[Part], budget: float, chosen: Floats, ladder: Ladder
 ) -> Iterator[Notice]:
-    if len(ladder.prices) and not chosen[:, frontier.HIGH].any():
+    # A piece that is issued as soon as it comes adds little to the mean, but must still be bought.
+    is_below_a_piece = budget < min(part.unit_cost for part in parts)
+    if len(ladder.prices) and (is_below_a_piece or not chosen[:, frontier.HIGH].any()):
         message = "The budget is too small to keep a single piece in stock. See `curve`."
         yield Notice("budget_buys_nothing", message)
     elif budget > ladder.cost[-1]:

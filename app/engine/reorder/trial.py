@@ -23,7 +23,7 @@ _ASKED = 0.95
 _MOST_PARTS = 5000
 _FEWEST_PARTS = 20  # with an issue in the periods tried
 _USUAL_ERROR = 0.2  # of the power
-_LEAST_POWER = 0.6
+LEAST_POWER = 0.6
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +67,7 @@ def try_on_the_past(
     share = waited.sum() / asked.sum()
 
     shares = (1 - chosen[:, frontier.ISSUED] / means).clip(0)
-    powers = np.linspace(_LEAST_POWER, 1, 41)
+    powers = np.linspace(LEAST_POWER, 1, 41)
     foreseen = np.array([means @ shares**power for power in powers]) / means.sum()
     error = math.sqrt(((waited - share * asked) ** 2).sum()) / asked.sum()
     surprise = ((foreseen - share) / max(error, 1e-9)) ** 2 + ((1 - powers) / _USUAL_ERROR) ** 2

@@ -45,7 +45,8 @@ def test_it_says_what_to_order_and_what_todays_levels_achieve(client):
 
 
 @pytest.mark.parametrize(
-    ("budget", "code"), [(0, "budget_buys_nothing"), (1e6, "budget_not_needed")]
+    ("budget", "code"),
+    [(0, "budget_buys_nothing"), (9, "budget_buys_nothing"), (1e6, "budget_not_needed")],
 )
 def test_an_odd_budget_gets_a_stated_answer(client, budget, code):
     answer = client.post(ROUTE, json={"budget": budget, "parts": stocked()}).json()

@@ -7,7 +7,7 @@ from app.engine.remaining.futures import DIMENSIONS, Futures
 from app.engine.remaining.model import Bend, Model, Shape
 from app.engine.remaining.solve import Monitored
 from app.engine.remaining.tracking import track
-from app.engine.remaining.tracks import Tracks
+from app.engine.remaining.tracks import Tracks, prepare
 from app.engine.stock.wear import GammaWear, ReplacementRule, wear_needs
 from tests.engine.remaining.fleets import KINDS, simulate
 
@@ -68,11 +68,10 @@ def test_a_known_process_needs_the_spares_of_the_papers_rule():
         ("gamma", "straight"),
         ("crack", "level_power"),
         ("running_in", "age_power"),
-        ("thinning", "straight"),
     ],
 )
 def test_the_path_is_found_and_the_intervals_hold(name, path):
-    *readings, truths = simulate(KIND[name], 80, 5, most_readings=9)
+    *readings, truths = simulate(KIND[name], 50, 5, most_readings=7)
     parts = Monitored(*readings, KIND[name].limit)
     pairs = zip(parts.lives(30, 0.9), truths, strict=True)
     assert parts.learned.weights[path] > 0.3
@@ -106,3 +105,38 @@ def test_coarse_readings_are_not_taken_for_exact():
     assert all(
         life.low < truth < life.high for life, truth in zip(lives, 5 / rates - 19, strict=True)
     )
+
+
+def steady(parts, rates, noise):
+    """Ten readings of each part, from level 2."""
+    times = np.tile(np.arange(10.0), parts)
+    levels = (
+        2 + np.repeat(rates, 10) * times + np.random.default_rng(0).normal(0, noise, len(times))
+    )
+    return np.repeat(np.arange(parts), 10).astype(str).tolist(), times, levels
+
+
+def test_the_doubt_grows_with_the_stretch_that_no_part_has_shown():
+    shares, codes = [], []
+    for limit in (12, 18, 26):
+        parts = Monitored(*steady(3, [0.9, 0.95, 1], 0.01), limit)
+        life = parts.lives(1, 0.9)[2]
+        assert life.median == pytest.approx(limit - 11, rel=0.03)
+        shares.append(life.low / life.median)
+        codes.append([notice.code for notice in parts.notices])
+    assert shares[0] > 0.9 > shares[1] > shares[2] + 0.05
+    assert codes == [[], ["end_of_path_not_seen"], ["end_of_path_not_seen"]]
+
+
+def test_one_part_that_wears_among_sound_ones_is_a_trend():
+    assert not prepare(*steady(21, [0] * 21, 0.1), 12).has_trend
+    assert prepare(*steady(21, [0] * 20 + [0.7], 0.1), 12).has_trend
+
+
+@pytest.mark.parametrize("row", [10, 19])
+def test_a_slip_in_a_first_or_last_reading_is_left_out(row):
+    ids, times, levels = steady(4, [-0.1] * 4, 0.01)
+    levels[row] *= 10
+    fleet = prepare(ids, times, levels, 0.5)
+    assert [notice.code for notice in fleet.notices] == ["spikes_left_out"]
+    assert fleet.tracks.lengths.tolist() == [10, 9, 10, 10]

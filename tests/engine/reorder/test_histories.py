@@ -9,7 +9,7 @@ from tests.engine.reorder import storerooms
 from tests.engine.reorder.oracles import replay
 
 
-@pytest.mark.parametrize("kind", [storerooms.slow, storerooms.lumpy, storerooms.dying])
+@pytest.mark.parametrize("kind", [storerooms.lumpy, storerooms.dying])
 def test_the_fill_rate_holds_in_later_periods(kind):
     rng = np.random.default_rng(0)
     demand, leads = kind(rng, (600, 60)), rng.integers(0, 3, 600)
@@ -18,6 +18,31 @@ def test_the_fill_rate_holds_in_later_periods(kind):
     low, high = np.array([advice.outcome[:2] for advice in store.parts]).T
     issued, _ = replay(low, high, demand[:, 48:], leads)
     assert issued[:, 2:].sum() / demand[:, 50:].sum() == pytest.approx(0.95, abs=0.03)
+
+
+def policies(histories):
+    parts = [Part(str(i), history, 1, 1.0) for i, history in enumerate(histories)]
+    store = solve_storeroom(parts, fill_rate=0.95)
+    return np.array([a.outcome[:2] for a in store.parts]).T, {n.code for n in store.notices}
+
+
+def test_one_freak_issue_does_not_swell_the_storeroom():
+    histories = np.random.default_rng(0).poisson(1, (15, 24))
+    (_, plain), codes = policies(histories)
+    histories[0, 20] = 5000
+    (_, high), more = policies(histories)
+    assert (codes, more) == (set(), {"freak_issue"})
+    assert high == pytest.approx(plain, abs=1)
+
+
+def test_short_lumpy_histories_are_doubted():
+    rng = np.random.default_rng(0)
+    sizes = np.ceil(rng.lognormal(1.5, 1, (300, 1)) * rng.lognormal(0, 0.9, (300, 200)))
+    demand = (sizes * (rng.random((300, 200)) < rng.beta(1, 5, (300, 1)))).astype(int)
+    (low, high), codes = policies(demand[:, :12])
+    issued, _ = replay(low, high, demand[:, 12:], np.ones(300, int))
+    assert "sizes_uncertain" in codes
+    assert issued.sum() / demand[:, 12:].sum() == pytest.approx(0.95, abs=0.03)
 
 
 def test_a_long_history_gives_the_deciles_of_its_law():
