@@ -89,6 +89,22 @@ class Annealer:
         if self._overloaded_assets().size:
             self._replan(self._overloaded_assets())
 
+    def fall_back(self, safe: Genes) -> None:
+        """Assets in an overload take their plans from one that has none, and improve on them."""
+        workload, taken = self._workload, np.zeros(self._network.size, dtype=bool)
+        self._set_slopes(0.0, HARD)
+
+        def in_the_way() -> Ints:
+            assets = self._overloaded_assets()
+            return assets[~taken[assets]]
+
+        while (assets := in_the_way()).size:
+            workload.days[assets], workload.length[assets] = safe.days[assets], safe.length[assets]
+            taken[assets] = True
+            self._lay_out()
+            self._replan(in_the_way())  # most of those that they displace can move by themselves
+        self._replan(np.flatnonzero(taken))
+
     def draw_stops(self, guide: Guide) -> None:
         """Draw each group's stops evenly from the relaxation's, and let the members choose."""
         workload, coupling = self._workload, self._coupling

@@ -102,6 +102,8 @@ class Evolution:
         for genes, from_scratch in attempts:
             annealer = Annealer(self.cluster, genes, rng, halt)
             annealer.plan_greedily(from_scratch)
+            if not best.overload:
+                annealer.fall_back(best.genes)
             greedy = annealer.individual()
             if greedy.genes.legal(network).all() and greedy.rank < best.rank:
                 best = greedy
