@@ -25,6 +25,7 @@ from app.store.errors import CannotStart
 
 _JOBS = JobsConfig()
 _LONGEST_NAME = 100
+_COMMENT = re.compile(r"(^|\s)#.*")  # A key may hold a # of its own.
 _WATCHDOG_MARGIN_SECONDS = 3600  # for cost tables, simulations and compiling, beside the search
 
 
@@ -55,8 +56,7 @@ def _key_lines(file: Path) -> list[tuple[str, str]]:
     entries = [
         (f"line {number}", entry)
         for number, line in enumerate(lines, 1)
-        if not line.lstrip().startswith("#")
-        for entry in line.split(",")
+        for entry in _COMMENT.sub("", line).split(",")
         if entry.strip()
     ]
     if not entries:  # Taking it for "no keys" would open the service.

@@ -137,6 +137,11 @@ def test_a_file_without_usable_keys_stops_the_start(tmp_path, text):
     assert "s3cret" not in str(caught.value)
 
 
+def test_a_comment_after_a_key_is_no_part_of_it(tmp_path):
+    (tmp_path / "keys").write_text("erp:one  # until May, then:gone\n  # old:two\ndesk:t#ree\n")
+    assert load_settings(api_keys_file=tmp_path / "keys").callers == {"one": "erp", "t#ree": "desk"}
+
+
 def test_batches_whose_caller_has_gone_are_stopped(hosted, folder):
     for number in range(3):
         with pytest.raises(httpx.ReadTimeout):
