@@ -8,8 +8,9 @@ from scipy import special, stats
 
 from app.engine.ages.together import solve_ages_together
 from app.engine.damage import DamageModel, ShockMode
+from app.engine.damage.solve import best_level
 from app.engine.damage.together import best_levels_together
-from app.engine.distributions import Exponential, Fixed, Gamma
+from app.engine.distributions import Exponential, Fixed, Gamma, Weibull
 from app.engine.distributions.stacked import stacks
 from app.engine.stock.together import Group, age_demands_together
 from app.engine.t_policy.together import solve_thresholds_together
@@ -70,6 +71,26 @@ def test_levels_match_the_closed_form_for_exponential_damage():
     for limit in limits:
         exact = float(special.wrightomega(limit))
         assert (solved[limit].level, solved[limit].cost_rate) == pytest.approx((exact, 1 / exact))
+
+
+@pytest.mark.parametrize("ratio", [1e3, 1e6, 1e9])
+def test_a_level_agrees_however_dear_and_rare_its_failures(ratio):
+    model = DamageModel((ShockMode(1, 1, Gamma(0.27, 0.032), ratio),), Weibull(60, 1), 1)
+    alone = best_level(model, with_curve=False)
+    found = best_levels_together({0: (model, None)}).get(0, alone)
+    for figure in ("level", "cost_rate", "failure_probability"):
+        assert getattr(found, figure) == pytest.approx(getattr(alone, figure), rel=1e-5, abs=0)
+
+
+def test_heavily_discounted_failures_match_the_closed_form():
+    """A gamma life's discounted chance of failure is (1 + rate * scale) ** -shape."""
+    rates = np.geomspace(0.01, 4, 30)
+    life = {"family": "gamma", "shape": 30, "scale": 1}
+    item = {"lifetime": life, "preventive_cost": 1, "failure_cost": 6}
+    found = answers("replacement-ages", [item | {"discount_rate": rate} for rate in rates])
+    exact = 6 * rates / ((1 + rates) ** 30 - 1)
+    never = [each["result"]["run_to_failure_cost_rate"] for each in found]
+    assert never == pytest.approx(exact, rel=1e-5, abs=0)
 
 
 @pytest.mark.parametrize("shape", [0.8, 2.5, 9])

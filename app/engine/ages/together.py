@@ -22,6 +22,8 @@ from app.engine.numerics.stacked_ages import (
 )
 from app.engine.policy import break_even
 
+_LEAST_FAILURES = 1e-9  # discounted. Fewer may lie where both rules have cut a panel short.
+
 
 class _Cycles:
     def __init__(self, knots: Knots, columns: Floats, order: int) -> None:
@@ -33,6 +35,7 @@ class _Cycles:
             self._while_waiting = StackedIntegrals(knots, 1.0, discount + 1 / self._wait, order)
         length, failures = self._before_due.whole
         self.failure_rate = self._failure_cost * failures / length
+        self.sees_failures = failures > _LEAST_FAILURES
 
     def rates_and_slopes(self, place: Place) -> tuple[Floats, Floats]:
         rows, planned = self._before_due.head(place), self._before_due.weight(place)
@@ -94,7 +97,7 @@ def _solve(knots: Knots, asked: list[tuple[AgeProblem, float | None]]) -> Floats
     age, rate, sure = only_minimum(
         knots, rough.rates_and_slopes, fine.rates_and_slopes, never, humped
     )
-    sure &= agree(rough.failure_rate, never)
+    sure &= agree(rough.failure_rate, never) & fine.sees_failures
     compared = np.array([age for _, age in asked], dtype=float)  # None becomes NaN
     if (given := ~np.isnan(compared)).any():
         place = knots.place(compared)

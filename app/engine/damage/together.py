@@ -29,7 +29,7 @@ _SPENT = 24.0  # the failure level's cumulative hazard at the grid's end
 _FAINT = 1e-7  # a ripple's height
 # The finer grid errs by an eighth of its difference from the rougher one, or less.
 _AGREEMENT = 8e-6
-_RARE_FAILURE = 1e-6
+_RARE_FAILURE = 1e-6  # Below this chance, the tails that both grids cut off begin to count.
 _NO_CURVE = np.empty(0)
 
 
@@ -138,11 +138,12 @@ def _solve(asked: list[Question], tops: Floats, cells: int) -> tuple[Floats, Flo
         )
     rough, fine = found
     changes = np.abs(rough - fine) / np.abs(fine)
-    changes[3] = np.abs(rough - fine)[3] / (np.abs(fine[3]) + _RARE_FAILURE) / 4
+    changes[3] /= 4
     changes[5, np.isnan(compared)] = 0
     errors = np.maximum(changes.max(axis=0), np.abs(grids[1].final[1] - 1))
     # Between the multiples of a nearly constant damage, many levels cost the same.
     sure &= (fine[0] == 1) | ~(is_flat | (grids[1].at(0.9 * fine[0])[0] > (1 - 1e-4) * fine[4]))
+    sure &= ~(np.maximum(rough[3], fine[3]) < _RARE_FAILURE)
     fine[0] = np.where(fine[0] < 1, fine[0] * tops, np.nan)
     return fine.T, np.where(sure, errors, np.inf)
 
