@@ -99,6 +99,23 @@ def test_impossible_rules_come_with_a_remedy(client):
     ]
 
 
+def test_a_job_is_shortened_only_as_far_as_its_crew_can_do_it(client):
+    job = {"duration_days": 3, "crew": "fitters", "work_hours": 12}
+    body = request(
+        asset(age_days=0, max_interval_days=20, windows=[period(10, 11)], **job),
+        horizon_days=22,
+        crews=[{"id": "fitters", "hours_per_day": 8}],
+    )
+    remedies = planned(client, body).json()["remedies"]
+    assert ("duration_days", 1) in [(each["rule"], each["change"]) for each in remedies]
+
+
+@pytest.mark.parametrize(("began", "warned"), [("02", False), ("03", True), ("07", False)])
+def test_a_replan_warns_of_a_long_job_that_is_still_under_way(client, began, warned):
+    body = overhaul_plant(previous_plan=[{"asset_id": "duty", "dates": [f"2030-01-{began}"]}])
+    assert ("work_under_way" in codes(evaluated(client, body, duty=[]))) == warned
+
+
 def uploaded(client, *rows, heading="duration_days"):
     lines = [f"id,preventive_cost,failure_cost,max_interval_days,{heading},work,exclusion"]
     lines += [f"{name},1,8,6,{rest}" for name, rest in zip("abc", rows, strict=False)]

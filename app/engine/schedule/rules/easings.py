@@ -14,7 +14,10 @@ _HOUR_STEP = 0.25
 
 
 class Easing(NamedTuple):
-    """`eased` and `words` take the change: a multiple of `step`, up to `most`."""
+    """`eased` and `words` take the change: a multiple of `step`, up to `most`.
+
+    If it `can_overshoot`, a larger change may fail where a smaller one works.
+    """
 
     rule: str
     ids: tuple[str, ...]
@@ -22,6 +25,7 @@ class Easing(NamedTuple):
     most: float
     eased: Callable[[Any], Problem]
     words: Callable[[Any], str]
+    can_overshoot: bool = False
 
 
 def _singly_then_together(indices: Sequence[int]) -> list[list[int]]:
@@ -140,4 +144,7 @@ def easings(problem: Problem, asset_ids: Sequence[str], rules: Sequence[str]) ->
             longest = max(faulty[index].min_interval_days or 0 for index in chosen)
             most = 1 if rule == "pinned_dates" else max(problem.horizon_days, longest)
             eased = partial(_changed, problem, "assets", chosen, change)
-            yield Easing(rule, ids, 1, most, eased, partial(words.format, listing(ids)))
+            # A shorter job takes more hours a day, which its crews may not have.
+            if shortens := rule == "duration_days":
+                most = max(faulty[index].duration_days for index in chosen) - 1
+            yield Easing(rule, ids, 1, most, eased, partial(words.format, listing(ids)), shortens)

@@ -61,7 +61,8 @@ def _fewest_steps(easing: Easing, threads: Threads) -> int | None:
 
     too_few, enough = 0, math.ceil(easing.most / easing.step)
     if not holds(enough):
-        return None
+        smaller = range(1, enough if easing.can_overshoot else 0)
+        return next((steps for steps in smaller if not threads.halted and holds(steps)), None)
     while enough - too_few > 1 and not threads.halted:
         # Small changes are the likeliest, so a wide range is halved by ratio.
         steps = (
