@@ -17,6 +17,7 @@ from app.engine.fits.records.logs import Log
 _RECENT_INTERVALS = 5
 _NEW_RHYTHM = 4  # intervals of the class that show it
 _REGULAR_SCATTER = 0.25  # of log intervals
+_OVERRUN, _MOST_OVERRUNS = 1.3, 0.15
 _OWN_DIFFERENCE = 0.2  # an asset's own interval counts when it is further from its class's
 
 
@@ -62,26 +63,40 @@ def _intervals(log: Log, from_failures: bool) -> Ints:
 
 def rhythm_of(members: Sequence[Log]) -> Rhythm:
     intervals = [[_intervals(log, counted) for log in members] for counted in (False, True)]
-    rhythm = _rhythm(intervals, _RECENT_INTERVALS, 1)
+    rhythm = _rhythm(members, intervals, _RECENT_INTERVALS)
     for recent in (3, 2, 1):
-        new = _rhythm(intervals, recent, _NEW_RHYTHM)
+        new = _rhythm(members, intervals, recent)
         changed = new.regular and abs(math.log(new.interval / rhythm.interval)) > _OWN_DIFFERENCE
         if changed or (new.scatter < _REGULAR_SCATTER / 2 and not rhythm.regular):
             rhythm = new
     return rhythm
 
 
-def _rhythm(intervals: list[list[Ints]], recent: int, fewest: int) -> Rhythm:
-    readings = [Rhythm()]
+def _rhythm(members: Sequence[Log], intervals: list[list[Ints]], recent: int) -> Rhythm:
+    readings, is_new = [Rhythm()], recent < _RECENT_INTERVALS
     for from_failures, by_asset in zip((False, True), intervals, strict=True):
         each = [own[-recent:] for own in by_asset if len(own)]
-        if sum(map(len, each)) < fewest + 2 * from_failures:
+        if sum(map(len, each)) < (_NEW_RHYTHM if is_new else 1) + 2 * from_failures:
             continue
         usual = float(np.median(np.concatenate(each)))
         ratios = np.concatenate([own / (np.median(own) if len(own) > 2 else usual) for own in each])
         scatter = float(np.quantile(np.abs(np.log(ratios)), 0.7))
-        readings.append(Rhythm(usual, from_failures, scatter + 0.02 * from_failures, recent))
+        reading = Rhythm(usual, from_failures, scatter + 0.02 * from_failures, recent)
+        if not (is_new or from_failures) or _is_kept(reading, members):
+            readings.append(reading)
     return min(readings, key=lambda reading: reading.scatter)
+
+
+def _is_kept(rhythm: Rhythm, members: Sequence[Log]) -> bool:
+    """A few services may agree by chance, above all where failures come every few days. Then the
+    other times since the first of them are often longer than the interval."""
+    overruns = []
+    for log in (log for log in members if len(log.services) and log.spans):
+        days = np.union1d(log.services, log.failures) if rhythm.from_failures else log.services
+        days = days[days >= log.services[-rhythm.recent :][0]]
+        times = np.diff(days, append=max(log.spans[-1][1], days[-1]))
+        overruns += (times > _OVERRUN * rhythm.interval_of(log)).tolist()
+    return sum(overruns) <= _MOST_OVERRUNS * len(overruns)
 
 
 def practices(members: Sequence[Log], first: int) -> list[Practice]:

@@ -44,6 +44,14 @@ def test_a_new_rhythm_is_todays_and_the_old_one_no_pause():
     assert not warned
 
 
+def test_rare_services_among_daily_failures_are_no_rhythm():
+    rng, logs = np.random.default_rng(0), []
+    for n in range(4):
+        failures = np.cumsum(rng.integers(1, 8, 240))
+        logs.append(orders(f"a{n}", failures, failures[rng.choice(240, 6)] + 1))
+    assert min(unit.practice.interval for unit in read(*logs)[0].units) > 100
+
+
 def test_the_time_before_services_began_is_no_pause():
     logs = [orders(f"a{n}", [20 * n + 5, 450], range(700 + n, 1000, 60)) for n in range(5)]
     assert {log.observed_days for log in read(*logs)[0].logs} == {1000}
