@@ -45,11 +45,16 @@ class Moments:
 
 
 def renewal_moments(
-    lives: Sequence[Life], last: int, unit: float = 1.0, pulse: Callable[[], None] = lambda: None
+    lives: Sequence[Life],
+    last: int,
+    unit: float = 1.0,
+    pulse: Callable[[], None] = lambda: None,
+    slack: float = 1.0,
 ) -> Moments:
     """Moments at the times 0, unit, ..., last * unit, for a `unit` that is a power of two.
 
-    `pulse` is called between batches, and may raise to abandon the work.
+    `pulse` is called between batches, and may raise to abandon the work. `slack` multiplies the
+    tolerance.
     """
     shape = (len(lives), last + 1)
     moments = Moments(np.zeros(shape), np.zeros(shape), np.zeros(len(lives), dtype=bool))
@@ -74,6 +79,7 @@ def renewal_moments(
             mean, variance, excess = _estimate(
                 [lives[row] for row in rows], span, unit, step, resolving[rows] >= step
             )
+            excess[resolving[rows] >= step] /= slack
             moments.mean[rows, : span + 1] = mean
             moments.variance[rows, : span + 1] = variance
             for index in np.flatnonzero(excess.max(axis=1) > 1):

@@ -58,7 +58,8 @@ class Appraiser:
         self.options = options
         self._pulse = pulse
         self.tables = failure_tables(problem, pulse)
-        self._wear = wear_charges(problem, self.tables, pulse)
+        # Where the wear only enters the net saving, three digits are enough.
+        self._wear = wear_charges(problem, self.tables, pulse, 1 if options.charge_wear else 1000)
         self.wear = self._wear.charges if options.charge_wear else None
 
     def interval_costs(self, variance_weight: float = 0.0) -> IntervalCosts:

@@ -90,6 +90,12 @@ def _add_up(
                 ) * size**2
 
 
+def load_kernel() -> None:
+    """Without the table, which takes a second and which most jobs never need."""
+    nothing = np.zeros((0, 0, 0))
+    _add_up(nothing, True, False, np.zeros(0), np.zeros((0,) * 5), nothing)
+
+
 def failure_counts(
     parameters: Floats, from_now: bool, lengths: Floats, once: bool = False
 ) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 
 from app.engine.arrays import Bools, Floats
 from app.engine.fits.estimates import counted
+from app.engine.fits.records import counts
 from app.engine.fits.records.advice import Advice, Plant, advise
 from app.engine.fits.records.backtest import (
     USUAL_DRIFT,
@@ -214,5 +215,5 @@ def load_kernels() -> None:
     none, one = np.zeros(0, dtype=np.int64), np.array([20])
     log = Log(Entry("a"), "a", one, one, ("",), none, none, np.zeros(0), ((1, 40),))
     costs: ClassCosts = {"preventive_cost": Cost(1.0), "failure_cost": Cost(1.0)}
-    ahead = _fit(Records([log], {"a": costs}, 1, 40), 40, HAS_WEAR, 0.01, lambda _: None)
-    ahead[2].assets[0].moments(True, np.ones(1))
+    _fit(Records([log], {"a": costs}, 1, 40), 40, HAS_WEAR, 0.01, lambda _: None)
+    counts.load_kernel()

@@ -61,15 +61,19 @@ class _Choice(NamedTuple):
 
 
 def wear_charges(
-    problem: Problem, tables: FailureTables, pulse: Callable[[], None] = lambda: None
+    problem: Problem,
+    tables: FailureTables,
+    pulse: Callable[[], None] = lambda: None,
+    slack: float = 1.0,
 ) -> Wear:
+    """`slack` multiplies the tolerance of the failures beyond the horizon."""
     if problem.failure_model == "first_failure":
         problem = replace(
             problem, failure_model="renewal", assets=tuple(map(_recurring, problem.assets))
         )
         tables = failure_tables(problem, pulse)
     choices = [_choice(problem, asset) for asset in problem.assets]
-    renewals = _later_renewals(problem, choices, pulse)
+    renewals = _later_renewals(problem, choices, pulse, slack)
     members = Counter(asset.group for asset in problem.assets)
 
     charges = np.zeros((len(problem.assets), problem.horizon_days + 1))
@@ -113,7 +117,7 @@ def _choice(problem: Problem, asset: Asset) -> _Choice:
 
 
 def _later_renewals(
-    problem: Problem, choices: list[_Choice], pulse: Callable[[], None]
+    problem: Problem, choices: list[_Choice], pulse: Callable[[], None], slack: float
 ) -> dict[Life, tuple[Floats, Floats]]:
     """The first failure has a closed form, so only the later ones are tabled and interpolated."""
     units: dict[Life, float] = defaultdict(float)
@@ -130,7 +134,8 @@ def _later_renewals(
     for unit in set(units.values()):
         lives = distinct_lives([life for life in units if units[life] == unit])[0]
         grid: Floats = np.linspace(0, _POINTS * unit, _POINTS + 1)
-        means = renewal_moments(lives, _POINTS, unit, pulse).mean - failure_chances(lives, grid)
+        means = renewal_moments(lives, _POINTS, unit, pulse, slack).mean
+        means -= failure_chances(lives, grid)
         for life, mean in zip(lives, means, strict=True):
             if units.get(life) == unit:
                 later[life] = grid, mean
