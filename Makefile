@@ -6,7 +6,9 @@ UV := $(or $(shell command -v uv),.tools/bin/uv)
 SYNC := $(UV) sync --frozen --inexact
 BIN := .venv/bin
 
-TEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+# Tests of servers wait much, so three workers suit two cores. The kernels are compiled first, and once.
+TEST := $(BIN)/python -c 'from app.schemas.schedule import warm_up; warm_up()' \
+	&& OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 # Test files and folders, by name, that take over about 5 s of CPU or start servers of their own.
 SLOW := browser test_access.py test_against_brute_force.py test_age_reduction.py \
 	test_batches.py test_charts.py test_closed_forms.py test_command.py \

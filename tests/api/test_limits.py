@@ -50,7 +50,7 @@ def test_a_temporary_folder_too_deep_for_a_socket_does_no_harm(tmp_path, monkeyp
     deep.mkdir()
     monkeypatch.setenv("TMPDIR", str(deep))
     with serving(tmp_path, "--no-worker") as client:
-        assert "/parts" in pointers(client.post(ROUTES[0], json={}))
+        assert "/service_level" in pointers(client.post(ROUTES[0], json={}))
 
 
 def test_brackets_in_text_are_no_depth():
