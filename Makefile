@@ -6,9 +6,12 @@ UV := $(or $(shell command -v uv),.tools/bin/uv)
 SYNC := $(UV) sync --frozen --inexact
 BIN := .venv/bin
 
-# Tests of servers wait much, so three workers suit two cores. The kernels are compiled first, and once.
+# The kernels are compiled first, or each worker and server would do it.
 TEST := $(BIN)/python -c 'from app.schemas.schedule import warm_up; warm_up()' \
-	&& OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+	&& OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+# These kill processes, drive a browser or fuzz a server, and take minutes.
+SYSTEM := tests/jobs/test_faults.py tests/jobs/test_installs.py tests/jobs/test_turns.py \
+	tests/api/test_fuzzing.py tests/browser
 # Test files and folders, by name, that take over about 5 s of CPU or start servers of their own.
 SLOW := browser test_access.py test_against_brute_force.py test_age_reduction.py \
 	test_batches.py test_charts.py test_closed_forms.py test_command.py \
@@ -19,14 +22,17 @@ SLOW := browser test_access.py test_against_brute_force.py test_age_reduction.py
 	test_routes.py test_schedule_endings.py test_search.py test_service.py test_solve.py \
 	test_turns.py test_upper_limit.py
 
-.PHONY: run test test-quick lint bench openapi check-install dev
+.PHONY: run test test-system test-quick lint bench openapi check-install dev
 
 run: $(UV)
 	$(SYNC) --no-dev
 	exec $(BIN)/millwright serve --port $(PORT)
 
 test: dev
-	$(TEST)
+	$(TEST) $(SYSTEM:%=--ignore=%)
+
+test-system: dev
+	$(TEST) $(SYSTEM)
 
 test-quick: dev
 	$(TEST) $(SLOW:%=--ignore-glob='*/%')

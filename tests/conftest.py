@@ -12,11 +12,6 @@ def client(tmp_path_factory):
         yield client
 
 
-def pytest_collection_modifyitems(items):
-    """The longest files come first, so that no worker is left alone with one at the end."""
-    items.sort(key=lambda item: item.path.parent.name not in ("jobs", "browser"))
-
-
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     return _forbid_skip((yield))
