@@ -21,7 +21,7 @@ SLOW := browser test_against_brute_force.py test_age_reduction.py test_batches.p
 	test_pooled.py test_reader.py test_remedies.py test_routes.py test_search.py test_service.py \
 	test_solve.py test_turns.py test_tutorial.py test_upper_limit.py tests/api
 
-.PHONY: run test test-system test-quick lint bench openapi check-install dev
+.PHONY: run test test-system test-quick lint lint-page bench openapi check-install dev
 
 run: $(UV)
 	$(SYNC) --no-dev
@@ -36,7 +36,7 @@ test-system: dev
 test-quick: dev
 	$(TEST) $(SLOW:%=--ignore-glob='*/%')
 
-lint: dev
+lint: dev lint-page
 	$(UV) lock --check
 	$(BIN)/ruff check . .ci
 	$(BIN)/ruff format --check . .ci
@@ -45,6 +45,13 @@ lint: dev
 	folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT \
 		&& export MILLWRIGHT_DATABASE_URL=sqlite:///$$folder/check.db \
 		&& $(BIN)/millwright migrate && $(BIN)/alembic check
+
+# Only these checks need Node.js. The page itself is served as it is written.
+lint-page: node_modules/.package-lock.json
+	npm run --silent lint
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --no-audit --no-fund
 
 # All of them, or some: make bench ONLY="fits uploads"
 bench: $(UV)

@@ -15,7 +15,8 @@ _PACKAGE = Path(__file__).parent
 
 
 def _files_in(folder: Path) -> dict[str, Path]:
-    return {file.name: file for file in folder.glob("*") if file.suffix in MEDIA_TYPES}
+    served = (file for file in folder.rglob("*") if file.suffix in MEDIA_TYPES)
+    return {file.relative_to(folder).as_posix(): file for file in served}
 
 
 @cache

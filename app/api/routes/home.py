@@ -31,7 +31,7 @@ async def home_page() -> FileResponse:
     return _send(page_files()["index.html"])
 
 
-@router.get("/home/{name}")
+@router.get("/home/{name:path}")
 async def home_file(name: str) -> FileResponse:
     return _send(page_files().get(name))
 

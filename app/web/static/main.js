@@ -1,159 +1,41 @@
-// The path through the page: a key if one is needed, records, fits, plan, jobs.
+// Shows the view that the address names, so that Back, bookmarks and a reload all work.
 
-import { apiKey, call, session, setApiKey } from "./api.js";
-import { byId, reveal, whileBusy } from "./dom.js";
-import { clearErrors, isValid, showBeside, showProblem } from "./errors.js";
-import * as fits from "./fits.js";
-import * as jobs from "./jobs.js";
-import * as plan from "./plan.js";
-import { codesQuestion } from "./questions.js";
-import * as records from "./records.js";
+import { byId, el, fill } from "./shell/dom.js";
+import { errorText, problemOf } from "./shell/errors.js";
 
-const EXAMPLE = {
-  files: { orders: "orders.csv", register: "assets.csv" },
-  codes: [
-    { code: "BREAKDOWN", kind: "failure" },
-    { code: "OVERHAUL", kind: "preventive" },
-  ],
-  asOf: "2026-12-31",
-  start: "2027-01-04",
-};
+/** @type {[RegExp, () => Promise<View>][]} */
+const ROUTES = [[/^(?:new)?$/, async () => (await import("./setup/view.js")).newPlan]];
 
-const keyForm = byId("key");
+let leaving = new AbortController();
 
-function onSubmit(form, work) {
-  form.addEventListener("submit", (event) => {
-    event.preventDefault();
-    work();
-  });
-}
-
-const today = () =>
-  new Date(Date.now() - new Date().getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
-
-function clearAllErrors() {
-  for (const form of [records.form, fits.form, plan.form]) clearErrors(form);
-}
-
-/** Fits from other settings must not stay on the page, where they could be taken for current. */
-function withdrawFits() {
-  fits.outdate();
-  fits.form.hidden = plan.form.hidden = true;
-}
-
-let fitsUnderWay = 0;
-
-async function fitOrders() {
-  clearAllErrors();
-  if (!isValid(records.form)) return;
-  records.form.ariaBusy = String(++fitsUnderWay > 0);
+async function show() {
+  leaving.abort();
+  leaving = new AbortController();
+  const { signal } = leaving;
+  const [path = "", query] = location.hash.replace(/^#\/?/, "").split("?");
+  for (const link of document.querySelectorAll("header nav a")) {
+    const isHere = `#/${path}`.startsWith(link.getAttribute("href") ?? "");
+    link.ariaCurrent = isHere ? "page" : null;
+  }
+  // A root of its own, so that a view which is still loading cannot draw over the next.
+  const root = el("div");
+  fill(byId("view"), root);
   try {
-    const fit = await fits.fitLifetimes();
-    if (!fit) return;
-    records.ask(codesQuestion(fit.codes), { replace: true });
-    records.showReading(fit.file);
-    plan.open(fit.as_of, true);
-    reveal(fits.form);
-  } catch (problem) {
-    records.explain(problem);
-  } finally {
-    records.form.ariaBusy = String(--fitsUnderWay > 0);
+    const [pattern, load] = ROUTES.find(([pattern]) => pattern.test(path)) ?? [];
+    if (!pattern || !load) throw { detail: "There is no such page. Choose one above." };
+    const parts = (path.match(pattern) ?? [])
+      .slice(1)
+      .map((part) => decodeURIComponent(part ?? ""));
+    await (await load())(root, { parts, query: new URLSearchParams(query), signal });
+  } catch (error) {
+    root.append(errorText(problemOf(error).detail));
   }
+  const heading = root.querySelector("h1");
+  if (signal.aborted || !heading) return;
+  document.title = `${heading.textContent} – Millwright`;
+  heading.tabIndex = -1;
+  if (!root.contains(document.activeElement)) heading.focus();
 }
 
-function makePlan() {
-  return whileBusy(plan.form, async () => {
-    clearAllErrors();
-    const job = await plan.submit();
-    if (job) await jobs.follow(job);
-  });
-}
-
-function startOver(isExample = false) {
-  records.reset();
-  fits.reset();
-  withdrawFits();
-  if (!records.file()) return;
-  const isOrders = records.kind() === "orders";
-  byId("read").firstChild.textContent = isOrders ? "Fit the lifetimes" : "Continue";
-  if (!isOrders) {
-    plan.open(isExample ? EXAMPLE.start : today(), false);
-    return reveal(plan.form);
-  }
-  if (isExample) {
-    records.ask(codesQuestion(EXAMPLE.codes));
-    records.form.elements.as_of.value = EXAMPLE.asOf;
-  }
-  fitOrders();
-}
-
-let exampleFile = null;
-
-async function takeExample() {
-  const name = EXAMPLE.files[records.kind()];
-  try {
-    const chosen = new DataTransfer();
-    chosen.items.add(new File([await (await call(`examples/${name}`)).blob()], name));
-    records.form.elements.file.files = chosen.files;
-    exampleFile = records.file();
-    startOver(true);
-  } catch (problem) {
-    showProblem(problem, records.form);
-  }
-}
-
-records.form.addEventListener("change", ({ target }) => {
-  if (target.name === "kind" && exampleFile && records.file() === exampleFile) return takeExample();
-  if (target.name === "kind" || target.name === "file") return startOver();
-  if (records.kind() !== "orders") return;
-  if (target.name === "type_column" || target.name === "sheet") records.forgetCodes();
-  withdrawFits();
-});
-byId("example").addEventListener("click", takeExample);
-onSubmit(
-  records.form,
-  () => records.file() && (records.kind() === "orders" ? fitOrders() : makePlan()),
-);
-
-async function applyCosts() {
-  clearErrors(fits.form);
-  if (isValid(fits.form))
-    await fits.withCosts().catch((problem) => showProblem(problem, fits.form));
-}
-
-fits.form.addEventListener("change", applyCosts);
-onSubmit(fits.form, applyCosts);
-onSubmit(plan.form, makePlan);
-
-session.addEventListener("unauthorized", () => {
-  if (!keyForm.hidden) return;
-  keyForm.hidden = false;
-  keyForm.elements.key.focus();
-});
-
-onSubmit(keyForm, async () => {
-  const input = keyForm.elements.key;
-  const key = input.value.trim();
-  clearErrors(keyForm);
-  // A header holds bytes, and the service compares them as UTF-8.
-  setApiKey(String.fromCharCode(...new TextEncoder().encode(key)));
-  if (!(await jobs.refresh())) {
-    setApiKey("");
-    return showBeside(input, "This key is not valid.");
-  }
-  keyForm.reset();
-  keyForm.hidden = true;
-  byId("forget-key").hidden = false;
-  clearAllErrors();
-  records.form.elements.file.focus();
-  if (records.file() && plan.form.hidden) fitOrders();
-});
-
-byId("forget-key").hidden = !apiKey();
-byId("forget-key").addEventListener("click", () => {
-  setApiKey("");
-  location.reload();
-});
-
-startOver(); // a browser may have kept the file over a reload
-jobs.refresh();
+addEventListener("hashchange", show);
+show();

@@ -1,8 +1,9 @@
+// @ts-nocheck
 // The plan's settings, and their way into a schedule job.
 
-import { read, uploadOf } from "./api.js";
-import { byId } from "./dom.js";
-import { isValid, showBeside, showProblem } from "./errors.js";
+import { read, uploadOf } from "../shell/api.js";
+import { byId } from "../shell/dom.js";
+import { isValid, showBeside, showProblem } from "../shell/errors.js";
 import * as fits from "./fits.js";
 import * as records from "./records.js";
 

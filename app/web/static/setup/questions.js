@@ -1,7 +1,9 @@
+// @ts-nocheck
 // What a file leaves open. The API's refusal names the field and the choices; this asks the user.
 // Each question is a fieldset whose `answer()` gives its form fields.
 
-import { counted, el, number } from "./dom.js";
+import { el } from "../shell/dom.js";
+import { counted, number } from "../shell/format.js";
 
 export const COLUMN_LABELS = {
   asset_column: "Asset",

@@ -1,8 +1,10 @@
+// @ts-nocheck
 // The advice and costs that the work orders give.
 
-import { call, read, uploadOf } from "./api.js";
-import { byId, counted, el, fill, number } from "./dom.js";
-import { errorText, plain, showBeside } from "./errors.js";
+import { call, read, uploadOf } from "../shell/api.js";
+import { byId, el, fill } from "../shell/dom.js";
+import { errorText, plain, showBeside } from "../shell/errors.js";
+import { counted, number } from "../shell/format.js";
 import { namedValues } from "./questions.js";
 import * as records from "./records.js";
 
@@ -24,7 +26,10 @@ export function history() {
   const class_costs = [...typed]
     .filter(([id]) => classes.has(id))
     .map(([id, own]) => ({ id, ...own }));
-  const costs = { ...namedValues(byId("default-costs")), ...(class_costs.length && { class_costs }) };
+  const costs = {
+    ...namedValues(byId("default-costs")),
+    ...(class_costs.length && { class_costs }),
+  };
   return { ...reading(), ...costs };
 }
 
@@ -101,7 +106,12 @@ function costCell(found, cost) {
 const interval = (days) => (days === null ? "Run to failure" : counted(days, "day"));
 
 function classRow(found) {
-  const figures = [number(found.asset_count), number(found.failures), interval(found.current_interval_days), ""];
+  const figures = [
+    number(found.asset_count),
+    number(found.failures),
+    interval(found.current_interval_days),
+    "",
+  ];
   return el(
     "tr",
     {},

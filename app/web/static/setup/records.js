@@ -1,7 +1,9 @@
+// @ts-nocheck
 // The chosen file, and all that has been settled about how to read it.
 
-import { byId, counted, el, fill } from "./dom.js";
-import { clearErrors, fieldOf, plain, showBeside, showProblem } from "./errors.js";
+import { byId, el, fill } from "../shell/dom.js";
+import { clearErrors, fieldOf, plain, showBeside, showProblem } from "../shell/errors.js";
+import { counted } from "../shell/format.js";
 import { columnSelect, namedValues, questionsFor } from "./questions.js";
 
 // Columns that a file may well have under a heading that is not recognised.

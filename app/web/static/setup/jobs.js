@@ -1,8 +1,10 @@
+// @ts-nocheck
 // The caller's jobs: their progress while they run, and their report and exports afterwards.
 
-import { apiKey, call, read } from "./api.js";
-import { addDays, byId, counted, el, fill, number } from "./dom.js";
-import { clearErrors, errorText, plain } from "./errors.js";
+import { apiKey, call, read } from "../shell/api.js";
+import { byId, el, fill } from "../shell/dom.js";
+import { clearErrors, errorText, plain } from "../shell/errors.js";
+import { addDays, counted, number } from "../shell/format.js";
 
 const ROUTE = "v1/schedule-jobs";
 const PAGE = 10;
