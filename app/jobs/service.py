@@ -16,7 +16,8 @@ from app.store.database import Database
 from app.store.errors import CannotStart, StoreUnavailable
 from app.store.figures import JobFigures, read_figures
 from app.store.jobs import JobStore
-from app.store.records import JobRecord, Status, Submission
+from app.store.marks import read_marks, write_marks
+from app.store.records import JobRecord, Mark, Status, Submission
 
 __all__ = ["JobService", "JobsConfig", "migrate", "open_jobs"]
 
@@ -67,6 +68,12 @@ class JobService:
         self, caller: str, job_id: str, which: Literal["request", "result"]
     ) -> bytes | None:
         return await self._call(lambda: self._store.document(caller, job_id, which))
+
+    async def marks(self, caller: str, job_id: str) -> list[Mark]:
+        return await self._call(lambda: read_marks(self._database, caller, job_id))
+
+    async def mark(self, caller: str, job_id: str, marks: list[Mark]) -> bool:
+        return await self._call(lambda: write_marks(self._database, caller, job_id, marks))
 
     async def cancel(self, caller: str, job_id: str) -> JobRecord | None:
         return await self._call(lambda: self._store.cancel(caller, job_id))

@@ -59,7 +59,9 @@ class JobStore:
 
     def get(self, caller: str, job_id: str) -> JobRecord | None:
         with self._database.connect() as connection:
-            row = connection.execute(jobs.select().where(_own(caller, job_id))).mappings().first()
+            row = (
+                connection.execute(jobs.select().where(own_job(caller, job_id))).mappings().first()
+            )
         return JobRecord.of(row) if row else None
 
     def page(
@@ -78,13 +80,13 @@ class JobStore:
         self, caller: str, job_id: str, which: Literal["request", "result"]
     ) -> bytes | None:
         """The JSON exactly as it was stored."""
-        query = sa.select(documents.c[which]).join(jobs).where(_own(caller, job_id))
+        query = sa.select(documents.c[which]).join(jobs).where(own_job(caller, job_id))
         with self._database.connect() as connection:
             return connection.execute(query).scalar_one_or_none()
 
     def cancel(self, caller: str, job_id: str) -> JobRecord | None:
         """End a queued job now, or ask the worker of a running one to stop."""
-        own = _own(caller, job_id)
+        own = own_job(caller, job_id)
         with self._database.transaction() as connection:
             status = connection.scalar(sa.select(jobs.c.status).where(own).with_for_update())
             if status is None:
@@ -101,7 +103,7 @@ class JobStore:
     def delete(self, caller: str, job_id: str) -> bool:
         """Remove a job in any state. A worker that is running it finds its lease void."""
         with self._database.connect() as connection:
-            return connection.execute(jobs.delete().where(_own(caller, job_id))).rowcount > 0
+            return connection.execute(jobs.delete().where(own_job(caller, job_id))).rowcount > 0
 
     def unfinished(self, among: Collection[str] | None = None) -> set[str]:
         """The ids of the queued and running jobs of all callers."""
@@ -143,7 +145,7 @@ def _next_turn(connection: sa.Connection, caller: str) -> int:
     return int(front + 1 if latest is None else max(front + 1, latest + 2))
 
 
-def _own(caller: str, job_id: str) -> sa.ColumnElement[bool]:
+def own_job(caller: str, job_id: str) -> sa.ColumnElement[bool]:
     # An id comes from a URL, and Postgres refuses to compare text that holds a NUL.
     if not job_id.isprintable():
         return sa.false()

@@ -1,5 +1,6 @@
 """What the store takes and gives."""
 
+import datetime
 from dataclasses import dataclass, fields
 from typing import Any, Literal, Self
 
@@ -50,6 +51,20 @@ class Solved:
     result: bytes
     cost: float
     stopped: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """A planner's word on one service, which is known by its date in the result."""
+
+    asset_id: str
+    planned_date: datetime.date
+    moved_to: datetime.date | None = None
+    done_on: datetime.date | None = None
+
+    @property
+    def date(self) -> datetime.date:
+        return self.done_on or self.moved_to or self.planned_date
 
 
 @dataclass(frozen=True, slots=True)

@@ -53,6 +53,16 @@ documents = sa.Table(
     sa.Column("result", sa.LargeBinary),
 )
 
+marks = sa.Table(
+    "schedule_marks",
+    metadata,
+    sa.Column("job_id", sa.ForeignKey(jobs.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("asset_id", sa.Text, primary_key=True),
+    sa.Column("planned_date", sa.Date, primary_key=True),
+    sa.Column("moved_to", sa.Date),
+    sa.Column("done_on", sa.Date),
+)
+
 workers = sa.Table(
     "schedule_workers",
     metadata,
