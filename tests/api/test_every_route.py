@@ -17,7 +17,7 @@ KEY = {"X-API-Key": "s3cret"}
 # Each route that answers without a key, with a path that it serves. Add none that holds data.
 OPEN = {
     "/": "/",
-    "/home/{name}": "/home/main.js",
+    "/home/{name:path}": "/home/main.js",
     "/examples/{name}": "/examples/orders.csv",
     "/docs": "/docs",
     "/static-offline-docs/{path}": "/static-offline-docs/swagger-ui.css",

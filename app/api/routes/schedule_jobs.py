@@ -4,25 +4,37 @@ Bodies are parsed and reports drawn in child processes, so a large one stalls no
 """
 
 from collections.abc import Callable, Coroutine
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
-from fastapi import APIRouter, Body, Depends, Header, Path, Query, Request, Response
+from fastapi import APIRouter, Body, Header, Query, Request, Response
 from fastapi.routing import APIRoute
 from pydantic import WrapValidator
 
 from app.api.bodies import LARGE_BODY_BYTES, as_utf8, is_json, parse_json
 from app.api.dependencies import CallerDep, LimitsDep, PoolDep
+from app.api.job_lookup import (
+    LOOKUP,
+    OUTAGE,
+    JobId,
+    JobsDep,
+    StoredPlan,
+    found,
+    no_such_job,
+    problem_of_failure,
+    stored_plan,
+)
 from app.api.paths import root_path
 from app.api.problems import SEND_JSON, Problem, documented
 from app.engine.errors import InvalidInput
 from app.jobs.service import JobService
-from app.schemas.jobs import Job, JobError, JobPage, prepare
+from app.schemas.base import IsoDate
+from app.schemas.jobs import Job, JobPage, prepare
 from app.schemas.limits import Limits
-from app.schemas.problem import FieldError
 from app.schemas.schedule import ScheduleRequest, ScheduleResult
+from app.schemas.schedule.selection import Selection
 from app.store.errors import KeyReused, QueueFull
-from app.store.records import Failure, JobRecord, Status, Submission
+from app.store.records import Status, Submission
 
 _PATH = "/v1/schedule-jobs"
 _JSON = "application/json"
@@ -31,16 +43,6 @@ _MAX_WAIT_SECONDS = 3600
 _CANCEL_WAIT_SECONDS = 5
 
 Export = Literal["csv", "xlsx", "ics", "html"]
-Found = TypeVar("Found")
-
-
-async def _jobs(request: Request) -> JobService:
-    jobs: JobService = request.app.state.jobs
-    return jobs
-
-
-JobsDep = Annotated[JobService, Depends(_jobs)]
-JobId = Annotated[str, Path(description="The id that the submission gave.")]
 Wait = Annotated[
     float,
     Query(ge=0, le=_MAX_WAIT_SECONDS, description="Seconds to wait for the job to end."),
@@ -63,8 +65,6 @@ _PENDING = {
     "Location": _header("The job's result route."),
     "Retry-After": _header("Seconds before it is worth asking.", "integer"),
 }
-_OUTAGE = documented(SERVICE_UNAVAILABLE="The database is down. Try again after `Retry-After`.")
-_LOOKUP = _OUTAGE | documented(NOT_FOUND="You have no such job.")
 SUBMIT_RESPONSES: dict[int | str, dict[str, Any]] = {
     202: {"description": "The job is stored and will run.", "headers": _PENDING},
     **documented(TOO_MANY_REQUESTS="You have as many unfinished jobs as one caller may."),
@@ -77,7 +77,7 @@ _RESULT_RESPONSES: dict[int | str, dict[str, Any]] = {
     202: {"description": "The job has not ended yet.", "model": Job, "headers": _PENDING},
     409: {"description": "The job was cancelled, or broke down, before it had a plan."},
     422: {"description": "The rules cannot all hold, no plan was found, or the query is wrong."},
-    **_LOOKUP,
+    **LOOKUP,
 }
 
 
@@ -120,7 +120,7 @@ async def submit_schedule_job(
     return accepted(await submit(jobs, caller, submission, key), request)
 
 
-@router.get(_PATH, responses=_OUTAGE)
+@router.get(_PATH, responses=OUTAGE)
 async def list_schedule_jobs(
     jobs: JobsDep,
     caller: CallerDep,
@@ -136,10 +136,10 @@ async def list_schedule_jobs(
     return JobPage(items=[Job.of(job) for job in found[:limit]], next_cursor=following)
 
 
-@router.get(_PATH + "/{id}", responses=_LOOKUP)
+@router.get(_PATH + "/{id}", responses=LOOKUP)
 async def get_schedule_job(id: JobId, jobs: JobsDep, caller: CallerDep, wait: Wait = 0) -> Job:
     """A job's status, progress and best cost so far."""
-    return Job.of(_found(await jobs.get(caller, id, wait)))
+    return Job.of(found(await jobs.get(caller, id, wait)))
 
 
 @router.get(_PATH + "/{id}/result", response_model=ScheduleResult, responses=_RESULT_RESPONSES)
@@ -154,37 +154,47 @@ async def get_schedule_result(
         Literal["json", Export],
         Query(description="csv and xlsx list the services, ics is a calendar, html a report."),
     ] = "json",
+    crew: Annotated[
+        str | None, Query(description="For csv, xlsx and ics: only this crew's services.")
+    ] = None,
+    from_date: Annotated[
+        IsoDate | None, Query(description="For those: only services that start on or after this.")
+    ] = None,
+    to_date: Annotated[
+        IsoDate | None, Query(description="For those: only services that start on or before this.")
+    ] = None,
 ) -> Response:
     """The plan, once the job has ended. Until then the answer is 202, with the job."""
-    job = _found(await jobs.get(caller, id, wait))
+    wanted = Selection(crew, from_date, to_date)
+    if wanted.given and format in ("json", "html"):
+        raise InvalidInput("Only csv, xlsx and ics can be filtered.", wanted.given[0])
+    job = found(await jobs.get(caller, id, wait))
     if not job.ended:
         return accepted(Job.of(job), request, query=request.url.query)
     if job.error is not None:
-        raise _problem_of(job.error)
-    result = _found(await jobs.document(caller, id, "result"))
+        raise problem_of_failure(job.error)
     if format == "json":
-        return Response(result, media_type=_JSON)
-    asked = _found(await jobs.document(caller, id, "request"))
-    large = len(result) > LARGE_BODY_BYTES
-    return await pool.run(_export, format, job, asked, result, large=large)
+        return Response(found(await jobs.document(caller, id, "result")), media_type=_JSON)
+    plan = await stored_plan(jobs, caller, id)
+    return await pool.run(_export, format, plan, wanted, large=plan.large)
 
 
-@router.post(_PATH + "/{id}/cancel", responses=_LOOKUP)
+@router.post(_PATH + "/{id}/cancel", responses=LOOKUP)
 async def cancel_schedule_job(id: JobId, jobs: JobsDep, caller: CallerDep) -> Job:
     """Stop a job and keep its best plan so far. A job that has ended stays as it is.
 
     The answer waits a few seconds for the end. If `status` is still `running`, the worker is
     finishing that plan's figures.
     """
-    _found(await jobs.cancel(caller, id))
-    return Job.of(_found(await jobs.get(caller, id, _CANCEL_WAIT_SECONDS)))
+    found(await jobs.cancel(caller, id))
+    return Job.of(found(await jobs.get(caller, id, _CANCEL_WAIT_SECONDS)))
 
 
-@router.delete(_PATH + "/{id}", status_code=204, responses=_LOOKUP)
+@router.delete(_PATH + "/{id}", status_code=204, responses=LOOKUP)
 async def delete_schedule_job(id: JobId, jobs: JobsDep, caller: CallerDep) -> None:
     """Remove a job with its request and result. If it is running, it is stopped."""
     if not await jobs.delete(caller, id):
-        raise _no_such_job()
+        raise no_such_job()
 
 
 async def submit(jobs: JobService, caller: str, submission: Submission, key: str | None) -> Job:
@@ -219,40 +229,21 @@ def _parse(body: bytes, headers: dict[str, str], limits: Limits) -> Submission:
     return prepare(parse_json(ScheduleRequest, as_utf8(body, headers), limits), limits)
 
 
-def _export(format: Export, job: JobRecord, request: bytes, result: bytes) -> Response:
+def _export(format: Export, plan: StoredPlan, wanted: Selection) -> Response:
     from app.reports.schedule import render  # Matplotlib is slow to import
     from app.reports.schedule.revision import Revision
 
     document = render(
         format,
-        job.id,
-        ScheduleRequest.model_validate_json(request),
-        ScheduleResult.model_validate_json(result),
-        Revision.of(job),
+        plan.job.id,
+        ScheduleRequest.model_validate_json(plan.request),
+        ScheduleResult.model_validate_json(plan.result),
+        Revision.of(plan.job),
+        plan.marks,
+        wanted,
     )
     manner = "inline" if format == "html" else "attachment"
     disposition = f'{manner}; filename="{quote(document.filename)}"'
     return Response(
         document.content, 200, {"Content-Disposition": disposition}, document.media_type
     )
-
-
-def _problem_of(failure: Failure) -> Problem:
-    error = JobError.of(failure)
-    facts: dict[str, Any] = {}
-    if failure.code == "infeasible":
-        facts |= error.model_dump(include={"asset_ids", "rules", "remedies"})
-    if error.pointer:
-        facts["errors"] = [FieldError(pointer=error.pointer, detail=error.detail)]
-    return Problem(error.status, failure.code, error.title, error.detail, **facts)
-
-
-def _no_such_job() -> Problem:
-    detail = "You have no job with this id. It may have been deleted, or be another caller's."
-    return Problem(404, "job-not-found", "No such job", detail)
-
-
-def _found(thing: Found | None) -> Found:
-    if thing is None:
-        raise _no_such_job()
-    return thing

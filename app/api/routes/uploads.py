@@ -9,8 +9,9 @@ from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 from app.api.bodies import LARGE_BODY_BYTES
 from app.api.dependencies import CallerDep, LimitsDep, PoolDep
 from app.api.formats import CHART, ChartFormat, respond
+from app.api.job_lookup import JobsDep
 from app.api.problems import Problem
-from app.api.routes.schedule_jobs import SUBMIT_RESPONSES, IdempotencyKey, JobsDep, accepted, submit
+from app.api.routes.schedule_jobs import SUBMIT_RESPONSES, IdempotencyKey, accepted, submit
 from app.engine.errors import InvalidInput
 from app.schemas import fits, uploads
 from app.schemas.base import Answer, warnings_of

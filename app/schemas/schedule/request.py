@@ -118,6 +118,12 @@ class ScheduleAsset(Request):
         return [each.crew for each in self.work] if self.crew is None else [self.crew]
 
     @property
+    def trades(self) -> list[CrewWork]:
+        if self.crew is None:
+            return self.work
+        return [CrewWork(crew=self.crew, hours=self.work_hours or 0.0)]
+
+    @property
     def has_age(self) -> bool:
         given = self.last_maintained or self.age_usage is not None
         return bool(given) or "age_days" in self.model_fields_set
