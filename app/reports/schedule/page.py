@@ -75,7 +75,7 @@ def write_page(job_id: str, request: ScheduleRequest, result: ScheduleResult) ->
         gap=_gap_rounded_up(result.gap),
         timeline=list(tables.in_blocks(tables.lanes(request, result, days))),
         closures=tables.shading_path(request.closures, days),
-        has_spans=any(asset.duration_days > 1 for asset in request.assets),
+        has_spans=any(asset.duration_days > 1 for asset in planned_assets(request, result)),
         has_stops=any(group.stops for group in request.groups),
         changes=list(tables.in_blocks(result.changes or ())),
         exclusions=sorted(

@@ -42,6 +42,10 @@ class WorkOrder(Request):
     meter: NonNegative | None = extra(
         "The asset's counter on that day, in hours run, km or cycles. For pooled fits."
     )
+    asset_description: Label | None = extra(
+        "What the asset is, not what was done. A schedule shows that of the latest order."
+    )
+    asset_location: Label | None = extra("Where the asset is. A schedule shows the latest.")
 
 
 def retirements(orders: list[WorkOrder]) -> dict[str, date]:

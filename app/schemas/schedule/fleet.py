@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -13,8 +13,10 @@ from app.engine.fits.records.plant import Records, Unit
 from app.engine.notice import Notice, notice_about
 from app.schemas.fits.history import ordinal, records_of
 from app.schemas.limits import Limits
+from app.schemas.schedule.inheritance import class_names, from_class, with_inherited
 from app.schemas.schedule.mapping import positions
 from app.schemas.schedule.request import ScheduleAsset, ScheduleRequest
+from app.schemas.schedule.resources import check_service
 
 _TARGET_GAP = 0.001  # far below the doubt about any fit
 _STALE_DAYS = 45
@@ -28,6 +30,7 @@ class Fleet:
     places: list[int]  # in the caller's own list, for those that are in it
     records: Records | None
     notices: list[Notice]
+    before_defaults: list[ScheduleAsset] = field(default_factory=list)
 
     @contextmanager
     def tracing_faults(self) -> Iterator[None]:
@@ -36,11 +39,24 @@ class Fleet:
             yield
         except InvalidInput as fault:
             match fault.path:
+                case ("assets", int(index), str(name), *within) if (
+                    place := self._class_behind(index, name)
+                ) is not None:
+                    fault.path = ("class_defaults", place, name, *within)
+                    fault.message += f" This concerns '{self.request.assets[index].id}'."
                 case ("assets", int(index), *within) if index < len(self.places):
                     fault.path = ("assets", self.places[index], *within)
                 case ("assets", int(), *_):
                     fault.path = ("history", "orders")
             raise
+
+    def _class_behind(self, index: int, name: str) -> int | None:
+        """The place of the class's defaults, if they gave the asset this field, or should have."""
+        for place, usual in enumerate(self.request.class_defaults):
+            if usual.asset_class == class_names(self.before_defaults)[index]:
+                given = from_class(self.before_defaults[index], usual)
+                return place if name in given or index >= len(self.places) else None
+        return None
 
 
 def fleet_of(request: ScheduleRequest, limits: Limits) -> Fleet:
@@ -77,7 +93,47 @@ def fleet_of(request: ScheduleRequest, limits: Limits) -> Fleet:
     )
     if not assets:
         raise InvalidInput("Every asset is retired by start_date, so there is no plan.", "assets")
-    return Fleet(request.model_copy(update=changes | {"assets": assets}), places, records, notices)
+    planned = with_inherited(request, assets)
+    notices += _unused_defaults(request, planned)
+    if records:
+        notices += _unknown_last_services(planned, units)
+        records = _with_intervals(records, planned) if request.class_defaults else records
+    completed = request.model_copy(update=changes | {"assets": planned})
+    fleet = Fleet(completed, places, records, notices, assets)
+    with fleet.tracing_faults():
+        _check_services(planned)
+    return fleet
+
+
+def _unused_defaults(request: ScheduleRequest, assets: list[ScheduleAsset]) -> list[Notice]:
+    named = [each.asset_class for each in request.class_defaults]
+    positions(named, "class_defaults", "asset_class")
+    found = set(class_names(assets)) if named else ()
+    text = "No asset is of these classes, so their defaults have no effect"
+    return notice_about("unused_class_defaults", text, [n for n in named if n not in found])
+
+
+def _with_intervals(records: Records, assets: list[ScheduleAsset]) -> Records:
+    """The advice must keep a class's limits too, and only the records could tell the classes."""
+    limits = {asset.id: _allowed_intervals(asset) for asset in assets}
+    logs = [
+        replace(log, entry=replace(log.entry, allowed_intervals=allowed))
+        if (allowed := limits.get(log.entry.id))
+        else log
+        for log in records.logs
+    ]
+    return replace(records, logs=logs)
+
+
+def _check_services(assets: list[ScheduleAsset]) -> None:
+    """An asset and its class may each be sound, and not fit together."""
+    for index, asset in enumerate(assets):
+        try:
+            check_service(asset)
+            if asset.crew is not None and asset.work_hours is None:
+                raise InvalidInput("An asset that has a crew needs work_hours.", "work_hours")
+        except InvalidInput as fault:
+            raise fault.under("assets", index) from None
 
 
 def _check_exclusions(request: ScheduleRequest, known: set[str]) -> None:
@@ -91,6 +147,10 @@ def _check_exclusions(request: ScheduleRequest, known: set[str]) -> None:
             seen.add(name)
 
 
+def _allowed_intervals(asset: ScheduleAsset) -> tuple[float, float]:
+    return asset.min_interval_days or 1, asset.max_interval_days or math.inf
+
+
 def _entry(asset: ScheduleAsset) -> Entry:
     return Entry(
         id=asset.id,
@@ -102,7 +162,7 @@ def _entry(asset: ScheduleAsset) -> Entry:
         usage_per_day=asset.usage_per_day,
         preventive_cost=asset.preventive_cost,
         failure_cost=asset.failure_cost,
-        allowed_intervals=(asset.min_interval_days or 1, asset.max_interval_days or math.inf),
+        allowed_intervals=_allowed_intervals(asset),
         has_lifetime=asset.lifetime is not None,
     )
 
@@ -133,7 +193,10 @@ def _caveats(assets: list[ScheduleAsset], units: dict[str, Unit], unseen: int) -
             if a.lifetime and not a.usage_per_day and units[a.id].time.usage_per_day
         ],
     )
-    yield from notice_about(
+
+
+def _unknown_last_services(assets: list[ScheduleAsset], units: dict[str, Unit]) -> list[Notice]:
+    return notice_about(
         "last_service_unknown",
         "No planned service is on record, so the statutory clock starts with the records. Give "
         "last_planned_service for",

@@ -13,14 +13,18 @@ from app.schemas.distribution import DistributionSpec, LifetimeSpec
 from app.schemas.factors import Factors
 from app.schemas.fits.work_orders_request import WorkOrdersFitRequest
 from app.schemas.schedule.resources import (
+    MOST_DAYS,
     MOST_PERIODS,
+    ClassDefaults,
     CrewWork,
     DateRange,
+    Interval,
     ScheduleBudget,
     ScheduleCrew,
     ScheduleExclusion,
     ScheduleGroup,
     Weekdays,
+    check_service,
 )
 from app.schemas.schedule.spares import StoredSpares
 
@@ -28,8 +32,6 @@ Method = Literal["memetic_ga", "classic_ga"]
 Objective = Literal["expected_cost", "upper_limit"]
 
 DEFAULT_SERVICE_LEVEL = 0.95
-_MOST_DAYS = 4_000_000  # more than lie between any two dates
-Interval = Annotated[int, Field(le=_MOST_DAYS)]
 Text = Annotated[str, Field(max_length=1000, pattern=r"^[^\x00]*$", coerce_numbers_to_str=True)]
 
 
@@ -48,7 +50,7 @@ class ScheduleAsset(Request):
     age_days: float = Field(
         default=0,
         ge=0,
-        le=_MOST_DAYS,
+        le=MOST_DAYS,
         description="The time from its last renewal to start_date, in days.",
     )
     last_maintained: IsoDate | None = extra("The date of its last renewal, in place of age_days.")
@@ -80,7 +82,7 @@ class ScheduleAsset(Request):
     retired_on: IsoDate | None = extra(
         "The end of its last life. From this day it is not served and does not fail."
     )
-    current_interval_days: Annotated[float, Field(ge=1, le=_MOST_DAYS)] | None = extra(
+    current_interval_days: Annotated[float, Field(ge=1, le=MOST_DAYS)] | None = extra(
         "Today's time between planned services, in days. By default from the history; without "
         "services, it runs to failure."
     )
@@ -134,20 +136,7 @@ class ScheduleAsset(Request):
             raise InvalidInput("Give age_days or last_maintained, not both.", "last_maintained")
         if self.installed_on and self.retired_on and self.retired_on < self.installed_on:
             raise InvalidInput(f"It is before installed_on, {self.installed_on}.", "retired_on")
-        if self.work and (self.crew is not None or self.work_hours):
-            raise InvalidInput("Give work, or crew and work_hours, not both.", "work")
-        if self.max_interval_days and self.duration_days > self.max_interval_days:
-            raise InvalidInput(
-                f"duration_days is above max_interval_days, {self.max_interval_days}.",
-                "duration_days",
-            )
-        if self.crew is not None and self.work_hours is None:
-            raise InvalidInput("An asset that has a crew needs work_hours.", "work_hours")
-        if self.max_interval_days and (self.min_interval_days or 0) > self.max_interval_days:
-            raise InvalidInput(
-                f"min_interval_days is above max_interval_days, {self.max_interval_days}.",
-                "min_interval_days",
-            )
+        check_service(self)
         return self
 
 
@@ -201,7 +190,7 @@ class ScheduleRequest(Request):
     model_config = example(_EXAMPLE)
 
     start_date: IsoDate = Field(description="The first day of the plan.")
-    horizon_days: int = Field(ge=1, le=_MOST_DAYS, description="The plan's length, in days.")
+    horizon_days: int = Field(ge=1, le=MOST_DAYS, description="The plan's length, in days.")
     assets: list[ScheduleAsset] = Field(
         default_factory=list,
         description="The fleet. With history it is an optional register, in which an asset needs "
@@ -280,6 +269,10 @@ class ScheduleRequest(Request):
     groups: list[ScheduleGroup] = Field(
         default_factory=list, description="Sets of assets that share the cost of a stop."
     )
+    class_defaults: list[ClassDefaults] = Field(
+        default_factory=list,
+        description="What a service needs in each class, for assets that do not say otherwise.",
+    )
     exclusions: list[ScheduleExclusion] = Field(
         default_factory=list,
         description="Sets of assets that must not all be down together, as duty and standby.",
@@ -300,7 +293,7 @@ class ScheduleRequest(Request):
     frozen_days: int = Field(
         default=0,
         ge=0,
-        le=_MOST_DAYS,
+        le=MOST_DAYS,
         description="In so many first days no service is added to previous_plan or dropped from "
         "it, unless a rule forces that. In days.",
     )

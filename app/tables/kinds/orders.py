@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from app.engine.notice import listing
 from app.tables.cells import code_of, key_of, listed, quoted, text_of
 from app.tables.column import Column, Wanted
+from app.tables.kinds.asset_labels import DESCRIPTION, LOCATION, find_description
 from app.tables.kinds.codes import EMPTY_CODE, codes_to_sort, respelled
 from app.tables.kinds.ids import ONE_ASSET, asset_ids, is_no_id, labels, repeated_ids, shared_by
 from app.tables.kinds.kind import ASSET_HEADINGS, DATE_PARTS, Fields, Kind, Record, records_of
@@ -64,6 +65,8 @@ _WANTED = (
 _POOLED = (
     Wanted("failure_mode", "text", (headings("order.failure_mode"),), is_incidental=True),
     Wanted("meter", "number", (headings("order.meter"),)),
+    DESCRIPTION,
+    LOCATION,
 )
 _SITE = Wanted("site", "text", (headings("asset.site"),), is_incidental=True)
 
@@ -139,6 +142,7 @@ def _records(table: Table, fields: Fields) -> list[Record]:
         _leave_out_orders_on_locations(table)
     with table.step():
         idle = leave_out_orders_without_date(table)
+    find_description(table)
     found = table.gather(
         date=lambda: dates_of_orders(table, fields, idle),
         asset_id=lambda: asset_ids(table),
@@ -146,6 +150,8 @@ def _records(table: Table, fields: Fields) -> list[Record]:
         asset_class=lambda: repeated_ids(table, "asset_class"),
         order_id=lambda: labels(table, "order_id"),
         failure_mode=lambda: labels(table, "failure_mode"),
+        asset_description=lambda: labels(table, "asset_description"),
+        asset_location=lambda: labels(table, "asset_location"),
         meter=lambda: table.numbers("meter"),
         retires_asset=lambda: [
             mark or None for mark in are_scrapped(table, "status", "asset_status")
