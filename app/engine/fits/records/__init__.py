@@ -5,6 +5,7 @@
     processes, laws, likelihood                the models, and the chance of the records under them
     prior, effects, sampler                    draws from the posterior of the whole plant
     forecast, advice, backtest, pooled         what follows from those draws
+    reasons                                    the advice in words
 
 The first two lines need only NumPy, so a request can be checked without loading the compiler.
 """

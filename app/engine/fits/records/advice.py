@@ -13,10 +13,10 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from app.engine.arrays import Floats
-from app.engine.fits.estimates import counted
 from app.engine.fits.records.costs import ClassCosts
 from app.engine.fits.records.forecast import AssetForecast
 from app.engine.fits.records.plant import Unit
+from app.engine.fits.records.reasons import Caveats, Findings, Verdict, reason
 
 Basis: TypeAlias = Literal["own_records", "similar_classes", "current_practice"]
 
@@ -25,7 +25,6 @@ KEPT_WITHIN = 1.15  # room for weekends, shared stops and the horizon's end
 _LEAST_GAIN = 0.02
 _GAIN_OVER_LOSS = 2.0
 _LEAST_CHANCE, _FOR_A_FIRST_SERVICE = 0.6, 0.7  # to be cheaper
-_ALIKE = 1.5
 _FAR_DAYS = 15 * 365.0  # stands for running to failure
 _INTERVALS = np.geomspace(1, _FAR_DAYS, 120)
 _SAMPLED_ASSETS = 12
@@ -97,44 +96,33 @@ def advise(
     options = [_best_option(unit, forecast, costs, step) for unit, forecast in sample]
     today, advised = np.sum([option.rates for option in options], axis=0)
     gains = (today - advised) / max(float(np.mean(today)), 1e-300)
-    gain, loss, cheaper = (
-        np.maximum(gains, 0).mean(),
-        np.maximum(-gains, 0).mean(),
-        np.mean(gains > 0),
+    gain, loss = np.maximum(gains, 0).mean(), np.maximum(-gains, 0).mean()
+    found = Findings(
+        today=[_today(unit) for unit, _ in sample],
+        best=sorted(option.interval for option in options),
+        saving=float(gain - loss),
+        chance=float(np.mean(gains > 0)),
+        failures=sum(len(unit.log.observed(unit.log.failures)) for unit in past),
+        services=sum(len(unit.log.observed(unit.log.services)) for unit in past),
+        beyond_records=2 * sum(option.beyond_records for option in options) >= len(options),
+        caveats=_caveats([unit for unit, _ in members]),
     )
+    middle = by_interval[len(members) // 2][0]
+    current = middle.practice.interval
+    verdict = _verdict(found, gain >= _GAIN_OVER_LOSS * loss, plant)
+    if verdict == "little_gain" or verdict == "too_uncertain":
+        return Advice(current, _today(middle), "current_practice", reason(verdict, found))
+    return Advice(current, found.best[len(found.best) // 2], verdict, reason(verdict, found), step)
 
-    failures = sum(len(unit.log.observed(unit.log.failures)) for unit in past)
-    services = sum(len(unit.log.observed(unit.log.services)) for unit in past)
-    seen = f"{counted(failures, 'failure')} and {counted(services, 'service')}"
-    current, kept = (
-        by_interval[len(members) // 2][0].practice.interval,
-        [_today(u) for u, _ in sample],
-    )
-    least = _LEAST_CHANCE if services else 0 if plant.has_unrenewed else _FOR_A_FIRST_SERVICE
-    notes = _notes([unit for unit, _ in members])
-    if gain - loss < _LEAST_GAIN or gain < _GAIN_OVER_LOSS * loss or cheaper < least:
-        why = (
-            f"{seen} are too few to support a change, which has a {1 - cheaper:.0%} chance to lose"
-        )
-        if gain - loss < _LEAST_GAIN:
-            why = f"on {seen}, no other interval is expected to save {_LEAST_GAIN:.0%}"
-        reason = f"Keep {_practice(kept)}: {why}.{notes}"
-        return Advice(
-            current, _today(by_interval[len(members) // 2][0]), "current_practice", reason
-        )
 
-    intervals = sorted(option.interval for option in options)
-    own = failures >= _OWN_FAILURES or services >= _OWN_SERVICES or not plant.has_others
-    saved, sure = min(gain - loss, 0.99), min(cheaper, 0.99)
-    reason = (
-        f"{_practice(intervals).capitalize()} is expected to cost {saved:.0%} less than "
-        f"{_practice(kept)}, and is cheaper with a chance of {sure:.0%}. "
-        + (f"This rests on its {seen}." if own else f"With {seen}, it leans on the other classes.")
-    )
-    if np.mean([option.beyond_records for option in options]) >= 0.5:
-        reason += " A longer interval may be better still, but the records do not reach that far."
-    basis: Basis = "own_records" if own else "similar_classes"
-    return Advice(current, intervals[len(intervals) // 2], basis, reason + notes, step)
+def _verdict(found: Findings, outweighs_loss: bool, plant: Plant) -> Verdict:
+    least = _LEAST_CHANCE if found.services else 0 if plant.has_unrenewed else _FOR_A_FIRST_SERVICE
+    if found.saving < _LEAST_GAIN:
+        return "little_gain"
+    if not outweighs_loss or found.chance < least:
+        return "too_uncertain"
+    has_own = found.failures >= _OWN_FAILURES or found.services >= _OWN_SERVICES
+    return "own_records" if has_own or not plant.has_others else "similar_classes"
 
 
 class _Option(NamedTuple):
@@ -157,23 +145,9 @@ def _best_option(unit: Unit, forecast: AssetForecast, costs: ClassCosts, step: f
     return _Option(float(tried[best]), rates[:, [-1, best]].T, tried[best] == reach < math.inf)
 
 
-def _practice(intervals: list[float]) -> str:
-    """In words, with the range where the assets differ much."""
-    served = sorted(interval for interval in intervals if interval < math.inf)
-    if not served:
-        return "running to failure"
-    days = f"every {served[len(served) // 2]:,.0f} days"
-    if served[-1] > _ALIKE * served[0]:
-        days = f"every {served[0]:,.0f} to {served[-1]:,.0f} days (by asset)"
-    return days if len(served) == len(intervals) else f"{days} for some and none for the rest"
-
-
-def _notes(units: list[Unit]) -> str:
-    notes = ""
-    if any(_today(unit) != unit.practice.interval for unit in units):
-        notes += " Today's interval breaks min_interval_days or max_interval_days; those hold."
-    if any(_today(unit) > _STEPS[-1] * unit.practice.recorded for unit in units):
-        notes += " The orders show far more frequent services, and cannot vouch for today's."
-    if given := sum(unit.log.entry.has_lifetime for unit in units):
-        notes += f" The plan goes by the given lifetime instead for {counted(given, 'asset')}."
-    return notes
+def _caveats(units: list[Unit]) -> Caveats:
+    return Caveats(
+        breaks_rules=any(_today(unit) != unit.practice.interval for unit in units),
+        unrecorded=any(_today(unit) > _STEPS[-1] * unit.practice.recorded for unit in units),
+        given_lifetimes=sum(unit.log.entry.has_lifetime for unit in units),
+    )

@@ -4,7 +4,7 @@ A stretch without orders is a long life without failure, unless the export lacks
 asset was out of use. Silences that chance cannot explain are therefore left out, and named.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from app.engine.arrays import Ints
 from app.engine.fits.records import late_starts
-from app.engine.fits.records.logs import Log, by_class, shown
+from app.engine.fits.records.logs import Log, shown
 from app.engine.fits.records.practice import rhythm_of
 from app.engine.notice import Notice, notice_about
 
@@ -29,16 +29,14 @@ _ONCE_USUAL = 0.85  # a quantile of the intervals, each weighed by its length
 
 def with_spans(logs: Sequence[Log], first: int, as_of: int) -> tuple[list[Log], list[Notice]]:
     gaps = _plant_gaps(np.unique(np.concatenate([log.orders for log in logs])), first, as_of)
-    alive = [replace(log, spans=_without([_life(log, first, as_of)], gaps)) for log in logs]
-    starts = late_starts.of_failures(alive)
+    alive = [replace(log, spans=(_life(log, first, as_of),)).without(gaps) for log in logs]
+    classes, late = late_starts.cut(alive)
     covered: dict[str, Log] = {}
     ended: list[str] = []
     paused: list[str] = []
-    for members in by_class([_from(log, starts) for log in alive]).values():
-        starts |= late_starts.of_failures(members)
-        starts |= late_starts.of_orders([_from(log, starts) for log in members])
-        for log, silences in _silences_of([_from(log, starts) for log in members]):
-            covered[log.entry.id] = replace(log, spans=_without(log.spans, silences))
+    for members in classes:
+        for log, silences in _silences_of(members):
+            covered[log.entry.id] = log.without(silences)
             if silences and len(log.orders):
                 gone = silences[-1][1] >= log.spans[-1][1] and log.entry.retired is None
                 (ended if gone else paused).append(log.entry.id)
@@ -53,7 +51,7 @@ def with_spans(logs: Sequence[Log], first: int, as_of: int) -> tuple[list[Log], 
             "late_starts",
             "The first orders or failures come so late that the time before was not taken as a "
             "life without failure. If they were bought later, give installed_on for",
-            sorted(starts),
+            sorted(late),
         ),
         *notice_about(
             "silent_assets",
@@ -71,10 +69,6 @@ def with_spans(logs: Sequence[Log], first: int, as_of: int) -> tuple[list[Log], 
 
 def _life(log: Log, first: int, as_of: int) -> Span:
     return max(first, log.entry.installed or 0), min(as_of, log.entry.retired or as_of)
-
-
-def _from(log: Log, starts: dict[str, int]) -> Log:
-    return replace(log, spans=_without(log.spans, [(0, starts.get(log.entry.id, 0))]))
 
 
 def _plant_gaps(days: Ints, first: int, as_of: int) -> list[Span]:
@@ -121,14 +115,3 @@ def _quiet_times(log: Log) -> Iterator[Span]:
         # An asset that is known to be new may well be quiet at first.
         new = start == log.entry.installed and days
         yield from pairwise((*days, end) if new else (start, *days, end))
-
-
-def _without(spans: Iterable[Span], holes: Sequence[Span]) -> tuple[Span, ...]:
-    kept = []
-    for start, end in spans:
-        for opens, closes in holes:
-            if opens < end and closes > start:
-                kept.append((start, opens))
-                start = closes
-        kept.append((start, end))
-    return tuple((start, end) for start, end in kept if start < end)

@@ -5,17 +5,33 @@ without failure, the empty time before would pass for steep wear. An asset that 
 may well be quiet at first, and is left alone.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from app.engine.fits.records.logs import Log
+from app.engine.fits.records.logs import Log, by_class
 
 _WONDER = 1e-3
 _BURST_DAYS = 14  # orders so close count as one
 _OWN_RATE_WEIGHT = 3  # the class's rate counts for this many of an asset's own orders
 _PRESENT_ASSETS = 8  # counted as there from the start, before any is seen
 _LIKELY = 0.7
+
+
+def cut(logs: Sequence[Log]) -> tuple[list[list[Log]], set[str]]:
+    """Each class's logs from the day on which they count, and the assets that start late."""
+    late: set[str] = set()
+
+    def cut_by(rule: Callable[[Sequence[Log]], dict[str, int]], group: Sequence[Log]) -> list[Log]:
+        starts = rule(group)
+        late.update(starts)
+        return [
+            log.without([(0, starts[log.entry.id])]) if log.entry.id in starts else log
+            for log in group
+        ]
+
+    classes = by_class(cut_by(_by_failures, logs)).values()
+    return [cut_by(_by_orders, cut_by(_by_failures, members)) for members in classes], late
 
 
 def _days_before(log: Log, day: int) -> int:
@@ -26,7 +42,7 @@ def _undated(logs: Sequence[Log]) -> list[Log]:
     return [log for log in logs if log.spans and log.spans[0][0] != log.entry.installed]
 
 
-def of_failures(logs: Sequence[Log]) -> dict[str, int]:
+def _by_failures(logs: Sequence[Log]) -> dict[str, int]:
     """By asset, the day from which its records count, if this group's first failure is a wonder."""
     logs = _undated(logs)
     failures = [day for log in logs for day in log.observed(log.failures).tolist()]
@@ -40,7 +56,7 @@ def of_failures(logs: Sequence[Log]) -> dict[str, int]:
     return {log.entry.id: first - (last - first) // len(failures) for log in logs}
 
 
-def of_orders(members: Sequence[Log]) -> dict[str, int]:
+def _by_orders(members: Sequence[Log]) -> dict[str, int]:
     """The same for those of a class's assets that were most likely added later.
 
     An asset's orders come at a rate of its own, which is gamma around the class's. Its wait for the

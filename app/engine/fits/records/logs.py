@@ -56,6 +56,17 @@ class Log:
             inside |= (start <= days) & (days <= end)
         return days[inside]
 
+    def without(self, holes: Sequence[tuple[int, int]]) -> "Log":
+        """The log with these stretches, which are in order, taken as missing."""
+        kept = []
+        for start, end in self.spans:
+            for opens, closes in holes:
+                if opens < end and closes > start:
+                    kept.append((start, opens))
+                    start = closes
+            kept.append((start, end))
+        return replace(self, spans=tuple((start, end) for start, end in kept if start < end))
+
     def before(self, day: int) -> "Log":
         """The log as it stood at the start of this day."""
         failures, read = self.failures[self.failures < day], self.meter_days < day

@@ -88,7 +88,7 @@ def test_advice_keeps_a_statute_and_says_so():
     register = [Entry(f"a{n}", allowed_intervals=(1, 60)) for n in range(10)]
     advice = fitted(logs, register=register).classes["all"].advice
     assert (advice.current, advice.interval) == (90, 60)
-    assert "max_interval_days" in advice.reason
+    assert "outside the plant's own limits" in advice.reason
 
 
 def test_a_factor_that_matters_is_found_and_an_idle_one_fades():
