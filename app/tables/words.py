@@ -14,6 +14,7 @@ _FILES = {
     if path.name.endswith(".toml")
 }
 LANGUAGES = ("en", *(language for language in _FILES if language != "en"))
+_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
 
 
 @cache
@@ -65,5 +66,22 @@ def _stems(name: str) -> re.Pattern[str]:
     return re.compile(any_of(keys(f"stem.{name}")))
 
 
+def _words_in(text: str) -> list[str]:
+    """As keys, without those that hold a stem by chance: there is no plan in "Plant"."""
+    found = map(key_of, _WORD_BREAK.split(text))
+    return [word for word in found if word and word not in keys("stem.by_chance")]
+
+
 def has_stem(name: str, heading: str) -> bool:
-    return bool(_stems(name).search(key_of(heading)))
+    return bool(_stems(name).search("".join(_words_in(heading))))
+
+
+def is_about(name: str, heading: str, *company: str) -> bool:
+    """Whether a stem of the heading surely has its meaning. A loose one has it only among words of
+    these texts: in "Work order stage", but not in "Compressor stage"."""
+    own = _words_in(heading)
+    stems = set(_stems(name).findall("".join(own)))
+    if not stems or stems - keys("stem.loose"):
+        return bool(stems)
+    known = keys("stem.neutral").union(*map(_words_in, company))
+    return all(word in known or _stems(name).search(word) for word in own)

@@ -149,6 +149,50 @@ def test_a_column_that_would_change_the_answer_is_asked_about(kind, content, col
     assert asked(kind, beside(content, *column)) == [field]
 
 
+@pytest.mark.parametrize(
+    ("kind", "content", "cells", "telling", "others"),
+    [
+        (
+            ORDERS,
+            CLEAN,
+            (10, 20, 10),
+            ["Work order stage", "JobState", "WOSTATE", "Repair progress", "Lube status"],
+            ["Compressor stage", "Pump_Stage", "Charging state", "Zustand Öl"],
+        ),
+        (ORDERS, CLEAN, ("Done", "Open", "Done"), ["Compressor stage"], []),
+        (
+            LIVES,
+            LIVES_TEXT,
+            (400, 450, 500),
+            ["Upper time (h)", "Upper limit", "Obere Grenze", "Suspension age", "Censored spells"],
+            ["Upper temp", "Upper bearing temp limit", "Suspension travel", "Presión superior"],
+        ),
+    ],
+)
+def test_a_word_of_several_meanings_is_asked_about_only_in_company(
+    kind, content, cells, telling, others
+):
+    for heading in telling:
+        assert len(asked(kind, beside(content, heading, *cells))) == 1
+    for heading in others:
+        records, table = read(kind, beside(content, heading, *cells))
+        assert (records, warned(table)) == (read(kind, content)[0], ["column_not_used"])
+
+
+def test_a_stem_that_a_word_holds_by_chance_means_nothing():
+    assert warned(read(ORDERS, beside(CLEAN, "Wastage", 1, 2, 1))[1]) == []
+    assert warned(read(ORDERS, CLEAN.replace("cost", "cost (Plant 2)"))[1]) == []
+    lives = beside("hours\n5\n6\n7\n", "Default oil", "VG 46", "", "VG 68")
+    assert values(LIVES, "time", lives) == [5, 6, 7]
+
+
+def test_a_sheet_may_be_named_after_a_vehicles_suspension():
+    content = workbook(
+        **{f"{end} suspension": [["hours"], [len(end)]] for end in ("Front", "Rear")}
+    )
+    assert "all_rows_failed" in warned(read(LIVES, content, sheet="*")[1])
+
+
 def test_letters_and_dates_as_outcomes():
     content = "time,upper,status\n5,,L\n6,,R\n7,9,I\n8,,F\n"
     assert values(LIVES, "failed_by", content) == [5, None, 9, None]

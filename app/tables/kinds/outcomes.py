@@ -10,12 +10,16 @@ from app.tables.kinds.kind import Fields
 from app.tables.numbers import NO_VALUE
 from app.tables.table import Table
 from app.tables.units import split_heading
-from app.tables.words import any_of, codes, has_stem, headings, keys, vocabulary, words
+from app.tables.words import any_of, codes, has_stem, headings, is_about, keys, vocabulary, words
 
 FAILED = Wanted(
     "failed",
     "text",
     (headings("life.event", "life.survival", "life.unclear"), headings("life.state")),
+)
+OF_LIVES = headings(
+    *("time.running", "time.plain", "time.life", "time.vague", "unit.hours", "unit.cycles"),
+    *("life.count", "life.group_size", "life.upper", "life.removed"),
 )
 _CODE_LISTS = {"failure_codes": "failed", "survivor_codes": "survived"}
 
@@ -189,9 +193,11 @@ def outcomes(table: Table, fields: Fields) -> list[str]:
         return found
     for sheet in table.sheets or ():
         if has_stem("censoring", sheet) and not table.is_settled("failed_column"):
-            cause = f"The sheet '{sheet}' seems to hold survivors, but no column says so."
-            advice = "Add such a column; or, if every row is a failure, set it to none."
-            raise table.missing("failed_column", cause, advice=advice)
+            cause = f"The sheet '{sheet}' may hold survivors, but no column says so."
+            if is_about("censoring", sheet, OF_LIVES):
+                advice = "Add such a column; or, if every row is a failure, set it to none."
+                raise table.missing("failed_column", cause, advice=advice)
+            table.warn("all_rows_failed", f"{cause} If it does, add such a column.")
     by_dates = "failed_by" in table or "end" in table
     if "failure_mode" in table and (fields.keys() & _CODE_LISTS or not by_dates):
         if not fields.keys() & _CODE_LISTS:

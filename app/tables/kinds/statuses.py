@@ -12,7 +12,7 @@ from app.tables.kinds.kind import Fields
 from app.tables.kinds.outcomes import are_flags
 from app.tables.refusals import choices
 from app.tables.table import Table
-from app.tables.words import any_of, codes, has_stem, headings, keys, vocabulary
+from app.tables.words import any_of, codes, has_stem, headings, is_about, keys, vocabulary
 
 STATUS = Wanted(
     "status",
@@ -40,6 +40,7 @@ _CANCELLED = codes("status.cancelled")
 _STATUSES |= dict.fromkeys(_CANCELLED, "not_done")
 _YES = codes("flag.yes")
 _FEW_VALUES = 6
+_OF_ORDERS = headings("order.number", "order.status")
 _WITHDRAWN = codes("status.withdrawn")
 
 
@@ -101,7 +102,9 @@ def _doubt_status(table: Table, spare: Spare) -> None:
         or has_stem("paperwork", spare.heading)
         or (key_of(spare.heading) == "state" and found == {None})
     )
-    if not has_stem("status", spare.heading):
+    if has_stem("status", spare.heading):
+        is_aside |= found == {None} and not is_about("status", spare.heading, _OF_ORDERS)
+    else:
         # As a status, it would leave out no order, or every one.
         is_full = all(map(text_of, spare.values))
         is_aside |= is_full and found == {"not_done"}
