@@ -6,9 +6,9 @@ UV := $(or $(shell command -v uv),.tools/bin/uv)
 SYNC := $(UV) sync --frozen --inexact
 BIN := .venv/bin
 
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 # The kernels are compiled first, or each worker and server would do it.
-TEST := $(BIN)/python -c 'from app.schemas.schedule import warm_up; warm_up()' \
-	&& OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+TEST := $(BIN)/python -c 'from app.schemas.schedule import warm_up; warm_up()' && $(PYTEST)
 # These kill processes, drive a browser or fuzz a server, and take minutes.
 SYSTEM := tests/jobs/test_faults.py tests/jobs/test_installs.py tests/jobs/test_turns.py \
 	tests/api/test_fuzzing.py tests/browser
@@ -19,7 +19,7 @@ SLOW := browser test_against_brute_force.py test_age_reduction.py test_batches.p
 	test_histories.py test_horizon.py test_installs.py test_known_demand.py test_lives.py \
 	test_long_closures.py test_long_run.py test_mixes.py test_page.py test_paper_experiment.py \
 	test_pooled.py test_reader.py test_remedies.py test_routes.py test_search.py test_service.py \
-	test_solve.py test_turns.py test_tutorial.py test_upper_limit.py tests/api
+	test_solve.py test_turns.py test_tutorial.py test_upper_limit.py
 
 .PHONY: run test test-system test-quick lint lint-page bench openapi check-install dev
 
@@ -34,7 +34,7 @@ test-system: dev
 	$(TEST) $(SYSTEM)
 
 test-quick: dev
-	$(TEST) $(SLOW:%=--ignore-glob='*/%')
+	$(PYTEST) --ignore=tests/api $(SLOW:%=--ignore-glob='*/%')
 
 lint: dev lint-page
 	$(UV) lock --check
