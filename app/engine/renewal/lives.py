@@ -6,12 +6,12 @@ exp(-(H(a + t) - H(a))). Working with H keeps this exact where the survival itse
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from app.engine.arrays import Floats
-from app.engine.distributions import Continuous, Distribution
+from app.engine.arrays import Floats, quietly
+from app.engine.distributions import Continuous, Distribution, Weibull
 
 # Stands for "without end". Under minimal repair the hazard is a count of failures, and a search
 # needs finite costs even for the intervals that it must avoid.
@@ -41,28 +41,45 @@ class Life(NamedTuple):
         return np.maximum(self.lifetime.inverse_cumulative_hazard(gathered + hazard) - self.age, 0)
 
 
+@quietly
 def hazards(lives: Sequence[Life], times: Floats) -> Floats:
-    """H(age + t) - H(age), one row for each life. Neighbours of one lifetime share a call."""
-    from_now = np.concatenate(([0.0], times))
-    gathered = np.concatenate(
-        [
-            lifetime.cumulative_hazard(np.array([[life.age] for life in run]) + from_now)
-            for lifetime, run in groupby(lives, key=lambda life: life.lifetime)
-        ]
-    )
-    with np.errstate(invalid="ignore", divide="ignore"):
-        further: Floats = gathered[:, 1:] - gathered[:, :1]
-        for row, (_, _, remaining) in enumerate(lives):
+    """H(age + t) - H(age), one row for each life. `times` are shared, or have a row for each."""
+    ages = np.empty((len(lives), times.shape[-1] + 1))
+    ages[:, 0] = [life.age for life in lives]
+    np.add(ages[:, :1], times, out=ages[:, 1:])
+    gathered = _cumulative_hazards([life.lifetime for life in lives], ages)
+    further: Floats = gathered[:, 1:] - gathered[:, :1]
+    for row, (_, _, remaining) in enumerate(lives):
+        if remaining is not None:
+            own = times[row] if times.ndim > 1 else times
             if isinstance(remaining, Continuous):
-                further[row] = remaining.cumulative_hazard(times)
-            elif remaining is not None:
-                further[row] = -np.log(remaining.sf(times))
+                further[row] = remaining.cumulative_hazard(own)
+            else:
+                further[row] = -np.log(remaining.sf(own))
     # An age whose hazard overflows gives inf - inf, and fmin reads that as failure at once.
-    further = np.maximum(np.fmin(further, MAX_HAZARD), 0.0)
-    further[:, times == 0] = 0.0
+    np.maximum(np.fmin(further, MAX_HAZARD, out=further), 0.0, out=further)
+    further[..., times == 0] = 0.0
     return further
+
+
+def _cumulative_hazards(lifetimes: Sequence[Continuous], ages: Floats) -> Floats:
+    """In place. Neighbours of one lifetime share a call, and so do Weibull ones, the usual kind."""
+    end = 0
+    for shared, run in groupby(lifetimes, key=lambda x: None if type(x) is Weibull else x):
+        members: list[Any] = list(run)
+        rows, end = ages[end : end + len(members)], end + len(members)
+        if shared is None:
+            shapes, scales = np.array([(x.shape, x.scale) for x in members]).T[..., None]
+            np.maximum(rows, 0.0, out=rows)
+            rows /= scales
+            rows **= shapes
+        else:
+            rows[:] = shared.cumulative_hazard(rows)
+    return ages
 
 
 def failure_chances(lives: Sequence[Life], times: Floats) -> Floats:
     """The chance of a first failure by each time, one row for each life."""
-    return -np.expm1(-hazards(lives, times))
+    chances = hazards(lives, times)
+    np.expm1(np.negative(chances, out=chances), out=chances)
+    return np.negative(chances, out=chances)

@@ -20,8 +20,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from app.engine.arrays import Bools, Floats, Ints
+from app.engine.arrays import Bools, Floats
 from app.engine.distributions.traits import finest_deviation
 from app.engine.renewal.lives import Life, failure_chances
 from app.engine.renewal.transform import Transform, rounded_cdfs
@@ -60,7 +61,8 @@ def renewal_moments(
     moments = Moments(np.zeros(shape), np.zeros(shape), np.zeros(len(lives), dtype=bool))
     most_cells = min(max(_ALL_CELLS // len(lives), _FEWEST_CELLS), _MOST_CELLS)
     coarsest = power_of_two(min(last / 128, 32) * unit)
-    resolving = np.array([resolving_step(life) for life in lives])
+    steps = {x: resolving_step(Life(x)) for x in {life.lifetime for life in lives}}
+    resolving = np.array([steps[life.lifetime] for life in lives])
     for row in np.flatnonzero(resolving < coarsest).tolist():
         if lives[row].lifetime.cdf(last * unit) < _NEGLIGIBLE_COUNT:
             resolving[row] = coarsest  # a second failure does not come
@@ -164,16 +166,19 @@ def _resample(values: Floats, spacing: float, span: int) -> Floats:
     """Values at 0 to `span`, from values at the multiples of `spacing`."""
     if spacing <= 1:
         return values[..., :: round(1 / spacing)][..., : span + 1]
-    nodes, weights = _lagrange(spacing, span)
-    return np.asarray(np.einsum("...kt,kt->...t", values[..., nodes], weights))
+    weights = _lagrange(spacing, span)
+    known = values[..., : weights.shape[1]].reshape(-1, weights.shape[1])
+    return np.asarray((weights @ known.T).T.reshape(*values.shape[:-1], -1))
 
 
 @lru_cache(maxsize=64)
-def _lagrange(spacing: float, span: int) -> tuple[Ints, Floats]:
+def _lagrange(spacing: float, span: int) -> csr_array:
+    """A row for each time, and a column for each known value."""
     position = np.arange(span + 1) / spacing
     start = np.maximum(position.astype(np.int64) - (_STENCIL // 2 - 1), 0)
     weights = np.ones((_STENCIL, span + 1))
     for node in range(_STENCIL):
         for other in set(range(_STENCIL)) - {node}:
             weights[node] *= (position - start - other) / (node - other)
-    return start + np.arange(_STENCIL)[:, None], weights
+    columns = start[:, None] + np.arange(_STENCIL)
+    return csr_array((weights.T.ravel(), columns.ravel(), _STENCIL * np.arange(span + 2)))

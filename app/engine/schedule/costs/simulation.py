@@ -5,8 +5,9 @@ which, and only then the times of those failures. This has the same distribution
 for every interval, and its work grows with the failures alone.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -16,9 +17,18 @@ from app.engine.distributions import Continuous
 from app.engine.renewal.lives import Life, failure_chances
 from app.engine.schedule.costs.doubt import simulate_doubted_costs
 from app.engine.schedule.costs.expected import PlanCost
-from app.engine.schedule.problem import Asset, Plan, Problem
+from app.engine.schedule.problem import Plan, Problem
 
 _FAILURES_IN_MEMORY = 250_000
+
+
+class _Intervals(NamedTuple):
+    """So many of one length, in each of which a unit fails with this chance."""
+
+    life: Life
+    length: int
+    repeats: int
+    chance: float
 
 
 def time_left(life: Life, chance: Floats | float, length: Floats | float, draws: Floats) -> Floats:
@@ -35,7 +45,7 @@ def count_renewals(lifetime: Continuous, left: Floats, rng: Generator) -> Floats
     running = np.arange(left.size)
     while running.size:
         left = left - lifetime.sample(rng, left.size)
-        again = np.flatnonzero(left > 0)
+        (again,) = (left > 0).nonzero()
         running, left = running[again], left[again]
         counts[running] += 1
     return counts
@@ -55,8 +65,8 @@ def simulate_failure_costs(
     An asset marked in `by_moments` gets a gamma variate with the exact mean and variance of its
     count. Each asset has its own stream, so that two plans share the luck of what they share.
     """
-    totals = np.zeros(futures)
-    for index, (asset, days) in enumerate(zip(problem.assets, plan, strict=True)):
+    totals, intervals = np.zeros(futures), _intervals(problem, plan)
+    for index, asset in enumerate(problem.assets):
         pulse()
         if asset.doubt:
             continue
@@ -68,27 +78,34 @@ def simulate_failure_costs(
         elif problem.model_of(asset) == "minimal_repair":
             totals += asset.failure_cost * stream.poisson(mean, futures)
         else:
+            renews = problem.model_of(asset) == "renewal"
             size = max(int(_FAILURES_IN_MEMORY / max(mean, 1)), 1)
             for start in range(0, futures, size):
                 chunk = totals[start : start + size]
-                chunk += asset.failure_cost * _failures(problem, asset, days, chunk.size, stream)
+                chunk += asset.failure_cost * _failures(
+                    intervals[index], renews, chunk.size, stream
+                )
     return totals + simulate_doubted_costs(problem, plan, futures, rng)
 
 
-def _failures(
-    problem: Problem, asset: Asset, days: tuple[int, ...], futures: int, rng: Generator
-) -> Floats:
-    aged = asset.life
-    first, *later = problem.interval_lengths(asset, days)
-    repeats = Counter(later)
-    chances = failure_chances([aged, aged.renewed], np.array([first, *repeats], dtype=float))
-    intervals = [(aged, first, 1, chances[0, 0])]
-    intervals += [
-        (aged.renewed, length, count, chance)
-        for (length, count), chance in zip(repeats.items(), chances[1, 1:], strict=True)
-    ]
+def _intervals(problem: Problem, plan: Plan) -> dict[int, list[_Intervals]]:
+    """For each asset that is followed failure by failure: its first, and the others by length."""
+    owners, listed = [], []
+    for index, (asset, days) in enumerate(zip(problem.assets, plan, strict=True)):
+        if not asset.doubt and problem.model_of(asset) != "minimal_repair":
+            first, *later = problem.interval_lengths(asset, days)
+            aged, repeats = asset.life, Counter(later)
+            listed += [(aged, first, 1), *((aged.renewed, *each) for each in repeats.items())]
+            owners += [index] * (1 + len(repeats))
+    lengths = np.array([length for _, length, _ in listed], dtype=float)
+    chances = failure_chances([life for life, _, _ in listed], lengths[:, None]).ravel().tolist()
+    found = defaultdict(list)
+    for owner, each, chance in zip(owners, listed, chances, strict=True):
+        found[owner].append(_Intervals(*each, chance))
+    return found
 
-    renews = problem.model_of(asset) == "renewal"
+
+def _failures(intervals: list[_Intervals], renews: bool, futures: int, rng: Generator) -> Floats:
     struck, left = [], []
     for life, length, count, chance in intervals:
         if failed := rng.binomial(count * futures, chance):
@@ -99,5 +116,6 @@ def _failures(
                 left.append(time_left(life, chance, length, rng.random(failed)))
     if not struck:
         return np.zeros(futures)
-    counts = count_renewals(asset.lifetime, np.concatenate(left), rng) if renews else None
-    return np.bincount(np.concatenate(struck), counts, futures).astype(float)
+    lifetime = intervals[0].life.lifetime
+    counts = count_renewals(lifetime, np.concatenate(left), rng) if renews else None
+    return np.bincount(np.concatenate(struck), counts, futures).astype(float, copy=False)

@@ -22,16 +22,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.arrays import Bools, Floats
+from app.engine.arrays import Bools, Floats, quietly
 from app.engine.renewal.lives import Life, failure_chances, hazards
 from app.engine.renewal.moments import power_of_two, renewal_moments
 from app.engine.schedule.costs.failure_tables import FailureTables, distinct_lives, failure_tables
-from app.engine.schedule.problem import Asset, Plan, Problem
+from app.engine.schedule.problem import Asset, Doubt, Plan, Problem
 
-# The mean number of failures by given times beyond the horizon, from now or from a service.
-Outlook = Callable[[bool, Floats], Floats]
+# For each life, times from now and the mean number of failures by then, without the first.
+Renewals = dict[Life, tuple[Floats, Floats]]
 
-_POINTS = 256
+_BATCH_CELLS = 2**15
+_POINTS, _FEW_POINTS = 256, 64
 _DRAWN_POINTS = 24  # each costs as much as there are draws
 _FARTHEST_DAYS, _FARTHEST_FORECAST_DAYS = 1e7, 15 * 365.0
 _REMOTE = 20
@@ -76,24 +77,38 @@ def wear_charges(
     renewals = _later_renewals(problem, choices, pulse, slack)
     members = Counter(asset.group for asset in problem.assets)
 
-    charges = np.zeros((len(problem.assets), problem.horizon_days + 1))
-    intervals, known = np.ones(len(charges)), {}
-    for index, (asset, choice) in enumerate(zip(problem.assets, choices, strict=True)):
+    def service_cost(asset: Asset) -> float:
+        if asset.group is None:
+            return asset.preventive_cost
+        daily = problem.groups[asset.group].setup_cost
+        return asset.preventive_cost + daily * asset.duration_days / members[asset.group]
+
+    horizon, failures = problem.horizon_days, tables.moments.mean
+    charges, intervals = np.zeros((len(choices), horizon + 1)), np.ones(len(choices))
+    worn = [index for index, asset in enumerate(problem.assets) if problem.leaves_wear(asset)]
+    size = max(_BATCH_CELLS // (horizon + _POINTS), 1)
+    for start in range(0, len(worn), size):
         pulse()
-        if not problem.leaves_wear(asset):
-            continue
-        if asset.group is not None:
-            daily = problem.groups[asset.group].setup_cost
-            setup = daily * asset.duration_days / members[asset.group]
-            asset = replace(asset, preventive_cost=asset.preventive_cost + setup)
-        renews = problem.model_of(asset) == "renewal"
-        values = _Values(asset, choice, _outlook(asset, renewals if renews else None), renews)
-        alike = tables.new[index], asset.preventive_cost, asset.failure_cost, *choice[:3]
-        if alike not in known:
-            known[alike] = values.after_a_service(tables.moments.mean[tables.new[index]])
-        charges[index, :-1], rate, intervals[index], neglected = known[alike]
-        unserved = tables.moments.mean[tables.aged[index], -1]
-        charges[index, -1] = values.without_service(problem.horizon_days, unserved, rate, neglected)
+        rows = worn[start : start + size]
+        assets = [problem.assets[row] for row in rows]
+        values = _Values(
+            assets,
+            [problem.model_of(asset) == "renewal" for asset in assets],
+            renewals,
+            *np.array(
+                [
+                    (service_cost(asset), asset.failure_cost, *choices[row])
+                    for row, asset in zip(rows, assets, strict=True)
+                ]
+            ).T[..., None],
+        )
+        served, rate, intervals[rows], neglected = values.after_a_service(
+            failures[tables.new[rows]]
+        )
+        charges[rows, :-1] = served
+        charges[rows, -1] = values.without_service(
+            horizon, failures[tables.aged[rows], -1:], rate, neglected
+        )
     return Wear(np.maximum(charges, 0, out=charges), intervals)
 
 
@@ -118,9 +133,10 @@ def _choice(problem: Problem, asset: Asset) -> _Choice:
 
 def _later_renewals(
     problem: Problem, choices: list[_Choice], pulse: Callable[[], None], slack: float
-) -> dict[Life, tuple[Floats, Floats]]:
+) -> Renewals:
     """The first failure has a closed form, so only the later ones are tabled and interpolated."""
     units: dict[Life, float] = defaultdict(float)
+    points = _POINTS if slack == 1 else _FEW_POINTS
     for asset, choice in zip(problem.assets, choices, strict=True):
         reach = choice.reach - min(choice.age, 0)
         if (
@@ -129,12 +145,12 @@ def _later_renewals(
             and reach > problem.horizon_days
         ):
             for life in (asset.life, asset.life.renewed):
-                units[life] = max(units[life], 2 * power_of_two(reach / _POINTS))
+                units[life] = max(units[life], 2 * power_of_two(reach / points))
     later = {}
     for unit in set(units.values()):
-        lives = distinct_lives([life for life in units if units[life] == unit])[0]
-        grid: Floats = np.linspace(0, _POINTS * unit, _POINTS + 1)
-        means = renewal_moments(lives, _POINTS, unit, pulse, slack).mean
+        lives = distinct_lives([life for life, own in units.items() if own == unit])[0]
+        grid: Floats = np.linspace(0, points * unit, points + 1)
+        means = renewal_moments(lives, points, unit, pulse, slack).mean
         means -= failure_chances(lives, grid)
         for life, mean in zip(lives, means, strict=True):
             if units.get(life) == unit:
@@ -142,68 +158,83 @@ def _later_renewals(
     return later
 
 
-def _outlook(asset: Asset, renewals: dict[Life, tuple[Floats, Floats]] | None) -> Outlook:
-    def outlook(from_now: bool, times: Floats) -> Floats:
-        if asset.doubt:
-            nodes = np.geomspace(times[0], times[-1], _DRAWN_POINTS)
-            means = asset.doubt.forecast.moments(from_now, nodes)[0].mean(axis=0)
-            logs = np.interp(np.log(times), np.log(nodes), np.log(means + 1e-300))
-            return np.asarray(np.exp(logs))
-        life = asset.life if from_now else asset.life.renewed
-        if renewals is None:
-            return np.asarray(hazards([life], times)[0])
-        return np.asarray(failure_chances([life], times)[0] + np.interp(times, *renewals[life]))
-
-    return outlook
+def _drawn_failures(doubt: Doubt, from_now: bool, times: Floats) -> Floats:
+    nodes = np.geomspace(times[0], times[-1], _DRAWN_POINTS)
+    means = doubt.forecast.moments(from_now, nodes)[0].mean(axis=0)
+    return np.asarray(np.exp(np.interp(np.log(times), np.log(nodes), np.log(means + 1e-300))))
 
 
 @dataclass(frozen=True)
 class _Values:
-    """V for one asset."""
+    """V for some assets. The arrays have a row for each, and the last four are its `_Choice`."""
 
-    asset: Asset
-    choice: _Choice
-    outlook: Outlook
-    renews: bool
+    assets: list[Asset]
+    renews: list[bool]
+    renewals: Renewals
+    service_cost: Floats
+    failure_cost: Floats
+    least: Floats
+    reach: Floats
+    due: Floats
+    age: Floats
 
-    def after_a_service(self, daily: Floats) -> tuple[Floats, float, float, bool]:
+    @quietly
+    def after_a_service(self, daily: Floats) -> tuple[Floats, Floats, Floats, Bools]:
         """V by the day of that service; g; the best T; and whether neglect is cheapest."""
-        asset, (least, reach, due, _) = self.asset, self.choice
-        times, costs = self._extended(False, np.arange(float(daily.size)), daily, reach)
-        legal = (times >= least) & (times <= reach)
-        rates = (asset.preventive_cost + costs[legal]) / times[legal]
-        rate, neglected = float(rates.min()), False
-        if not (due or asset.doubt) and (idle := _idle_rate(asset, self.renews)) <= rate:
-            rate, neglected = idle, True
-        values = self._values(costs - rate * times, legal, 0.0 if neglected else math.inf)
-        return values[daily.size - 1 : 0 : -1], rate, float(times[legal][rates.argmin()]), neglected
+        days = np.arange(float(daily.shape[1]))
+        times, costs = self._extended(False, days, daily, self.reach)
+        legal = (times >= self.least) & (times <= self.reach)
+        rates = np.where(legal, (self.service_cost + costs) / times, np.inf)
+        best = np.arange(len(rates)), rates.argmin(axis=1)
+        idle = np.array(
+            [
+                math.nan if due or asset.doubt else _idle_rate(asset, renews)
+                for asset, renews, due in zip(self.assets, self.renews, self.due.flat, strict=True)
+            ]
+        )
+        neglected, rate = idle <= rates[best], np.fmin(idle, rates[best])[:, None]
+        values = self._values(costs - rate * times, legal, np.where(neglected, 0.0, np.inf))
+        return values[:, days.size - 1 : 0 : -1], rate, times[best], neglected
 
-    def without_service(self, horizon: int, failures: float, rate: float, neglected: bool) -> float:
-        asset, (least, reach, due, age) = self.asset, self.choice
-        neglect = math.inf
-        if neglected:
-            neglect = asset.failure_cost and asset.failure_cost * _head_start(
-                asset.life, self.renews
-            )
-        end = reach - age if due else reach
-        times, costs = self._extended(True, np.array([float(horizon)]), np.array([failures]), end)
-        return float(self._values(costs - rate * times, age + times >= least, neglect)[0])
+    def without_service(
+        self, horizon: int, failures: Floats, rate: Floats, neglected: Bools
+    ) -> Floats:
+        neglect = np.full(len(rate), np.inf)
+        for row in np.flatnonzero(neglected).tolist():
+            cost, life = self.assets[row].failure_cost, self.assets[row].life
+            neglect[row] = cost and cost * _head_start(life, self.renews[row])
+        end = np.where(self.due, self.reach - self.age, self.reach)
+        times, costs = self._extended(True, np.array([float(horizon)]), failures, end)
+        return self._values(costs - rate * times, self.age + times >= self.least, neglect)[:, 0]
 
     def _extended(
-        self, from_now: bool, times: Floats, failures: Floats, end: float
+        self, from_now: bool, days: Floats, failures: Floats, end: Floats
     ) -> tuple[Floats, Floats]:
-        if end > (horizon := times[-1]):
-            beyond = horizon * (end / horizon) ** (np.arange(1, _POINTS + 1) / _POINTS)
-            beyond[-1] = end
-            times = np.append(times, beyond)
-            failures = np.append(failures, self.outlook(from_now, beyond))
-        return times, self.asset.failure_cost * failures
+        """Times and costs up to `end`. Where that is within the horizon, the last day repeats."""
+        horizon, end = days[-1], np.maximum(end, days[-1])
+        beyond = horizon * (end / horizon) ** (np.arange(1, _POINTS + 1) / _POINTS)
+        beyond[:, -1:] = end
+        later = np.repeat(failures[:, -1:], _POINTS, axis=1)
+        plain = []
+        for row in np.flatnonzero(end > horizon).tolist():
+            if doubt := self.assets[row].doubt:
+                later[row] = _drawn_failures(doubt, from_now, beyond[row])
+            else:
+                plain.append(row)
+        lives = [self.assets[row].life for row in plain]
+        lives = lives if from_now else [life.renewed for life in lives]
+        later[plain] = hazards(lives, beyond[plain])
+        for row, life in zip(plain, lives, strict=True):
+            if self.renews[row]:
+                later[row] = np.interp(beyond[row], *self.renewals[life]) - np.expm1(-later[row])
+        times = np.hstack((np.broadcast_to(days, failures.shape), beyond))
+        return times, self.failure_cost * np.hstack((failures, later))
 
-    def _values(self, excess: Floats, legal: Bools, neglect: float) -> Floats:
-        best = np.minimum.accumulate(np.where(legal, excess, np.inf)[::-1])[::-1]
+    def _values(self, excess: Floats, legal: Bools, neglect: Floats) -> Floats:
+        best = np.minimum.accumulate(np.where(legal, excess, np.inf)[:, ::-1], axis=1)[:, ::-1]
         # Past its limit, an asset is served at once.
-        best = self.asset.preventive_cost + np.where(np.isinf(best), excess, best)
-        return np.minimum(best, neglect) - excess
+        best = self.service_cost + np.where(np.isinf(best), excess, best)
+        return np.minimum(best, neglect[:, None]) - excess
 
 
 def _idle_rate(asset: Asset, renews: bool) -> float:
