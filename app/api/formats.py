@@ -1,4 +1,4 @@
-"""An answer as JSON, or as its chart.
+"""An answer as JSON, as its chart, or as both.
 
 A route declares `format: ChartFormat = "json"`, `response_model=` its answer and
 `responses=CHART`, and returns `respond(format, request, answer)`.
@@ -11,18 +11,21 @@ from pydantic import BaseModel
 
 SVG = "image/svg+xml"
 
-ChartFormat = Annotated[
-    Literal["json", "svg"], Query(description="json for the answer, svg for its chart.")
-]
+Format = Literal["json", "svg", "plots"]
+FORMATS = "json for the answer, svg for its chart, plots for the answer with its plots"
+ChartFormat = Annotated[Format, Query(description=f"{FORMATS}.")]
 
 CHART: dict[int | str, dict[str, Any]] = {
     200: {"description": "The answer, or its chart.", "content": {SVG: {}}}
 }
 
 
-def respond(format: Literal["json", "svg"], request: BaseModel, answer: BaseModel) -> Response:
-    if format == "json":
-        return Response(answer.model_dump_json(), media_type="application/json")
-    from app.reports.charts import draw  # Matplotlib is slow to import
+def respond(format: Format, request: BaseModel, answer: BaseModel) -> Response:
+    if format != "json":
+        from app.reports.charts import chart_of  # Matplotlib is slow to import
 
-    return Response(draw(request, answer), media_type=SVG)
+        chart = chart_of(request, answer)
+        if format == "svg":
+            return Response(chart.svg(), media_type=SVG)
+        answer = answer.model_copy(update={"plots": chart.images()})
+    return Response(answer.model_dump_json(), media_type="application/json")

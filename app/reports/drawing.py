@@ -6,17 +6,18 @@ No pyplot is used, so figures are independent and threads may draw at once.
 import io
 import re
 import warnings
+from decimal import Decimal
 from html import escape
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 
-from app.reports.text import number, visible
+from app.reports.text import visible
 
 # From Okabe and Ito's palette for colour-blind readers. Each use adds a dash, marker or hatch.
 BLUE, PALE_BLUE, ORANGE, GREEN = "#0072b2", "#b5d7ec", "#d55e00", "#007a5a"
@@ -64,7 +65,14 @@ class _PlainTicks(Formatter):
     """Each tick in full, with no offset or factor in a corner to overlook."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"{x:.12g}" if abs(x) >= 1e10 else number(x, 12)
+        return _in_full(x)
+
+
+def _in_full(value: float) -> str:
+    """Beyond these sizes, the zeros would crowd out the plot."""
+    if value and not 1e-9 <= abs(value) < 1e12:
+        return f"{value:.12g}"
+    return format(Decimal(f"{value or 0:.12g}"), ",f")
 
 
 def new_figure(width: float, height: float, top: float = 1) -> Figure:
@@ -84,16 +92,27 @@ def count_on(axis: Axis) -> None:
     axis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
-def logarithmic_x(axes: Axes) -> None:
-    axes.set_xscale("log")
-    axes.set_xlabel(f"{axes.get_xlabel()}, log scale")
-    axes.xaxis.set_major_locator(LogLocator(numticks=6))
-    axes.xaxis.set_major_formatter(_PlainTicks())
-    axes.xaxis.set_minor_formatter(NullFormatter())
+class _LogTicks(LogLocator):
+    """Round numbers at any width: powers of ten alone leave a short range without a tick."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        if vmax < 4 * vmin:
+            return MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(vmin, vmax)
+        steps = (1, 2, 5) if vmax < 200 * vmin else (1,)
+        return LogLocator(subs=steps, numticks=7).tick_values(vmin, vmax)
+
+
+def logarithmic(axes: Axes, name: Literal["x", "y"]) -> None:
+    axes.set(**{f"{name}scale": "log"})
+    axis = axes.xaxis if name == "x" else axes.yaxis
+    axis.set_label_text(f"{axis.get_label_text()}, log scale")
+    axis.set_major_locator(_LogTicks())
+    axis.set_major_formatter(_PlainTicks())
+    axis.set_minor_locator(NullLocator())
 
 
 def percent_on(axis: Axis) -> None:
-    axis.set_major_formatter(lambda share, _: f"{number(100 * share, 12)}%")
+    axis.set_major_formatter(lambda share, _: f"{_in_full(100 * share)}%")
 
 
 def add_legend(figure: Figure, columns: int = 1) -> None:

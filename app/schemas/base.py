@@ -111,6 +111,16 @@ class Answer(Model):
     )
 
 
+class PlotImage(Model):
+    title: str = Field(description="What it plots.")
+    caption: str = Field(description="How to read it, and what it shows.")
+    svg: str = Field(description="The image, as an SVG document.")
+
+
+class PlottedAnswer(Answer):
+    plots: list[PlotImage] | None = extra("With format=plots: each plot of the answer's chart.")
+
+
 class CurvePoint(Model):
     x: float = Field(description="A level, threshold or age, in the request's unit.")
     cost_rate: float = Field(description="Its cost rate, in money per unit of time.")

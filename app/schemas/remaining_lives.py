@@ -8,9 +8,9 @@ from pydantic import Field
 
 from app.engine.remaining.model import Path
 from app.schemas.base import (
-    Answer,
     Model,
     NonNegative,
+    PlottedAnswer,
     Real,
     Request,
     example,
@@ -100,7 +100,7 @@ class WearModel(Model):
     candidates: list[PathWeight] = Field(description="The paths in the running, likeliest first.")
 
 
-class RemainingLivesAnswer(Answer):
+class RemainingLivesAnswer(PlottedAnswer):
     expected_count: float = Field(description="The mean number at the limit within the horizon.")
     model: WearModel = Field(description="What the readings support.")
     parts: list[PartLife] = Field(description="Every part, in the order of first appearance.")

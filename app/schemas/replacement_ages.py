@@ -15,9 +15,9 @@ from app.engine.ages import (
 from app.engine.ages.together import solve_ages_together
 from app.engine.errors import InvalidInput
 from app.schemas.base import (
-    Answer,
     CurvePoint,
     Model,
+    PlottedAnswer,
     Positive,
     Request,
     example,
@@ -131,7 +131,7 @@ class FiniteHorizon(Model):
     )
 
 
-class ReplacementAgeAnswer(Answer):
+class ReplacementAgeAnswer(PlottedAnswer):
     decision: AgeDecision = Field(description="Whether planned replacement pays in the long run.")
     age: float | None = Field(
         description="The best age, in the lifetime's unit; for block, the time since the last "

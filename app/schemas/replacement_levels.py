@@ -11,9 +11,9 @@ from app.engine.damage.together import Question, best_levels_together
 from app.engine.distributions import Discrete
 from app.engine.errors import InvalidInput
 from app.schemas.base import (
-    Answer,
     CurvePoint,
     NonNegative,
+    PlottedAnswer,
     Positive,
     Probability,
     Request,
@@ -118,7 +118,7 @@ def _require_whole(damage: DistributionSpec, *path: str | int) -> None:
             raise InvalidInput(message, *path, "values", index)
 
 
-class ReplacementLevelAnswer(Answer):
+class ReplacementLevelAnswer(PlottedAnswer):
     decision: Literal["replace_at_level", "run_to_failure"] = Field(
         description="Whether replacing before failure pays."
     )

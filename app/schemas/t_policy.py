@@ -20,9 +20,9 @@ from app.engine.t_policy import (
 )
 from app.engine.t_policy.together import solve_thresholds_together
 from app.schemas.base import (
-    Answer,
     CurvePoint,
     Model,
+    PlottedAnswer,
     Positive,
     Probability,
     Request,
@@ -113,7 +113,7 @@ class RepairStage(Model):
     repair: RepairKind = Field(description="The repair to use, up to the next stage's age.")
 
 
-class ThresholdAnswer(Answer):
+class ThresholdAnswer(PlottedAnswer):
     decision: ThresholdDecision = Field(description="Whether to switch, or to keep to one repair.")
     threshold: float | None = Field(
         description="The light repair is used up to this age and the thorough one above it, in "

@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from app.reports.charts import draw
+from app.reports.charts import chart_of, draw
 from app.reports.charts.cost_curve import CostCurve
-from app.reports.charts.fitted import _wear_quantile
+from app.reports.charts.wear import _wear_quantile
 from app.reports.drawing import new_figure
 from app.reports.text import number
 from app.schemas import fits
+from app.schemas.limits import Limits
 from app.schemas.replacement_ages import ReplacementAgeRequest, answer_replacement_age
 from app.schemas.replacement_levels import ReplacementLevelRequest
 from app.schemas.spare_stock import DegradationSpec, SpareStockRequest
@@ -167,3 +168,55 @@ def test_threads_draw_the_same_charts_as_one_does():
     alone = list(map(draw, requests, answers))
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(draw, requests * 2, answers * 2)) == alone * 2
+
+
+@pytest.mark.parametrize("route", ["replacement-ages", "fits/lifetime"])
+def test_one_call_gives_the_answer_and_its_plots(client, route):
+    answer = client.post(f"/v1/{route}?format=plots", json=example(route)).json()
+    plots = answer.pop("plots")
+    assert answer == client.post(f"/v1/{route}", json=example(route)).json()
+    assert len(plots) == (3 if "fits" in route else 1)
+    assert all(ElementTree.fromstring(plot["svg"])[0].text == plot["title"] for plot in plots)
+
+
+def life_plots(observations, **fields):
+    """The axes of the probability, hazard and survival plots."""
+    request = fits.LifetimeFitRequest(observations=observations, **fields)
+    chart = chart_of(request, fits.answer_lifetime_fit(request, Limits()))
+    panels = new_figure(5, 9).subplots(3)
+    for plot, axes in zip(chart.plots, panels, strict=True):
+        plot.draw(axes)
+    return panels
+
+
+def quantiles(law, count=40):
+    return [{"time": time} for time in law.ppf((np.arange(count) + 0.5) / count)]
+
+
+@pytest.mark.parametrize(
+    ("family", "law", "slope"),
+    [("weibull", stats.weibull_min(2.5, scale=80), 2.5), ("lognormal", stats.lognorm(0.5), 2)],
+)
+def test_a_familys_quantiles_lie_straight_on_its_paper(family, law, slope):
+    points, fit = (
+        line.get_xydata() for line in life_plots(quantiles(law), family=family)[0].lines[:2]
+    )
+    assert np.diff(points[:, 1]) / np.diff(np.log(points[:, 0])) == pytest.approx(slope)
+    assert np.diff(fit[:, 1]) / np.diff(np.log(fit[:, 0])) == pytest.approx(slope, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    "observations",
+    [
+        [*quantiles(stats.weibull_min(3)), {"time": 500, "failed": False}],
+        [*quantiles(stats.weibull_min(3)), {"time": 500}],
+        quantiles(stats.lognorm(2.5)),
+        quantiles(stats.weibull_min(60)),
+    ],
+    ids=["long survivor", "late failure", "heavy tail", "very regular"],
+)
+def test_the_failures_are_not_squeezed_against_an_edge(observations):
+    axes = life_plots(observations)[2]
+    ages = np.quantile([row["time"] for row in observations], [0.1, 0.9])
+    left, right = (axes.transData - axes.transAxes).transform(np.c_[ages, ages])[:, 0]
+    assert 0 < left < left + 0.15 < right < 1

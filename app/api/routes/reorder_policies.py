@@ -3,7 +3,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Form, Query, Request, Response, UploadFile
 
 from app.api.dependencies import LimitsDep
-from app.api.formats import SVG, respond
+from app.api.formats import FORMATS, SVG, respond
 from app.api.problems import Problem
 from app.api.routes.uploads import require_one_file
 from app.engine.errors import InvalidInput
@@ -19,8 +19,8 @@ from app.tables.upload import FaultyUpload
 router = APIRouter()
 
 _Format = Annotated[
-    Literal["json", "svg", "csv", "xlsx"],
-    Query(description="json for the answer, svg for its chart, csv or xlsx for the list of parts."),
+    Literal["json", "svg", "plots", "csv", "xlsx"],
+    Query(description=f"{FORMATS}, csv or xlsx for the list of parts."),
 ]
 _Rows = Annotated[
     Rows,
@@ -36,7 +36,7 @@ _StoreroomForm = storeroom_form(UploadFile, {"fill_rate": 0.95, "default_lead_ti
 def _respond(
     format: _Format, rows: Rows, request: ReorderRequest, answer: ReorderAnswer
 ) -> Response:
-    if format == "json" or format == "svg":
+    if format != "csv" and format != "xlsx":
         return respond(format, request, answer)
     document = export(format, rows, request, answer)
     headers = {"Content-Disposition": f'attachment; filename="{document.filename}"'}

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, Generic, Literal
+from typing import Annotated, Any, Generic
 
 from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 
 from app.api.bodies import LARGE_BODY_BYTES
 from app.api.dependencies import CallerDep, LimitsDep, PoolDep
-from app.api.formats import CHART, ChartFormat, respond
+from app.api.formats import CHART, ChartFormat, Format, respond
 from app.api.job_lookup import JobsDep
 from app.api.problems import Problem
 from app.api.routes.schedule_jobs import SUBMIT_RESPONSES, IdempotencyKey, accepted, submit
@@ -82,12 +82,12 @@ class _Source(Generic[Asked]):
         decide: Callable[[Asked, Limits], Answer],
         reported: type[Answer],
         limits: Limits,
-        format: Literal["json", "svg"],
+        format: Format,
     ) -> Response:
         upload = self.read(form.file.file.read(), form.sent(), limits)
         with upload.tracing_faults():
             answer = decide(upload.request, limits)
-        if format == "json":
+        if format != "svg":
             warnings = [*warnings_of(upload.table.notices()), *answer.warnings]
             fields: dict[str, Any] = dict(answer, warnings=warnings, file=upload.table.reading())
             answer = reported.model_construct(**fields)

@@ -4,9 +4,12 @@ Exact failures give the Kaplan-Meier estimate, in which a unit is at risk from j
 up to and including its last age. Its band is Greenwood's, on log(-log S). Failures in intervals
 give Turnbull's estimate, without a band. When every unit entered late, the records say nothing of
 earlier ages, so both curves are conditional on reaching the first entry.
+
+On probability paper, an exact failure stands halfway up its step, which for n complete lives is
+(i - 1/2) / n. Turnbull's estimate is known only where a cell ends, and stands there.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -14,14 +17,17 @@ import numpy as np
 from app.engine.arrays import Floats, Ints
 from app.engine.distributions import Continuous
 from app.engine.fits.estimates import normal_margin
+from app.engine.fits.hazard_steps import HazardStep, hazard_steps
 from app.engine.fits.lives import Lives
 from app.engine.fits.turnbull import turnbull
 from app.engine.notice import Notice
 
 MAX_POINTS = 200
+_POINTS_IN_ALL, _FEWEST_POINTS = 20_000, 5
 # A misfit is reported when it is both beyond chance and large enough to move a decision.
 _MISFIT_ERRORS = 3.5
 _MISFIT_SHARE = 0.05
+_EMPTY_CELL = 1e-3  # of a unit: what Turnbull's search may leave where nothing failed
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +42,12 @@ class SurvivalCurve:
     high: Floats
     fitted: Floats
     notices: tuple[Notice, ...]
+    positions: Floats = field(default_factory=lambda: np.zeros(0))  # NaN where nothing failed
+    hazard: tuple[HazardStep, ...] = ()
+
+
+def points_for_each(curves: int) -> int:
+    return min(MAX_POINTS, max(_FEWEST_POINTS, _POINTS_IN_ALL // curves))
 
 
 def survival_curve(
@@ -59,6 +71,8 @@ def survival_curve(
         )
         notices.append(Notice("curve_ends_early", message))
     before = np.concatenate([[1], survival[:-1]])
+    margin = normal_margin(confidence)
+    steps = hazard_steps(start, time, survival, spread, lives.failures, margin)
     if longest > time[-1]:
         time = np.append(time, longest)
         before = np.append(before, survival[-1])
@@ -68,7 +82,9 @@ def survival_curve(
     time, survival, spread, before = time[kept], survival[kept], spread[kept], before[kept]
     hazard = lifetime.cumulative_hazard(np.append(time, start))
     fitted = np.exp(np.minimum(hazard[-1] - hazard[:-1], 0))
-    margin = normal_margin(confidence)
+    positions = 1 - (survival if has_intervals else (before + survival) / 2)
+    least_step = _EMPTY_CELL / lives.count.sum() if has_intervals else 0
+    positions[(before - survival <= least_step) | (positions >= 1)] = np.nan
     with np.errstate(all="ignore"):
         low, high = (survival ** np.exp(sign * margin * spread) for sign in (1, -1))
         # Rounded ages put the true curve anywhere between the top and the foot of a step.
@@ -84,7 +100,9 @@ def survival_curve(
         )
         notices.append(Notice("poor_fit", message))
     method: Literal["kaplan_meier", "turnbull"] = "turnbull" if has_intervals else "kaplan_meier"
-    return SurvivalCurve(method, start, time, survival, low, high, fitted, tuple(notices))
+    return SurvivalCurve(
+        method, start, time, survival, low, high, fitted, tuple(notices), positions, steps
+    )
 
 
 def _kaplan_meier(lives: Lives) -> tuple[Floats, Floats, Floats]:

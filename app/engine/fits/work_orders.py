@@ -22,13 +22,11 @@ from app.engine.fits.lives import Lives
 from app.engine.fits.order_events import Events
 from app.engine.fits.renewal_check import repairs_not_renewing
 from app.engine.fits.rows import run_ends, run_starts
-from app.engine.fits.survival_curve import MAX_POINTS, SurvivalCurve, survival_curve
+from app.engine.fits.survival_curve import SurvivalCurve, points_for_each, survival_curve
 from app.engine.notice import Notice, listing
 
 _SILENT_DAYS = 730
 _SILENT_INTERVALS = 3
-_CURVE_POINTS_IN_ALL = 20_000
-_LEAST_CURVE_POINTS = 5
 
 
 @dataclass(frozen=True)
@@ -76,7 +74,7 @@ def fit_work_orders(
     class_of = np.array([number[name] for name in events.class_of])
     order = np.argsort(class_of[events.asset], kind="stable")
     bounds = np.searchsorted(class_of[events.asset][order], np.arange(1, len(names)))
-    points = min(MAX_POINTS, max(_LEAST_CURVE_POINTS, _CURVE_POINTS_IN_ALL // len(names)))
+    points = points_for_each(len(names))
     classes, usual = [], np.zeros(len(names))
     sizes = np.bincount(class_of).tolist()
     for index, rows in enumerate(np.split(order, bounds)):

@@ -5,7 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from app.reports.charts import fitted, lives, policies, stock, storeroom
+from app.reports.charts import classes, lifetime, lives, policies, repairs, stock, storeroom, wear
+from app.reports.charts.frame import Chart
 from app.schemas import fits
 from app.schemas.remaining_lives import RemainingLivesRequest
 from app.schemas.reorder import ReorderRequest
@@ -14,19 +15,23 @@ from app.schemas.replacement_levels import ReplacementLevelRequest
 from app.schemas.spare_stock import SpareStockRequest
 from app.schemas.t_policy import ThresholdRequest
 
-_CHARTS: dict[type[BaseModel], Callable[[Any, Any], str]] = {
+_CHARTS: dict[type[BaseModel], Callable[[Any, Any], Chart]] = {
     ReplacementLevelRequest: policies.level_chart,
     ThresholdRequest: policies.threshold_chart,
     ReplacementAgeRequest: policies.age_chart,
     SpareStockRequest: stock.stock_chart,
     ReorderRequest: storeroom.storeroom_chart,
     RemainingLivesRequest: lives.lives_chart,
-    fits.LifetimeFitRequest: fitted.lifetime_chart,
-    fits.RepairsFitRequest: fitted.repairs_chart,
-    fits.DegradationFitRequest: fitted.degradation_chart,
-    fits.WorkOrdersFitRequest: fitted.work_orders_chart,
+    fits.LifetimeFitRequest: lifetime.lifetime_chart,
+    fits.RepairsFitRequest: repairs.repairs_chart,
+    fits.DegradationFitRequest: wear.degradation_chart,
+    fits.WorkOrdersFitRequest: classes.work_orders_chart,
 }
 
 
-def draw(request: BaseModel, answer: BaseModel) -> str:
+def chart_of(request: BaseModel, answer: BaseModel) -> Chart:
     return _CHARTS[type(request)](request, answer)
+
+
+def draw(request: BaseModel, answer: BaseModel) -> str:
+    return chart_of(request, answer).svg()

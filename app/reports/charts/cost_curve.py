@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from app.reports.drawing import BLUE, GREEN, GREY, ORANGE, count_on, label_axes, logarithmic_x
+from app.reports.charts.frame import Plot
+from app.reports.drawing import BLUE, GREEN, GREY, ORANGE, count_on, label_axes, logarithmic
 from app.reports.text import number, percent
 
 # Towards a setting of 0 the cost is often endless, and would flatten the valley.
 _USUAL_CEILING, _HIGHEST_CEILING = 2.0, 6.0  # times the best cost
 _FARTHEST = 3  # times the curve's own reach
+_COST_RATE = "Cost per unit of time"
 _OFF_CHART = " (off the chart)"
 _MARK: dict[str, Any] = {"markersize": 9, "markeredgecolor": "white", "clip_on": False, "zorder": 5}
 
@@ -40,7 +42,14 @@ class CostCurve:
         ]
         return f"{text}: {', '.join(savings)}." if savings else f"{text}."
 
-    def draw(self, axes: Axes, x_label: str, y_label: str = "Cost per unit of time") -> None:
+    def plot(self, title: str, x_label: str, y_label: str = _COST_RATE) -> Plot:
+        lowest = f"No {self.setting} costs less than {next(iter(self.ends))}."
+        if self.best is not None:
+            lowest = f"It is lowest at {number(self.best)}; a flat valley leaves room to round."
+        caption = f"The cost at each {self.setting}. {lowest}"
+        return Plot(title, caption, lambda axes: self.draw(axes, x_label, y_label))
+
+    def draw(self, axes: Axes, x_label: str, y_label: str = _COST_RATE) -> None:
         x, costs = np.array(self.points, np.float64).reshape(-1, 2).T
         marked = [cost for cost in (*self.ends.values(), self.today_cost) if cost is not None]
         floor = self.cost or max([*marked, *costs, 0]) / _USUAL_CEILING or 1
@@ -64,7 +73,7 @@ class CostCurve:
         self._mark_today(axes, x.max(initial=0), ceiling)
         settings = [*x, *(at for at in (self.best, self.today) if at is not None)]
         if len(x) and min(settings) > 0 and (self.best or np.median(x)) < x.max() / 15:
-            logarithmic_x(axes)
+            logarithmic(axes, "x")
             return
         axes.set_xlim(left=0)
         if self.whole_numbers:

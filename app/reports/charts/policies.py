@@ -1,12 +1,13 @@
 """The charts of replacement levels, repair thresholds and replacement ages."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from app.reports.charts.cost_curve import CostCurve
-from app.reports.charts.frame import Chart
+from app.reports.charts.frame import TIME, Chart, Plot
 from app.reports.drawing import BLUE, GREEN, GREY, ORANGE, label_axes
 from app.reports.text import number
 from app.schemas.base import CurvePoint
@@ -16,7 +17,6 @@ from app.schemas.t_policy import PathPoint, ThresholdAnswer, ThresholdRequest
 
 _NO_REPLACEMENT = "running to failure"
 _RUN_TO_FAILURE = "Run to failure: planned replacement does not pay"
-_TIME = "(your unit of time)"
 _FAILURES_DRAWN = 60
 _AVERAGES_DRAWN = 1000
 
@@ -25,7 +25,7 @@ def _pairs(curve: Sequence[CurvePoint] | None) -> list[tuple[float, float]]:
     return [(point.x, point.cost_rate) for point in curve or ()]
 
 
-def level_chart(request: ReplacementLevelRequest, answer: ReplacementLevelAnswer) -> str:
+def level_chart(request: ReplacementLevelRequest, answer: ReplacementLevelAnswer) -> Chart:
     curve = CostCurve(
         setting="level",
         points=_pairs(answer.curve),
@@ -39,9 +39,8 @@ def level_chart(request: ReplacementLevelRequest, answer: ReplacementLevelAnswer
     headline = _RUN_TO_FAILURE
     if answer.level is not None:
         headline = f"Replace when the damage exceeds {number(answer.level)}"
-    chart = Chart(headline, curve.summary(), answer.warnings)
-    curve.draw(chart.panels[0], "Replacement level (your unit of damage)")
-    return chart.svg()
+    plot = curve.plot("Cost by level", "Replacement level (your unit of damage)")
+    return Chart(headline, curve.summary(), answer.warnings, [plot])
 
 
 def _age_headline(request: ReplacementAgeRequest, age: float | None) -> str:
@@ -57,9 +56,9 @@ def _age_headline(request: ReplacementAgeRequest, age: float | None) -> str:
     return f"Replace {'every' if request.policy == 'block' else 'at'} {when}"
 
 
-def age_chart(request: ReplacementAgeRequest, answer: ReplacementAgeAnswer) -> str:
+def age_chart(request: ReplacementAgeRequest, answer: ReplacementAgeAnswer) -> Chart:
     setting = "interval" if request.policy == "block" else "age"
-    x_label = f"Replacement {setting} {_TIME}"
+    x_label = f"Replacement {setting} {TIME}"
     curve = CostCurve(
         setting=setting,
         points=_pairs(answer.curve),
@@ -70,16 +69,9 @@ def age_chart(request: ReplacementAgeRequest, answer: ReplacementAgeAnswer) -> s
         today_cost=answer.compared_cost_rate,
     )
     finite, discounted = answer.finite_horizon, ", discounted" if request.discount_rate else ""
-    chart = Chart(
-        _age_headline(request, answer.age) + (", in the long run" if finite else ""),
-        curve.summary(f"per unit of time{discounted}"),
-        answer.warnings,
-        panels=2 if finite else 1,
-    )
-    curve.draw(chart.panels[0], x_label)
+    plots = [curve.plot("Cost in the long run", x_label)]
     if finite and request.horizon:
-        chart.panels[1].set_title(f"Over a horizon of {number(request.horizon)}", weight="bold")
-        CostCurve(
+        over_horizon = CostCurve(
             setting=setting,
             points=[(point.x, point.expected_cost) for point in finite.curve or ()],
             best=finite.age,
@@ -87,11 +79,18 @@ def age_chart(request: ReplacementAgeRequest, answer: ReplacementAgeAnswer) -> s
             ends={_NO_REPLACEMENT: finite.run_to_failure_expected_cost},
             today=request.compare_age,
             today_cost=finite.compared_expected_cost,
-        ).draw(chart.panels[1], x_label, f"Expected cost{discounted}")
-    return chart.svg()
+        )
+        title = f"Over a horizon of {number(request.horizon)}"
+        plots.append(over_horizon.plot(title, x_label, f"Expected cost{discounted}"))
+    return Chart(
+        _age_headline(request, answer.age) + (", in the long run" if finite else ""),
+        curve.summary(f"per unit of time{discounted}"),
+        answer.warnings,
+        plots,
+    )
 
 
-def threshold_chart(request: ThresholdRequest, answer: ThresholdAnswer) -> str:
+def threshold_chart(request: ThresholdRequest, answer: ThresholdAnswer) -> Chart:
     ends = [
         ("only light repairs", answer.light_only_cost_rate),
         ("only thorough repairs", answer.thorough_only_cost_rate),
@@ -116,18 +115,26 @@ def threshold_chart(request: ThresholdRequest, answer: ThresholdAnswer) -> str:
     note = curve.summary()
     if answer.cost_rate_error:
         note += f" Simulated, with a standard error of {number(answer.cost_rate_error, 2)}."
-    chart = Chart(headline, note, answer.warnings, panels=3 if answer.sample_path else 1)
-    curve.draw(chart.panels[0], f"Threshold {age} {_TIME}")
-    if answer.sample_path:
-        _draw_ages(chart.panels[1], answer.sample_path, answer.threshold)
-        _draw_average_cost(chart.panels[2], answer.sample_path, answer.cost_rate)
-    return chart.svg()
+    plots = [curve.plot("Cost by threshold", f"Threshold {age} {TIME}")]
+    if path := answer.sample_path:
+        shown = path[:_FAILURES_DRAWN]
+        extent = f": the first {len(shown)} failures" if len(shown) < len(path) else ""
+        plots += [
+            Plot(
+                f"One simulated history{extent}",
+                "The unit's age over time, with the repair that each failure got.",
+                partial(_draw_ages, shown=shown, threshold=answer.threshold),
+            ),
+            Plot(
+                "Its average cost",
+                "The cost so far over the time so far, which settles at the long run's.",
+                partial(_draw_average_cost, path=path, cost_rate=answer.cost_rate),
+            ),
+        ]
+    return Chart(headline, note, answer.warnings, plots)
 
 
-def _draw_ages(axes: Axes, path: Sequence[PathPoint], threshold: float | None) -> None:
-    shown = path[:_FAILURES_DRAWN]
-    extent = f": the first {len(shown)} failures" if len(shown) < len(path) else ""
-    axes.set_title(f"One simulated history{extent}", weight="bold")
+def _draw_ages(axes: Axes, shown: Sequence[PathPoint], threshold: float | None) -> None:
     corners = [(p.time, age) for p in shown for age in (p.age, p.age_after_repair)]
     axes.plot(*np.array([(0, 0), *corners]).T, color=GREY, linewidth=0.8, label="True age")
     for repair, marker, color in (("light", "o", BLUE), ("thorough", "s", ORANGE)):
@@ -139,17 +146,16 @@ def _draw_ages(axes: Axes, path: Sequence[PathPoint], threshold: float | None) -
         is_hidden = shown[0].expected_age is not None
         label = "Threshold, for the expected age" if is_hidden else "Threshold"
         axes.axhline(threshold, color=GREEN, linestyle="--", linewidth=1.2, label=label)
-    label_axes(axes, f"Time {_TIME}", "Age")
+    label_axes(axes, f"Time {TIME}", "Age")
     axes.set(xlim=(0, None), ylim=(0, None))
 
 
 def _draw_average_cost(axes: Axes, path: Sequence[PathPoint], cost_rate: float) -> None:
     shown = path[:: -1 - len(path) // _AVERAGES_DRAWN][::-1]  # always with the last
     time, average = np.array([(point.time, point.average_cost) for point in shown]).T
-    axes.set_title("Its average cost", weight="bold")
     ceiling = 1.2 * max(cost_rate, average[-1], min(average.max(), 2 * cost_rate))
     marker = "." if len(shown) <= _FAILURES_DRAWN else ""
     axes.plot(time, np.minimum(average, 100 * ceiling), color=BLUE, marker=marker, label="So far")
     axes.axhline(cost_rate, color=GREEN, linestyle="--", label=f"Long run: {number(cost_rate)}")
-    label_axes(axes, f"Time {_TIME}", "Cost per unit of time")
+    label_axes(axes, f"Time {TIME}", "Cost per unit of time")
     axes.set(xlim=(0, None), ylim=(0, ceiling))

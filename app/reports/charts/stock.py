@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from app.engine.arrays import Floats
-from app.reports.charts.frame import Chart
+from app.reports.charts.frame import Chart, Plot
 from app.reports.drawing import BLUE, GREY, INK, ORANGE, PALE_BLUE, count_on, label_axes, percent_on
 from app.reports.text import counted, number, percent
 from app.schemas.spare_stock import SpareStockAnswer, SpareStockRequest
@@ -14,15 +14,23 @@ _MAX_BARS = 80
 _MAX_POINTS = 1000
 
 
-def stock_chart(request: SpareStockRequest, answer: SpareStockAnswer) -> str:
+def stock_chart(request: SpareStockRequest, answer: SpareStockAnswer) -> Chart:
     stock = answer.stock
-    chart = Chart(
+    caption = (
+        f"The chance of each demand up to the next delivery. A stock of {number(stock)} covers "
+        f"{percent(answer.achieved_service_level, 4)} of cases."
+    )
+    return Chart(
         f"Hold {counted(stock, 'spare')}: order {number(answer.order_quantity)}",
         f"Wanted: a {percent(request.service_level, 6)} chance of not running short. "
         f"On hand {number(request.on_hand)}, on order {number(request.on_order)}.",
         answer.warnings,
+        [Plot("Demand for spares", caption, lambda axes: _draw(axes, answer))],
     )
-    (axes,) = chart.panels
+
+
+def _draw(axes: Axes, answer: SpareStockAnswer) -> None:
+    stock = answer.stock
     counts = np.array([point.count for point in answer.demand or ()], dtype=np.float64)
     chances = np.array([point.probability for point in answer.demand or ()])
     seen = np.flatnonzero((chances >= _FAINTEST * chances.max()) | (counts == stock))
@@ -44,7 +52,6 @@ def stock_chart(request: SpareStockRequest, answer: SpareStockAnswer) -> str:
     if len(counts) <= 10 and counts[-1] < 1000:
         axes.set_xticks(counts)
     percent_on(axes.yaxis)
-    return chart.svg()
 
 
 def _shade(

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from app.engine.fits.degradation import Process, ProcessFit, fit_degradation
 from app.engine.fits.wear import observed_wear
-from app.schemas.base import Answer, Model, Request, example, extra, warnings_of
+from app.schemas.base import Model, PlottedAnswer, Request, example, extra, warnings_of
 from app.schemas.fits.common import (
     Aic,
     Candidate,
@@ -59,7 +59,7 @@ class WornPart(Model):
     level: float = Field(description="Its latest reading, in the level's unit.")
 
 
-class DegradationFitAnswer(Answer):
+class DegradationFitAnswer(PlottedAnswer):
     degradation: DegradationSpec = Field(description="The fit, as /v1/spare-stock takes it.")
     mean_rate: float = Field(description="The mean rise, in level per unit of time.")
     increments: int = Field(description="The number of steps from one reading to the next.")

@@ -15,7 +15,15 @@ from app.engine.fits.lifetime import FitName, fit_lifetime
 from app.engine.fits.lives import observed_lives, require_estimate
 from app.engine.fits.modes_and_factors import ModelFit, fit_modes_and_factors
 from app.engine.fits.survival_curve import SurvivalCurve, survival_curve
-from app.schemas.base import Answer, Model, NonNegative, Request, example, extra, warnings_of
+from app.schemas.base import (
+    Model,
+    NonNegative,
+    PlottedAnswer,
+    Request,
+    example,
+    extra,
+    warnings_of,
+)
 from app.schemas.distribution import LifetimeSpec
 from app.schemas.factors import Effect, Factor, Factors
 from app.schemas.fits.common import (
@@ -92,6 +100,17 @@ class SurvivalPoint(Model):
     low: float | None = Field(description="The lower end of that share's interval, if it has one.")
     high: float | None = Field(description="The upper end of that share's interval, if it has one.")
     fitted: float = Field(description="The same share by the fitted lifetime.")
+    plotting_position: float | None = extra(
+        "Where units failed at this age: the share failed, as a probability plot shows it."
+    )
+
+
+class HazardSpan(Model):
+    start: float = Field(description="The age at which it starts, in the unit of time.")
+    end: float = Field(description="The age at which it ends, in the unit of time.")
+    hazard: float = Field(description="Failures of a working unit, per unit of time.")
+    low: float | None = Field(description="The lower end of that rate's interval, if it has one.")
+    high: float | None = Field(description="The upper end of that rate's interval, if it has one.")
 
 
 class Nonparametric(Model):
@@ -102,6 +121,9 @@ class Nonparametric(Model):
         description="The earliest entry, in the unit of time. Shares are of units that reach it."
     )
     points: list[SurvivalPoint] = Field(description="The steps of the curve; at most 200 of them.")
+    hazard: list[HazardSpan] = Field(
+        default_factory=list, description="The curve's mean hazard, in at most 12 spans of age."
+    )
 
 
 class ModeFit(Model):
@@ -111,7 +133,7 @@ class ModeFit(Model):
     intervals: Intervals
 
 
-class LifetimeFitAnswer(Answer):
+class LifetimeFitAnswer(PlottedAnswer):
     lifetime: LifetimeSpec = Field(description="The fit. Any request's lifetime takes it as it is.")
     mean: float = Field(description="The mean life, in the unit of time.")
     b10: float = Field(description="The age by which a tenth fail, in the unit of time.")
@@ -144,7 +166,7 @@ def candidates_of(ranking: Ranking[Any, Any]) -> list[LifetimeCandidate]:
 
 
 def nonparametric_of(curve: SurvivalCurve) -> Nonparametric:
-    columns = curve.time, curve.survival, curve.low, curve.high, curve.fitted
+    columns = curve.time, curve.survival, curve.low, curve.high, curve.fitted, curve.positions
     points = [
         SurvivalPoint(
             time=time,
@@ -152,10 +174,14 @@ def nonparametric_of(curve: SurvivalCurve) -> Nonparametric:
             low=None if math.isnan(low) else low,
             high=None if math.isnan(high) else high,
             fitted=fitted,
+            plotting_position=None if math.isnan(position) else position,
         )
-        for time, survival, low, high, fitted in zip(*(c.tolist() for c in columns), strict=True)
+        for time, survival, low, high, fitted, position in np.column_stack(columns).tolist()
     ]
-    return Nonparametric(method=curve.method, start_age=curve.start_age, points=points)
+    spans = [HazardSpan(**step._asdict()) for step in curve.hazard]
+    return Nonparametric(
+        method=curve.method, start_age=curve.start_age, points=points, hazard=spans
+    )
 
 
 def _factor_columns(rows: list[Observation]) -> dict[str, list[str] | Floats]:

@@ -4,9 +4,11 @@ from dataclasses import asdict
 from datetime import date
 
 from app.engine.fits.records.costs import CostsMissing
+from app.engine.fits.survival_curve import points_for_each, survival_curve
 from app.engine.notice import Notice
 from app.schemas.base import warnings_of
 from app.schemas.fits.history import advice_of, backtest_of, orders_of, records_of
+from app.schemas.fits.lifetime import nonparametric_of
 from app.schemas.fits.work_orders import AssetClassFit, FittedAsset, OrderCode, WorkOrdersFitAnswer
 from app.schemas.fits.work_orders_request import WorkOrdersFitRequest
 from app.schemas.limits import Limits
@@ -24,6 +26,7 @@ _NO_COSTS = Notice(
 
 
 def answer_pooled_fit(request: WorkOrdersFitRequest, limits: Limits) -> WorkOrdersFitAnswer:
+    from app.engine.fits.records.first_lives import first_lives
     from app.engine.fits.records.pooled import fit_pooled
 
     try:
@@ -41,6 +44,11 @@ def answer_pooled_fit(request: WorkOrdersFitRequest, limits: Limits) -> WorkOrde
             fields |= dict.fromkeys(("failure_cost", "preventive_cost", "interval_days", "basis"))
             del fields["reason"]
         life = found.model.lifetime
+        lives = first_lives((asset.unit.log for asset in found.assets), found.model)
+        if lives.failures:
+            points = points_for_each(len(fit.classes))
+            curve = survival_curve(lives, life, request.confidence, points)
+            fields["nonparametric"] = nonparametric_of(curve)
         classes.append(AssetClassFit(**fields, mean=life.mean, b10=float(life.quantile(0.1))))
         for log in (asset.unit.log for asset in found.assets if not asset.unit.log.entry.retired):
             failed = log.failures.max(initial=0) * (advice.failure_model == "renewal")

@@ -8,7 +8,16 @@ from pydantic import Field
 from app.engine.fits.histories import EventKind, observed_histories
 from app.engine.fits.repairs import RepairModel, fit_repairs
 from app.engine.fits.trend import laplace_test, mean_failures
-from app.schemas.base import Answer, Id, Model, NonNegative, Request, example, extra, warnings_of
+from app.schemas.base import (
+    Id,
+    Model,
+    NonNegative,
+    PlottedAnswer,
+    Request,
+    example,
+    extra,
+    warnings_of,
+)
 from app.schemas.distribution import LifetimeSpec
 from app.schemas.fits.common import (
     Aic,
@@ -80,7 +89,7 @@ class FailureCountPoint(Model):
     fitted: float = Field(description="The number that the fit expects of the same histories.")
 
 
-class RepairsFitAnswer(Answer):
+class RepairsFitAnswer(PlottedAnswer):
     model: RepairModel = Field(description="The model fitted.")
     lifetime: LifetimeSpec = Field(description="The Weibull time from new to the first failure.")
     effectiveness: float = Field(

@@ -11,7 +11,7 @@ from app.engine.fits.estimates import counted
 from app.engine.fits.order_events import Events, clean_events
 from app.engine.fits.work_orders import ClassFit, fit_work_orders
 from app.engine.notice import Notice, listing
-from app.schemas.base import LARGEST, SMALLEST, Answer, Model, extra, warnings_of
+from app.schemas.base import LARGEST, SMALLEST, Answer, Model, PlottedAnswer, extra, warnings_of
 from app.schemas.distribution import LifetimeSpec
 from app.schemas.fits.common import Intervals, intervals_of
 from app.schemas.fits.history import (
@@ -66,7 +66,11 @@ class AssetClassFit(Answer):
     candidates: list[LifetimeCandidate] = Field(
         default_factory=list, description="The families tried, best first."
     )
-    nonparametric: Nonparametric | None = Field(None, description="The orders' survival curve.")
+    nonparametric: Nonparametric | None = Field(
+        None,
+        description="The orders' survival curve. If pooled, of the lives from a service to the "
+        "first failure, and from a repair too where that surely renews and is seldom repeated.",
+    )
     current_interval_days: float | None = _pooled("current_interval_days")
     interval_days: float | None = _pooled("interval_days")
     basis: Basis | None = _pooled("basis")
@@ -100,7 +104,7 @@ class OrderCode(Model):
     kind: Literal["failure", "preventive", "other"] = Field(description="What it was taken for.")
 
 
-class WorkOrdersFitAnswer(Answer):
+class WorkOrdersFitAnswer(PlottedAnswer):
     as_of: date = Field(description="The day on which the ages hold. Start a schedule on it.")
     classes: list[AssetClassFit] = Field(description="Every class, in order of id.")
     assets: list[FittedAsset] = Field(

@@ -10,7 +10,7 @@ from pydantic import Field
 from app.engine.arrays import Ints
 from app.engine.distributions import Discrete
 from app.engine.notice import Notice, notice_about
-from app.schemas.base import Answer, Model, extra, warnings_of
+from app.schemas.base import Model, PlottedAnswer, extra, warnings_of
 from app.schemas.limits import Limits
 from app.schemas.reorder.request import ReorderRequest, StockedPart
 
@@ -53,7 +53,7 @@ class FillRateBacktest(Model):
     )
 
 
-class ReorderAnswer(Answer):
+class ReorderAnswer(PlottedAnswer):
     fill_rate: float = Field(description="The share of all pieces issued at once, from 0 to 1.")
     stock_value: float = Field(
         description="The mean value on the shelves; in pieces if no part has a unit_cost."

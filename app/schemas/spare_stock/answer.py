@@ -15,7 +15,7 @@ from app.engine.stock.ages import AgeDemand, age_demand
 from app.engine.stock.demand import Demand, count_of_events
 from app.engine.stock.together import Group, age_demands_together
 from app.engine.stock.wear import ReplacementRule, wear_needs
-from app.schemas.base import Answer, Model, extra, warnings_of
+from app.schemas.base import Model, PlottedAnswer, extra, warnings_of
 from app.schemas.batch import BatchAnswer, BatchItem, answer_batch, together
 from app.schemas.limits import Limits
 from app.schemas.remaining_lives import monitored
@@ -39,7 +39,7 @@ class DemandPoint(Model):
     probability: float = Field(description="The chance that exactly so many are needed.")
 
 
-class SpareStockAnswer(Answer):
+class SpareStockAnswer(PlottedAnswer):
     stock: int = Field(description="The least number of spares that meets the service level.")
     order_quantity: int = Field(
         description="The number to order: the stock less on_hand and on_order, and at least 0."

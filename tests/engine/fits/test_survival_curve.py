@@ -93,3 +93,34 @@ def test_poor_fit_is_reported_for_a_mixture_and_seldom_by_chance():
     assert is_poor(lives_of(np.r_[10 * rng.weibull(4, 100), 100 * rng.weibull(4, 100)]))
     samples = (draw("weibull", 20 + 3 * seed, seed, late=seed % 2) for seed in range(100))
     assert sum(map(is_poor, samples)) <= 3
+
+
+def test_complete_lives_stand_halfway_up_their_steps():
+    curve = survival_curve(lives_of([3, 5, 8, 13]), TRUTH)
+    assert curve.positions == pytest.approx((np.arange(1, 5) - 0.5) / 4)
+
+
+def test_a_survivor_has_no_plotting_position_but_moves_the_later_ones():
+    curve = survival_curve(lives_of([3, 5, 8, 13], [3, INF, 8, INF]), TRUTH)
+    assert curve.positions == pytest.approx([1 / 8, (1 / 4 + 5 / 8) / 2, np.nan], nan_ok=True)
+
+
+def true_hazard(step):
+    return np.diff(TRUTH.cumulative_hazard([step.start, step.end]))[0] / (step.end - step.start)
+
+
+@pytest.mark.parametrize("inspected", [0, 1])
+def test_the_records_hazard_is_the_true_one_with_late_entry_and_intervals(inspected):
+    steps = survival_curve(draw("weibull", 40_000, 3, inspected=inspected, late=0.5), TRUTH).hazard
+    assert len(steps) > 3
+    assert [s.hazard for s in steps[:-1]] == pytest.approx(
+        list(map(true_hazard, steps[:-1])), rel=0.15
+    )
+
+
+def test_the_hazards_intervals_hold_the_truth_as_often_as_they_say():
+    curves = (
+        survival_curve(draw("weibull", 150, seed, late=0.5), TRUTH, 0.9) for seed in range(150)
+    )
+    held = [s.low <= true_hazard(s) <= s.high for curve in curves for s in curve.hazard]
+    assert np.mean(held) == pytest.approx(0.9, abs=0.035)
