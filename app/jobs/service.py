@@ -5,7 +5,7 @@ import logging
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 import sqlalchemy as sa
 
@@ -17,7 +17,7 @@ from app.store.errors import CannotStart, StoreUnavailable
 from app.store.figures import JobFigures, read_figures
 from app.store.jobs import JobStore
 from app.store.marks import read_marks, write_marks
-from app.store.records import JobRecord, Mark, Status, Submission
+from app.store.records import Document, JobRecord, Mark, Status, Submission
 
 __all__ = ["JobService", "JobsConfig", "migrate", "open_jobs"]
 
@@ -64,9 +64,7 @@ class JobService:
     ) -> list[JobRecord]:
         return await self._call(lambda: self._store.page(caller, limit, status, before))
 
-    async def document(
-        self, caller: str, job_id: str, which: Literal["request", "result"]
-    ) -> bytes | None:
+    async def document(self, caller: str, job_id: str, which: Document) -> bytes | None:
         return await self._call(lambda: self._store.document(caller, job_id, which))
 
     async def marks(self, caller: str, job_id: str) -> list[Mark]:

@@ -70,13 +70,17 @@ def solve(
         from app.schemas.base import AnswerWarning
         from app.schemas.schedule import ScheduleRequest, run_schedule
 
-        result = run_schedule(ScheduleRequest.model_validate_json(document), report, limits)
+        basis: list[bytes] = []
+        request = ScheduleRequest.model_validate_json(document)
+        result = run_schedule(request, report, limits, basis.append)
         # What was said of an uploaded file must reach whoever reads only the plan.
         repeated = {warning.code for warning in result.warnings}
         result.warnings[:0] = [AnswerWarning(**w) for w in warnings if w["code"] not in repeated]
         if not math.isfinite(result.expected_cost):
             raise ArithmeticError("The plan's expected cost is not a finite number.")
-        return Solved(result.model_dump_json().encode(), result.expected_cost, stopped), None
+        return Solved(
+            result.model_dump_json().encode(), result.expected_cost, stopped, *basis
+        ), None
     except Infeasible as error:
         remedies = tuple(map(asdict, error.remedies))
         return Failure("infeasible", str(error), error.asset_ids, error.rules, (), remedies), None

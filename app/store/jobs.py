@@ -4,13 +4,12 @@ import hashlib
 import uuid
 from collections.abc import Callable, Collection
 from dataclasses import asdict
-from typing import Literal
 
 import sqlalchemy as sa
 
 from app.store.database import Database
 from app.store.errors import KeyReused, QueueFull
-from app.store.records import CANCELLED, UNFINISHED, JobRecord, Status, Submission
+from app.store.records import CANCELLED, UNFINISHED, Document, JobRecord, Status, Submission
 from app.store.tables import documents, jobs
 
 Enqueue = Callable[[sa.Connection, str], None]
@@ -76,10 +75,8 @@ class JobStore:
         with self._database.connect() as connection:
             return [JobRecord.of(row) for row in connection.execute(query).mappings()]
 
-    def document(
-        self, caller: str, job_id: str, which: Literal["request", "result"]
-    ) -> bytes | None:
-        """The JSON exactly as it was stored."""
+    def document(self, caller: str, job_id: str, which: Document) -> bytes | None:
+        """Exactly as it was stored."""
         query = sa.select(documents.c[which]).join(jobs).where(own_job(caller, job_id))
         with self._database.connect() as connection:
             return connection.execute(query).scalar_one_or_none()

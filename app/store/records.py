@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 import sqlalchemy as sa
 
+Document = Literal["request", "result", "move_basis"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED: tuple[Status, ...] = ("queued", "running")
 
@@ -51,6 +52,7 @@ class Solved:
     result: bytes
     cost: float
     stopped: bool
+    move_basis: bytes | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -119,8 +119,8 @@ class RunStore:
         if times is None:
             return False
         if isinstance(outcome, Solved):
-            store = documents.update().filter_by(job_id=lease.job_id).values(result=outcome.result)
-            connection.execute(store)
+            store = documents.update().filter_by(job_id=lease.job_id)
+            connection.execute(store.values(result=outcome.result, move_basis=outcome.move_basis))
         record_time(self._database, connection, "wait", times.started_at - times.created_at)
         record_time(self._database, connection, "run", times.finished_at - times.started_at)
         return True

@@ -51,6 +51,7 @@ documents = sa.Table(
     sa.Column("job_id", sa.ForeignKey(jobs.c.id, ondelete="CASCADE"), primary_key=True),
     sa.Column("request", sa.LargeBinary, nullable=False),
     sa.Column("result", sa.LargeBinary),
+    sa.Column("move_basis", sa.LargeBinary),
 )
 
 marks = sa.Table(

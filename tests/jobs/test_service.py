@@ -31,7 +31,7 @@ from tests.store.conftest import SUBMISSION
     ],
 )
 def test_each_error_of_the_solver_becomes_a_reason(monkeypatch, error, stop, code, status):
-    def run_schedule(_request, report, _limits):
+    def run_schedule(_request, report, _limits, _keep):
         assert report(0.5, None) is stop
         raise error
 

@@ -17,6 +17,7 @@ from app.engine.schedule.costs.risk import Risk, assess_risk
 from app.engine.schedule.costs.saving import NetSaving, net_saving
 from app.engine.schedule.costs.spares import PartMonth, monthly_spares
 from app.engine.schedule.costs.wear import wear_charges
+from app.engine.schedule.moves.prices import Costing
 from app.engine.schedule.options import Options, Stream
 from app.engine.schedule.problem import IntervalCosts, Plan, Problem
 
@@ -46,6 +47,7 @@ class Appraisal:
     notices: list[Notice]
     saving: NetSaving | None = None
     current: CostedPlan | None = None  # today's practice, always with its wear
+    costing: Costing | None = None
 
 
 class Appraiser:
@@ -61,6 +63,7 @@ class Appraiser:
         # Where the wear only enters the net saving, three digits are enough.
         self._wear = wear_charges(problem, self.tables, pulse, 1 if options.charge_wear else 1000)
         self.wear = self._wear.charges if options.charge_wear else None
+        self.costing = Costing(self.tables, self.wear)
 
     def interval_costs(self, variance_weight: float = 0.0) -> IntervalCosts:
         return interval_costs(self.problem, self.tables, self.wear, variance_weight)
@@ -107,7 +110,9 @@ class Appraiser:
         plans = costed.plan, baseline.plan, today
         saving = net_saving(self.problem, self.tables, self._wear, plans, self.options.confidence)
         notices += saving.notices
-        return Appraisal(costed, baseline, violations, spares, notices, saving, current)
+        return Appraisal(
+            costed, baseline, violations, spares, notices, saving, current, self.costing
+        )
 
 
 def endless(cost: PlanCost) -> list[int]:

@@ -51,13 +51,13 @@ class Verdict:
 
 
 def check_plan(problem: Problem, plan: Plan) -> Verdict:
-    checker = _Checker(_conceded(problem), plan)
+    checker = _Checker(conceded(problem), plan)
     violations = sorted(checker.violations())
     return Verdict(violations, sorted(checker.excused - checker.inexcusable))
 
 
 def count_violations(problem: Problem, plan: Plan) -> int:
-    return sum(1 for _ in _Checker(_conceded(problem), plan).violations())
+    return sum(1 for _ in _Checker(conceded(problem), plan).violations())
 
 
 def lasting_violations(problem: Problem, plan: Plan) -> list[Violation]:
@@ -65,7 +65,13 @@ def lasting_violations(problem: Problem, plan: Plan) -> list[Violation]:
     return sorted(_Checker(problem, plan).lasting_violations())
 
 
-def _conceded(problem: Problem) -> Problem:
+def violations_of_service(settled: Problem, plan: Plan, asset: int, day: int) -> list[Violation]:
+    """The asset's, if its service on that day is booked last. `settled` is `conceded` already."""
+    found = _Checker(settled, plan, booked_last=(asset, day)).violations()
+    return sorted(violation for violation in found if violation.asset == asset)
+
+
+def conceded(problem: Problem) -> Problem:
     concessions = concessions_of(problem)
     return concessions.problem if concessions else problem
 
@@ -122,7 +128,10 @@ class _Bookings:
 
 
 class _Checker:
-    def __init__(self, problem: Problem, plan: Plan) -> None:
+    def __init__(
+        self, problem: Problem, plan: Plan, booked_last: tuple[int, int] | None = None
+    ) -> None:
+        self._booked_last = booked_last
         self.excused: set[int] = set()
         self.inexcusable: set[int] = set()
         self._problem = problem
@@ -175,7 +184,8 @@ class _Checker:
             for i, (asset, days) in self._fleet
             for day in days
         )
-        for _, _, start, index in sorted(services):
+        queue = sorted(services, key=lambda each: ((each[3], each[2]) == self._booked_last, each))
+        for _, _, start, index in queue:
             asset = self._problem.assets[index]
             yield from (Violation(start, index, *each) for each in booked.book_cost(asset, start))
             for day in self._days(asset, start):

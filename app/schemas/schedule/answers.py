@@ -3,14 +3,14 @@
 import math
 import secrets
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
 
 from app.engine.errors import NoPlanFound
 from app.engine.notice import Notice, notice_about
 from app.engine.schedule import search
-from app.engine.schedule.appraisal import Appraisal, CostedPlan, evaluate, share
+from app.engine.schedule.appraisal import Appraisal, Appraiser, CostedPlan, evaluate, share
 from app.engine.schedule.changes import changes
 from app.engine.schedule.concessions import concessions_of
 from app.engine.schedule.load import budget_use, crew_days
@@ -22,8 +22,10 @@ from app.schemas.limits import Limits
 from app.schemas.schedule.fleet import fleet_of
 from app.schemas.schedule.from_records import fit_of, learned, with_records
 from app.schemas.schedule.mapping import plan_of, problem_of
+from app.schemas.schedule.move_basis import pack_basis
 from app.schemas.schedule.request import EvaluationRequest, ScheduleRequest
-from app.schemas.schedule.result import EvaluationResult, ScheduleResult
+from app.schemas.schedule.result import EvaluationResult, RuleViolation, ScheduleResult
+from app.schemas.schedule.services import services_of
 from app.schemas.schedule.spares import spares_rows
 from app.schemas.schedule.submission import admitted_problem, request_notices
 
@@ -41,12 +43,15 @@ def warm_up() -> None:
 
 
 def run_schedule(
-    request: ScheduleRequest, report: Monitor, limits: Limits | None = None
+    request: ScheduleRequest,
+    report: Monitor,
+    limits: Limits | None = None,
+    keep_basis: Callable[[bytes], None] | None = None,
 ) -> ScheduleResult:
     """Solve a request that `check_schedule` has passed. `limits` caps the defaults.
 
     `report(progress, best_cost)` returns True to stop, which gives the best plan so far. Raises
-    `Infeasible` or `NoPlanFound`.
+    `Infeasible` or `NoPlanFound`. `keep_basis` is given what move checks will need.
     """
     limits = limits or Limits()
     fleet = fleet_of(request, _ANY_SIZE)
@@ -63,6 +68,8 @@ def run_schedule(
     solution = solve(
         problem, options, lambda done, best: report(fitting + (1 - fitting) * done, best)
     )
+    if keep_basis and (costing := solution.appraisal.costing):
+        keep_basis(pack_basis(problem, solution.appraisal.costed.plan, costing))
     spares, of_spares = _spares(request, problem, solution.appraisal)
     notices += [*solution.appraisal.notices, *of_spares]
     return ScheduleResult.model_validate(
@@ -125,15 +132,7 @@ def answer_schedule_evaluation(request: EvaluationRequest, limits: Limits) -> Ev
             "the violations of max_interval_days and frozen_days may be unavoidable."
         )
         notices.append(Notice("concessions_unsettled", message))
-    violations = [
-        {
-            "asset_id": problem.assets[violation.asset].id,
-            "date": problem.start_date + timedelta(violation.day),
-            "rule": violation.rule,
-            "message": violation.message,
-        }
-        for violation in verdict.violations
-    ]
+    violations = [RuleViolation.of(problem, violation) for violation in verdict.violations]
     spares, of_spares = _spares(request, problem, appraisal)
     return EvaluationResult.model_validate(
         {
@@ -145,6 +144,15 @@ def answer_schedule_evaluation(request: EvaluationRequest, limits: Limits) -> Ev
             "spares": spares,
         }
     )
+
+
+def rebuilt_basis(request: ScheduleRequest, dates: Mapping[str, Sequence[date]]) -> bytes:
+    """What `run_schedule` keeps for a plan with these dates. It repeats the fit and the tables."""
+    fleet = fleet_of(request, _ANY_SIZE)
+    problem = with_records(problem_of(fleet.request), fleet, fit_of(fleet))
+    start = problem.start_date
+    plan = tuple(tuple((day - start).days for day in dates.get(a.id, ())) for a in problem.assets)
+    return pack_basis(problem, plan, Appraiser(problem, _options(fleet.request, Limits())).costing)
 
 
 def _options(request: ScheduleRequest, limits: Limits) -> Options:
@@ -199,7 +207,10 @@ def _appraised(problem: Problem, options: Options, appraisal: Appraisal) -> dict
     dates = [problem.start_date + timedelta(day) for day in range(problem.horizon_days)]
     saving = baseline.cost.expected - costed.cost.expected
     own_costs = (costed.cost.preventive + costed.cost.failure).tolist()
-    by_asset = zip(problem.assets, costed.plan, own_costs, costed.cost.failures, strict=True)
+    services = services_of(problem, options, appraisal, dates)
+    by_asset = zip(
+        problem.assets, costed.plan, own_costs, costed.cost.failures, services, strict=True
+    )
     return {
         **_summary(costed, options),
         "objective": "upper_limit" if options.cautious else "expected_cost",
@@ -228,8 +239,9 @@ def _appraised(problem: Problem, options: Options, appraisal: Appraisal) -> dict
                 "dates": [dates[day] for day in days],
                 "expected_cost": cost,
                 "expected_failures": failures,
+                "services": own_services,
             }
-            for asset, days, cost, failures in by_asset
+            for asset, days, cost, failures, own_services in by_asset
         ],
         "crew_load": _crew_load(problem, costed, dates),
     }

@@ -147,6 +147,9 @@ class PlannedDates(Request):
     dates: list[IsoDate] = Field(description="The first day of each of its services.")
     expected_cost: float | None = extra("From a pasted result, in money. It is worked out anew.")
     expected_failures: float | None = extra("From a pasted result; a count. It is worked out anew.")
+    services: list[dict[str, Any]] | None = Field(
+        default=None, exclude=True, description="From a pasted result. It is ignored: dates count."
+    )
 
 
 _EXAMPLE: dict[str, Any] = {

@@ -1,16 +1,19 @@
 """A plan with its cost, its risk and what it asks of the plant."""
 
 import datetime
+from typing import Self
 
 from pydantic import Field
 
-from app.engine.schedule.checker import Rule
+from app.engine.schedule.checker import Rule, Violation
 from app.engine.schedule.costs.saving import Against
+from app.engine.schedule.problem import Problem
 from app.engine.schedule.solve import Ending
 from app.schemas.base import Answer, Model, extra
 from app.schemas.factors import Effect
 from app.schemas.fits.history import Backtest, ClassAdvice
 from app.schemas.schedule.request import Method, Objective
+from app.schemas.schedule.services import PlannedService
 
 
 class AssetPlan(Model):
@@ -20,6 +23,9 @@ class AssetPlan(Model):
         description="Its services and expected failures, without set-up costs, in money."
     )
     expected_failures: float = Field(description="Its failures over the horizon; a mean count.")
+    services: list[PlannedService] | None = extra(
+        "One for each of dates. A result that an older version stored has none."
+    )
 
 
 class PlanChange(Model):
@@ -252,6 +258,15 @@ class RuleViolation(Model):
     )
     rule: Rule = Field(description="The request's field that sets the rule.")
     message: str = Field(description="What is wrong, in plain words.")
+
+    @classmethod
+    def of(cls, problem: Problem, violation: Violation) -> Self:
+        return cls(
+            asset_id=problem.assets[violation.asset].id,
+            date=problem.start_date + datetime.timedelta(violation.day),
+            rule=violation.rule,
+            message=violation.message,
+        )
 
 
 class EvaluationResult(_AppraisedPlan):

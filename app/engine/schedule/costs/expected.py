@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from app.engine.arrays import Floats, Ints
-from app.engine.schedule.costs.caution import caution
+from app.engine.schedule.costs.caution import caution, plan_caution
 from app.engine.schedule.costs.failure_tables import FailureTables, failure_tables
 from app.engine.schedule.problem import IntervalCosts, Plan, Problem
 
@@ -66,13 +66,8 @@ def _limited(problem: Problem) -> list[int]:
 
 
 def _caution(problem: Problem, tables: FailureTables, index: int, days: tuple[int, ...]) -> float:
-    asset, failures = problem.assets[index], tables.moments.mean[tables.new[index]]
-    lengths = problem.interval_lengths(asset, days)
-    total = caution(asset, failures, not days, lengths[-1], False)
-    if days:
-        total += caution(asset, failures, True, lengths[0], True)
-        total += caution(asset, failures, False, lengths[1:-1], True).sum()
-    return float(total)
+    failures = tables.moments.mean[tables.new[index]]
+    return plan_caution(problem, problem.assets[index], failures, days)
 
 
 def interval_costs(
