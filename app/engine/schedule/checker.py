@@ -7,9 +7,10 @@ may wait, and the changes that the frozen days must bear.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import islice
 from typing import Literal, NamedTuple, TypeAlias
 
 from app.engine.schedule.concessions import concessions_of
@@ -98,16 +99,16 @@ class _Bookings:
         given = [hours for start, end, hours in crew.calendar if start <= day <= end]
         return given[-1] if given else crew.hours_per_day
 
-    def book_day(self, asset: Asset, day: int) -> Objections:
+    def book_day(self, asset_id: str, daily: Iterable[tuple[int, float]], day: int) -> Objections:
         most = self._problem.max_jobs_per_day
         if most is not None and (jobs := self._take("max_jobs_per_day", 0, day, 1)) > most:
             yield "max_jobs_per_day", f"This is job {jobs:.0f} of the day; the limit is {most}."
-        for crew, work in asset.trades:
-            hours = self._take("crews", crew, day, work / asset.duration_days)
+        for crew, work in daily:
+            hours = self._take("crews", crew, day, work)
             if work and hours > (limit := self._hours(crew, day)) + HOURS_TOLERANCE:
                 name = self._problem.crews[crew].id
                 yield "crews", f"This takes crew '{name}' to {hours:g} of {limit:g} hours."
-        for index, exclusion in self._exclusions.get(asset.id, ()):
+        for index, exclusion in self._exclusions.get(asset_id, ()):
             if (down := self._take("exclusions", index, day, 1)) > exclusion.max_down:
                 limit = exclusion.max_down
                 yield (
@@ -154,7 +155,7 @@ class _Checker:
         if self._problem.shares_resources:
             yield from self._capacity()
         for index, (asset, days) in self._fleet:
-            before, busy_until = -asset.days_since_service, -1
+            before, busy_until = -asset.days_since_service, max(self._rest(asset.id), default=-1)
             for day in days:
                 for rule, message in self._calendar(asset, day):
                     yield Violation(day, index, rule, message)
@@ -176,9 +177,18 @@ class _Checker:
                 days.append(day)
         return days
 
+    def _rest(self, asset_id: str) -> list[int]:
+        """The days left of a service that began before the start."""
+        remainder = self._problem.under_way.get(asset_id)
+        days = (day for day, is_open in enumerate(self._open) if is_open)
+        return list(islice(days, remainder.open_days)) if remainder else []
+
     def _capacity(self) -> Iterator[Violation]:
         """Pinned and frozen work is booked first, so that the blame falls on jobs that can move."""
         booked, frozen = _Bookings(self._problem), self._problem.frozen_days
+        for name, remainder in self._problem.under_way.items():
+            for day in self._rest(name):
+                list(booked.book_day(name, remainder.daily, day))  # no plan is to blame for it
         services = (
             (day not in asset.pinned_days, day >= frozen or day not in asset.previous_days, day, i)
             for i, (asset, days) in self._fleet
@@ -188,8 +198,10 @@ class _Checker:
         for _, _, start, index in queue:
             asset = self._problem.assets[index]
             yield from (Violation(start, index, *each) for each in booked.book_cost(asset, start))
+            daily = [(crew, hours / asset.duration_days) for crew, hours in asset.trades]
             for day in self._days(asset, start):
-                yield from (Violation(day, index, *each) for each in booked.book_day(asset, day))
+                for each in booked.book_day(asset.id, daily, day):
+                    yield Violation(day, index, *each)
 
     def _calendar(self, asset: Asset, start: int) -> Objections:
         days = self._days(asset, start)

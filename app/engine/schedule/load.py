@@ -17,12 +17,15 @@ class DayOfWork(NamedTuple):
 
 
 def crew_days(problem: Problem, plan: Plan) -> list[list[DayOfWork]]:
-    """For each crew, its days with work, in order."""
+    """For each crew, its days with work, in order. What is under way at the start counts too."""
     crews: list[dict[int, list[float]]] = [defaultdict(list) for _ in problem.crews]
     for asset, days in zip(problem.assets, plan, strict=True):
         for (crew, hours), start in product(asset.trades, days):
             for day in problem.days_in_service(asset, start):
                 crews[crew][day].append(hours / asset.duration_days)
+    for name, remainder in problem.under_way.items():
+        for (crew, hours), day in product(remainder.daily, problem.days_left(name)):
+            crews[crew][day].append(hours)
     return [
         [DayOfWork(day, math.fsum(jobs), len(jobs)) for day, jobs in sorted(work.items())]
         for work in crews

@@ -5,8 +5,8 @@ Days are counted from the start date. Service happens at the start of a day from
 """
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from itertools import pairwise
@@ -72,6 +72,13 @@ class Exclusion:
 class Trade(NamedTuple):
     crew: int
     hours: float  # of the whole service
+
+
+class Remainder(NamedTuple):
+    """What is left of a service that began before the start."""
+
+    open_days: int
+    daily: tuple[Trade, ...]  # the hours of each of those days
 
 
 class Extension(NamedTuple):
@@ -174,7 +181,7 @@ class Problem:
     """`open_days` has one flag for each day: a working weekday outside every closure.
 
     `closure_days` tells which of the two rules shuts a day. `withdrawn` has the previous plan's
-    services of assets that have left the fleet, by id and day.
+    services of assets that have left the fleet, by id and day. `under_way` goes by id too.
     """
 
     start_date: date
@@ -191,6 +198,7 @@ class Problem:
     change_cost: float = 0.0
     frozen_days: int = 0
     withdrawn: tuple[tuple[str, int], ...] = ()
+    under_way: Mapping[str, Remainder] = field(default_factory=dict)
 
     @property
     def shares_resources(self) -> bool:
@@ -225,6 +233,22 @@ class Problem:
             for name in exclusion.asset_ids:
                 found.setdefault(name, []).append(index)
         return found
+
+    @cached_property
+    def held(self) -> dict[tuple[str, int], Floats]:
+        """What the work under way takes on each day, by rule and resource."""
+        held: dict[tuple[str, int], Floats] = {}
+        for name, remainder in self.under_way.items():
+            taken = {("crews", crew): hours for crew, hours in remainder.daily}
+            taken |= {("exclusions", index): 1 for index in self.exclusions_by_asset.get(name, ())}
+            for key, amount in (taken | {("max_jobs_per_day", 0): 1}).items():
+                held.setdefault(key, np.zeros(self.horizon_days))[self.days_left(name)] += amount
+        return held
+
+    def days_left(self, asset_id: str) -> list[int]:
+        """The days of its service that is under way, as far as they lie in the horizon."""
+        days = np.flatnonzero(self.open_days)[: self.under_way[asset_id].open_days]
+        return list(map(int, days))
 
     def _by_day(self, rows: Sequence[tuple[float, tuple[Period, ...]]]) -> Floats:
         table = np.empty((len(rows), self.horizon_days))

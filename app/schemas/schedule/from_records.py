@@ -12,6 +12,7 @@ from app.engine.schedule.problem import Asset, Doubt, Practice, Problem
 from app.schemas.fits.history import advice_of, backtest_of, whole_days
 from app.schemas.schedule.fleet import Fleet
 from app.schemas.schedule.request import ScheduleAsset
+from app.schemas.schedule.under_way import with_work_under_way
 
 if TYPE_CHECKING:
     from app.engine.fits.records.pooled import PooledAsset, PooledClass, PooledFit
@@ -31,9 +32,9 @@ def fit_of(fleet: Fleet, tell: Callable[[float], None] = lambda _: None) -> "Poo
 
 
 def with_records(problem: Problem, fleet: Fleet, fit: "PooledFit | None" = None) -> Problem:
-    """Ages and today's practice from the records; and with `fit`, each asset's forecast."""
+    """Ages, today's practice and the work under way; and with `fit`, each asset's forecast."""
     if fleet.records is None:
-        return problem
+        return with_work_under_way(problem, fleet.request)
     units, start = {unit.log.entry.id: unit for unit in fleet.records.units}, problem.start_date
     pairs = list(zip(problem.assets, fleet.request.assets, strict=True))
     assets = [_dated(a, given, units[a.id], fleet.records, start.toordinal()) for a, given in pairs]
@@ -49,7 +50,7 @@ def with_records(problem: Problem, fleet: Fleet, fit: "PooledFit | None" = None)
             if given.lifetime is None:
                 asset = _forecast(asset, given, (fit, own_class, own), fleet.records, problem)
             assets[index] = asset
-    return replace(problem, assets=tuple(assets))
+    return with_work_under_way(replace(problem, assets=tuple(assets)), fleet.request)
 
 
 def _by_id(fit: "PooledFit") -> "dict[str, tuple[PooledClass, PooledAsset]]":

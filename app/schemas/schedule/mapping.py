@@ -47,12 +47,15 @@ def problem_of(request: ScheduleRequest) -> Problem:
                     "missing_groups": _missing((a.group for a in request.assets), groups),
                 }
             raise error.under("assets", index) from None
-    closed, replanned = _closed_days(request), request.previous_plan is not None
+    closed, replanned = (
+        closed_days(request, start, request.horizon_days),
+        request.previous_plan is not None,
+    )
     return Problem(
         start_date=request.start_date,
         horizon_days=request.horizon_days,
         assets=tuple(assets),
-        open_days=_working_days(request) & ~closed,
+        open_days=working_days(request, start, request.horizon_days) & ~closed,
         failure_model=request.failure_model,
         max_jobs_per_day=request.max_jobs_per_day,
         crews=tuple(_crew_of(crew, start) for crew in request.crews),
@@ -239,15 +242,15 @@ def _ages(asset: ScheduleAsset, start: date) -> tuple[float, float]:
     return age, float((start - served).days) if served else since
 
 
-def _working_days(request: ScheduleRequest) -> Bools:
+def working_days(request: ScheduleRequest, start: date, days: int) -> Bools:
     week = get_args(Weekday)
     works = np.array([weekday in (request.working_weekdays or week) for weekday in week])
-    return works[(request.start_date.weekday() + np.arange(request.horizon_days)) % len(week)]
+    return works[(start.weekday() + np.arange(days)) % len(week)]
 
 
-def _closed_days(request: ScheduleRequest) -> Bools:
-    closed = np.zeros(request.horizon_days, dtype=bool)
+def closed_days(request: ScheduleRequest, start: date, days: int) -> Bools:
+    closed = np.zeros(days, dtype=bool)
     for closure in request.closures:
-        first, last = ((day - request.start_date).days for day in (closure.start, closure.end))
+        first, last = ((day - start).days for day in (closure.start, closure.end))
         closed[max(first, 0) : max(last + 1, 0)] = True
     return closed

@@ -4,9 +4,6 @@ import math
 from collections.abc import Iterator
 from datetime import timedelta
 from itertools import pairwise
-from typing import get_args
-
-import numpy as np
 
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice, notice_about
@@ -20,7 +17,7 @@ from app.schemas.schedule.fleet import Fleet, fleet_of
 from app.schemas.schedule.from_records import with_records
 from app.schemas.schedule.mapping import problem_of
 from app.schemas.schedule.request import DEFAULT_SERVICE_LEVEL, ScheduleRequest
-from app.schemas.schedule.resources import Weekday
+from app.schemas.schedule.under_way import under_way_notices
 
 
 def check_schedule(request: ScheduleRequest, limits: Limits) -> list[Notice]:
@@ -126,19 +123,6 @@ def _overlap(periods: tuple[Period, ...]) -> bool:
     return any(b.start <= a.end and a.amount != b.amount for a, b in pairwise(sorted(periods)))
 
 
-def _under_way(request: ScheduleRequest) -> list[str]:
-    """The assets with a previous service that began before the start and has days left."""
-    lengths = {asset.id: asset.duration_days for asset in request.assets}
-    start, week = request.start_date, get_args(Weekday)
-    worked = [day in (request.working_weekdays or week) for day in week]
-    return [
-        entry.asset_id
-        for entry in request.previous_plan or ()
-        if (days := lengths.get(entry.asset_id, 1)) > 1
-        and any(day < start and np.busday_count(day, start, worked) < days for day in entry.dates)
-    ]
-
-
 def _rule_caveats(request: ScheduleRequest, problem: Problem) -> Iterator[Notice]:
     if request.previous_plan is None and (request.change_cost or request.frozen_days):
         message = "There is no previous_plan, so change_cost and frozen_days have no effect."
@@ -148,12 +132,7 @@ def _rule_caveats(request: ScheduleRequest, problem: Problem) -> Iterator[Notice
         "In previous_plan but not in the fleet, so their services count as dropped",
         list(dict.fromkeys(name for name, _ in problem.withdrawn)),
     )
-    yield from notice_about(
-        "work_under_way",
-        "A service of previous_plan is still under way at start_date. The plan keeps no crew, "
-        "exclusion or daily limit free for the rest of it, so check the first days against",
-        _under_way(request),
-    )
+    yield from under_way_notices(problem, request)
     yield from notice_about(
         "periods_overlap",
         "Periods with different values overlap, and the one listed later holds, for",

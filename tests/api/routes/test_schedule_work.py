@@ -116,6 +116,56 @@ def test_a_replan_warns_of_a_long_job_that_is_still_under_way(client, began, war
     assert ("work_under_way" in codes(evaluated(client, body, duty=[]))) == warned
 
 
+def overhaul_begun_on_friday(**fields):
+    body = overhaul_plant(previous_plan=[{"asset_id": "duty", "dates": ["2030-01-04"]}], **fields)
+    body["assets"][1].update(max_interval_days=90, age_days=100)
+    return body
+
+
+@pytest.mark.parametrize("told_by", ["last_maintained", "history"])
+def test_a_long_job_that_has_begun_keeps_its_crews_and_its_standby(client, told_by):
+    body = overhaul_begun_on_friday()
+    if told_by == "history":
+        order = {"asset_id": "duty", "date": "2030-01-04", "type": "preventive"}
+        failed = [order | {"date": f"2029-{m:02}-01", "type": "failure"} for m in (2, 5, 7, 11)]
+        body["history"] = {"orders": [*failed, order]}
+    else:
+        body["assets"][0]["last_maintained"] = "2030-01-04"
+    result = planned(client, body).json()
+    assert result["plan"][1]["dates"][0] == "2030-01-09"
+    assert [(day["date"], day["hours"]) for day in result["crew_load"][0]["days"][:2]] == [
+        ("2030-01-07", 6),
+        ("2030-01-08", 6),
+    ]
+    assert {"work_carried_over", "work_under_way"} & set(codes(result)) == {"work_carried_over"}
+
+
+def test_work_that_clashes_with_a_long_job_that_has_begun_is_named(client):
+    body = overhaul_begun_on_friday(closures=[period(5, 7)])
+    body["assets"][0]["last_maintained"] = "2030-01-04"
+    answer = evaluated(client, body, duty=["2030-01-09"], standby=["2030-01-08"])
+    assert {(v["asset_id"], v["date"][-2:], v["rule"]) for v in answer["violations"]} == {
+        ("standby", "08", "exclusions"),
+        ("duty", "09", "crews"),
+        ("duty", "09", "duration_days"),
+        ("duty", "09", "exclusions"),
+    }
+    body["assets"][1]["pinned_dates"] = ["2030-01-09"]
+    assert client.post("/v1/schedule-jobs", json=body).status_code == 422
+
+
+def test_a_long_job_that_nothing_confirms_holds_nothing(client):
+    result = planned(client, overhaul_begun_on_friday()).json()
+    assert result["plan"][1]["dates"][0] == "2030-01-07"
+    assert "work_under_way" in codes(result)
+
+
+def test_an_overdue_job_that_cannot_end_before_retirement_names_that(client):
+    old = asset("old", duration_days=5, max_interval_days=30, age_days=40, retired_on="2030-01-10")
+    refusal = planned(client, request(old)).json()
+    assert refusal["rules"] == ["max_interval_days", "duration_days", "retired_on"]
+
+
 def uploaded(client, *rows, heading="duration_days"):
     lines = [f"id,preventive_cost,failure_cost,max_interval_days,{heading},work,exclusion"]
     lines += [f"{name},1,8,6,{rest}" for name, rest in zip("abc", rows, strict=False)]

@@ -16,6 +16,7 @@ from app.engine.schedule.rules import (
     duration,
     intervals,
     service_life,
+    under_way,
     windows,
 )
 from app.engine.schedule.rules.rule import PlantRule, Use
@@ -30,11 +31,12 @@ RULES: list[PlantRule] = [
     windows.WINDOWS,
     duration.DURATION,
     service_life.INSTALLED,
-    service_life.RETIRED,
     calendar.WORKING_WEEKDAYS,
     calendar.CLOSURES,
     capacity.CREWS,
     capacity.CREW_CALENDARS,
+    under_way.UNDER_WAY,
+    service_life.RETIRED,  # the last that is lifted, since a longer life has more statutory work
     capacity.JOBS_PER_DAY,
     capacity.EXCLUSIONS,
     budgets.BUDGETS,
@@ -42,7 +44,8 @@ RULES: list[PlantRule] = [
 
 
 def uses(problem: Problem, asset: Asset) -> list[Use]:
-    return [use for rule in RULES if rule.uses for use in rule.uses(problem, asset)]
+    found = [use for rule in RULES if rule.uses for use in rule.uses(problem, asset)]
+    return [under_way.what_is_left(problem, use) for use in found] if problem.under_way else found
 
 
 def too_small(problem: Problem, asset: Asset) -> list[str]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.engine.schedule.rules.rule import PlantRule
+from app.engine.schedule.rules.rule import PlantRule, clearing
 
 INSTALLED = PlantRule(
     "installed_on",
@@ -12,5 +12,6 @@ INSTALLED = PlantRule(
 RETIRED = PlantRule(
     "retired_on",
     lambda problem, asset: problem.end_of(asset) < problem.horizon_days,
+    clearing(retired_day=None),
     days=lambda problem, asset: np.arange(problem.horizon_days) < problem.end_of(asset),
 )

@@ -17,6 +17,7 @@ from tests.engine.schedule.search.tiny import (
     random_fleet,
     search,
     wear_costs,
+    with_work_under_way,
 )
 
 SHAPES = ((3, 5), (4, 4), (2, 7))
@@ -72,6 +73,12 @@ def test_each_rule_of_real_work(rule):
 
 def test_random_mixes_with_the_rules_of_real_work():
     endings = {compare(mix_of_rules(seed, work=0.5), seed) for seed in range(100)}
+    assert endings == {"planned", "queued", "infeasible"}
+
+
+def test_random_mixes_around_work_under_way():
+    fleets = (with_work_under_way(mix_of_rules(seed, work=0.4), seed) for seed in range(90))
+    endings = {compare(problem, seed) for seed, problem in enumerate(fleets)}
     assert endings == {"planned", "queued", "infeasible"}
 
 

@@ -8,7 +8,16 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from app.engine.schedule.checker import check_plan
-from app.engine.schedule.problem import Budget, Crew, Exclusion, Group, IntervalCosts, Period, Trade
+from app.engine.schedule.problem import (
+    Budget,
+    Crew,
+    Exclusion,
+    Group,
+    IntervalCosts,
+    Period,
+    Remainder,
+    Trade,
+)
 from app.engine.schedule.search import memetic_search
 from tests.engine.schedule.plants import asset, fleet
 
@@ -132,6 +141,16 @@ def _with_work_rules(problem, rules, rng):
     return replace(problem, **fields)
 
 
+def with_work_under_way(problem, seed):
+    """Some assets have up to three days left of a service."""
+    rng, left = np.random.default_rng([seed, 1]), {}
+    for each in problem.assets:
+        if not left or rng.random() < 0.3:
+            daily = tuple(Trade(crew, hours / each.duration_days) for crew, hours in each.trades)
+            left[each.id] = Remainder(int(rng.integers(1, 4)), daily)
+    return replace(problem, under_way=left)
+
+
 def _in_service(problem, each, days):
     marks = np.zeros(problem.horizon_days)
     for start in days:
@@ -191,14 +210,23 @@ def fitting(problem, options):
     if not choice.size:
         return choice, [np.zeros((0, days))] * len(assets)
     marks = chosen(partial(_in_service, problem))
-    fits = sum(marks).max(axis=1) <= (problem.max_jobs_per_day or math.inf)
+    opened = np.cumsum(problem.open_days)
+    rest = {n: problem.open_days & (opened <= r.open_days) for n, r in problem.under_way.items()}
+
+    def within(limit, amounts, held):
+        """Work under way may overfill a day by itself, and then nothing can be added."""
+        room = np.maximum(limit - sum(rest[name] * held(name) for name in rest), 0)
+        return (sum(m * x for m, x in zip(marks, amounts, strict=True)) <= room + 1e-9).all(axis=1)
+
+    fits = within(problem.max_jobs_per_day or math.inf, [1] * len(assets), lambda _: 1)
     for index, crew in enumerate(problem.crews):
-        daily = (dict(each.trades).get(index, 0) / each.duration_days for each in assets)
-        hours = sum(m * h for m, h in zip(marks, daily, strict=True))
-        fits &= (hours <= _daily(problem, crew.hours_per_day, crew.calendar) + 1e-9).all(axis=1)
+        daily = {a.id: dict(a.trades).get(index, 0) / a.duration_days for a in assets}
+        fits &= within(
+            _daily(problem, crew.hours_per_day, crew.calendar), daily.values(), daily.get
+        )
     for exclusion in problem.exclusions:
-        down = sum(m for m, a in zip(marks, assets, strict=True) if a.id in exclusion.asset_ids)
-        fits &= down.max(axis=1) <= exclusion.max_down
+        member = {a.id: a.id in exclusion.asset_ids for a in assets}
+        fits &= within(exclusion.max_down, member.values(), member.get)
     for budget in problem.budgets:
         fits &= sum(chosen(partial(_spending, budget))) <= budget.amount
     return choice[:, fits], [each[fits] for each in marks]
