@@ -4,6 +4,7 @@ The concessions follow from the problem alone: no cost table, seed or plan has a
 written into its assets, and are then rules like any other, for the search and the checker alike.
 """
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
@@ -50,12 +51,20 @@ def concessions_of(
 
 
 def without_previous_plan(problem: Problem) -> Problem:
-    """The same fleet planned afresh. The freeze has no say in late work, so that stays settled."""
+    """The same fleet with no charge for changes and no freeze, which has no say in late work."""
 
     def afresh(given: Problem) -> Problem:
-        assets = tuple(replace(asset, previous_days=(), thaw=Thaw()) for asset in given.assets)
-        return replace(given, assets=assets, change_cost=0.0, frozen_days=0, withdrawn=())
+        assets = tuple(a if a.thaw == Thaw() else replace(a, thaw=Thaw()) for a in given.assets)
+        return replace(given, assets=assets, change_cost=0.0, frozen_days=0)
 
-    fresh, settled = afresh(problem), concessions_of(problem)
-    _settled[fresh] = settled and replace(settled, problem=afresh(settled.problem))
-    return fresh
+    return _still_settled(problem, afresh)
+
+
+def with_change_cost(problem: Problem, change_cost: float) -> Problem:
+    return _still_settled(problem, lambda given: replace(given, change_cost=change_cost))
+
+
+def _still_settled(problem: Problem, change: Callable[[Problem], Problem]) -> Problem:
+    changed, settled = change(problem), concessions_of(problem)
+    _settled[changed] = settled and replace(settled, problem=change(settled.problem))
+    return changed

@@ -11,14 +11,14 @@ from app.engine.notice import Notice
 from app.engine.schedule.appraisal import Appraisal, Appraiser, CostedPlan, endless, share
 from app.engine.schedule.checker import check_plan
 from app.engine.schedule.classic_ga import classic_search
-from app.engine.schedule.clock import GRACE_SECONDS, Clock
-from app.engine.schedule.concessions import concessions_of, without_previous_plan
+from app.engine.schedule.clock import Clock
+from app.engine.schedule.concessions import concessions_of
 from app.engine.schedule.costs.expected import interval_costs
 from app.engine.schedule.costs.wear import wear_charges
 from app.engine.schedule.options import Options, Stream
+from app.engine.schedule.pacing import Pace, reserve_after_search
 from app.engine.schedule.problem import (
     Asset,
-    Budget,
     IntervalCosts,
     Monitor,
     Outcome,
@@ -27,7 +27,13 @@ from app.engine.schedule.problem import (
     StopReason,
 )
 from app.engine.schedule.rules import RULES
-from app.engine.schedule.search import memetic_search
+from app.engine.schedule.stability import (
+    prefers_stability,
+    search_afresh,
+    stability_notices,
+    stability_of,
+    without_idle_moves,
+)
 from app.engine.schedule.upper_limit import least_upper_limit
 
 Ending: TypeAlias = Literal[StopReason, "candidates_tried"]
@@ -35,9 +41,7 @@ Ending: TypeAlias = Literal[StopReason, "candidates_tried"]
 _ROUNDING = 1e-12  # the search sums the same terms in another order
 _MOST_STEPS = 500
 _REMEDY_SECONDS = 20.0
-_SHARE_AFRESH = 0.3  # of a replan's time, to learn what stability costs
-_WRITING_SECONDS_PER_ASSET = 1e-4
-_SPARES_SECONDS_PER_ASSET_YEAR = 1e-3
+_SHARE_FOR_STABILITY = 0.15  # of a replan's search time, at least
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ class Solution:
     seconds: float
     notices: tuple[Notice, ...]
     cost_of_stability: float | None = 0.0
+    cost_of_stability_at_most: float | None = 0.0
 
 
 def solve(problem: Problem, options: Options, report: Monitor) -> Solution:
@@ -73,11 +78,9 @@ def _solve(problem: Problem, options: Options, clock: Clock) -> Solution:
     # The baseline comes first: its time tells how much to keep back for judging the plan.
     started = clock.elapsed
     baseline = appraiser.baseline()
-    reserve = _reserve(problem, options, clock.elapsed - started)
+    reserve = reserve_after_search(problem, options, clock.elapsed - started)
 
-    cheapest, unruled_cost = _cheapest(appraiser, clock, reserve)
-    clock.best = cheapest.objective
-    afresh = _cost_afresh(appraiser, cheapest, clock, reserve)
+    cheapest, afresh, unruled_cost = _searches(appraiser, Pace(options, clock, reserve))
     chosen = cheapest
     ending: Ending = cheapest.stop_reason
     if options.cautious:
@@ -101,6 +104,7 @@ def _solve(problem: Problem, options: Options, clock: Clock) -> Solution:
     objective = cheapest_costed.mean_objective
     uncharged = objective - cheapest_costed.cost.change
     unruled_cost = uncharged if unruled_cost is None else unruled_cost
+    stability = stability_of(uncharged, afresh) if afresh else None
     bound = gap = None
     if not options.cautious and cheapest.lower_bound is not None:
         bound = max(cheapest.lower_bound, 0.0)
@@ -119,96 +123,40 @@ def _solve(problem: Problem, options: Options, clock: Clock) -> Solution:
         convergence=_thinned(cheapest.convergence),
         ending=ending,
         seconds=clock.elapsed,
-        notices=(*chosen.notices, *_overrun(options, clock)),
-        cost_of_stability=None if afresh is None else _excess(uncharged, afresh),
+        notices=(
+            *chosen.notices,
+            *stability_notices(uncharged, stability),
+            *_overrun(options, clock),
+        ),
+        cost_of_stability=stability.found if stability else None,
+        cost_of_stability_at_most=stability.at_most if stability else None,
     )
 
 
-def _excess(cost: float, other: float) -> float:
-    return cost - other if cost > other * (1 + 1e3 * _ROUNDING) else 0.0
-
-
-def _prefers_stability(problem: Problem) -> bool:
-    return bool(problem.change_cost or problem.frozen_days)
-
-
-def _cost_afresh(
-    appraiser: Appraiser, stable: Outcome, clock: Clock, reserve: float
-) -> float | None:
-    """The least objective found when the previous plan has no say. None if there is no time."""
-    problem, options = appraiser.problem, appraiser.options
-    if not _prefers_stability(problem):
-        return math.inf
-    if clock.cancelled:
-        return None
-    share = _SHARE_AFRESH * options.seconds / (2 if options.cautious else 1)
-    seconds = max(min(clock.left - reserve, share), 0.25 * share)
-    budget = _budget(options, seconds if problem.shares_resources else _for_one_pass(clock))
-    try:
-        return memetic_search(
-            without_previous_plan(problem),
-            appraiser.interval_costs(),
-            budget,
-            options.rng(Stream.SEARCH),
-            clock.monitor(
-                _progress_after_search(problem, options),
-                0.5 if options.cautious else 0.95,
-                sets_best=False,
-            ),
-            starts=[stable.plan],
-        ).objective
-    except NoPlanFound:
-        return None
-
-
-def _progress_after_search(problem: Problem, options: Options) -> float:
-    return (0.5 if options.cautious else 0.95) * (1 - _SHARE_AFRESH * _prefers_stability(problem))
-
-
-def _budget(options: Options, seconds: float) -> Budget:
-    return Budget(
-        seconds, options.generations, options.population, options.patience, options.target_gap
-    )
-
-
-def _for_one_pass(clock: Clock) -> float:
-    """Assets that share nothing take one exact pass, and get no plan at all if it is cut short."""
-    return max(clock.left + GRACE_SECONDS, 1.0)
-
-
-def _reserve(problem: Problem, options: Options, baseline_seconds: float) -> float:
-    """The seconds needed after the search."""
-    with_parts = sum(asset.part_number is not None for asset in problem.assets)
-    return (
-        baseline_seconds * (7 if options.cautious else 3.5)
-        + len(problem.assets) * _WRITING_SECONDS_PER_ASSET
-        + with_parts * max(problem.horizon_days / 365, 1) * _SPARES_SECONDS_PER_ASSET_YEAR
-        + min(0.05 * options.seconds, 0.3)
-    )
-
-
-def _cheapest(appraiser: Appraiser, clock: Clock, reserve: float) -> tuple[Outcome, float | None]:
-    """The search's outcome, and the optimum without rules unless that is the same thing."""
-    problem, options = appraiser.problem, appraiser.options
+def _searches(appraiser: Appraiser, pace: Pace) -> tuple[Outcome, Outcome | None, float | None]:
+    """The cheapest plan; that without stability; and the optimum without rules, if it differs."""
+    problem, options, clock = appraiser.problem, appraiser.options, pace.clock
     costs = appraiser.interval_costs()
     unruled_cost = None
     if options.classic or _has_rules(problem):
-        unruled_cost = _optimum_without_rules(appraiser, costs, clock)
+        unruled_cost = _optimum_without_rules(appraiser, costs, pace)
 
-    seconds = max(clock.left - reserve, 0.25 * options.seconds)
-    if not (options.classic or problem.shares_resources):
-        seconds = _for_one_pass(clock)
-    else:
-        seconds *= 1 - _SHARE_AFRESH * _prefers_stability(problem)
-        seconds /= 2 if options.cautious else 1
-    budget = _budget(options, seconds)
-    rng = options.rng(Stream.SEARCH)
-    monitor = clock.monitor(0.05, _progress_after_search(problem, options))
+    replans = prefers_stability(problem) or any(asset.previous_days for asset in problem.assets)
+    share, end = 1 - _SHARE_FOR_STABILITY * replans, 0.5 if options.cautious else 0.95
+    seconds = pace.spare * share / (2 if options.cautious else 1)
+    monitor = clock.monitor(0.05, end * share)
     if options.classic:
-        outcome = classic_search(problem, appraiser.tables, budget, rng, monitor)
-        steps = tuple(replace(step, lower_bound=unruled_cost) for step in outcome.convergence)
-        return replace(outcome, lower_bound=unruled_cost, convergence=steps), unruled_cost
-    return memetic_search(problem, costs, budget, rng, monitor), unruled_cost
+        budget = pace.budget(max(seconds, 0.25 * options.seconds))
+        rng = options.rng(Stream.SEARCH)
+        found = classic_search(problem, appraiser.tables, budget, rng, monitor)
+        steps = tuple(replace(step, lower_bound=unruled_cost) for step in found.convergence)
+        found = replace(found, lower_bound=unruled_cost, convergence=steps)
+    else:
+        found = pace.search(problem, costs, seconds, monitor)
+    clock.best = found.objective
+    monitor = clock.monitor(end * share, end, sets_best=False)
+    kept = without_idle_moves(problem, costs, found, pace, monitor)
+    return kept, search_afresh(problem, costs, found, pace, monitor), unruled_cost
 
 
 def _without_rules(asset: Asset) -> Asset:
@@ -230,13 +178,13 @@ def _without_rules(asset: Asset) -> Asset:
 def _has_rules(problem: Problem) -> bool:
     return (
         problem.shares_resources
-        or _prefers_stability(problem)
+        or prefers_stability(problem)
         or any(rule.binds(problem, asset) for asset in problem.assets for rule in RULES)
     )
 
 
-def _optimum_without_rules(appraiser: Appraiser, costs: IntervalCosts, clock: Clock) -> float:
-    problem = appraiser.problem
+def _optimum_without_rules(appraiser: Appraiser, costs: IntervalCosts, pace: Pace) -> float:
+    problem, clock = appraiser.problem, pace.clock
     unruled = Problem(
         problem.start_date,
         problem.horizon_days,
@@ -249,9 +197,8 @@ def _optimum_without_rules(appraiser: Appraiser, costs: IntervalCosts, clock: Cl
     ):
         wear = wear_charges(unruled, appraiser.tables, clock.pulse)
         costs = interval_costs(unruled, appraiser.tables, wear.charges)
-    rng = appraiser.options.rng(Stream.SEARCH)
     monitor = clock.monitor(0.0, 0.05, sets_best=False)
-    return memetic_search(unruled, costs, Budget(_for_one_pass(clock)), rng, monitor).objective
+    return pace.search(unruled, costs, pace.spare, monitor).objective
 
 
 def _require_sound(problem: Problem, costed: CostedPlan) -> None:

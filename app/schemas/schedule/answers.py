@@ -72,14 +72,16 @@ def run_schedule(
         keep_basis(pack_basis(problem, solution.appraisal.costed.plan, costing))
     spares, of_spares = _spares(request, problem, solution.appraisal)
     notices += [*solution.appraisal.notices, *of_spares]
+    stability = {
+        "cost_of_stability": solution.cost_of_stability,
+        "cost_of_stability_at_most": solution.cost_of_stability_at_most,
+    }
     return ScheduleResult.model_validate(
         {
             **_appraised(problem, options, solution.appraisal),
             **learned(problem, fleet, fit),
             **_under_rules(request, problem, solution.appraisal.costed),
-            "cost_of_stability": None
-            if request.previous_plan is None
-            else solution.cost_of_stability,
+            **({} if request.previous_plan is None else stability),
             "method": request.method,
             "lower_bound": solution.lower_bound,
             "gap": solution.gap,

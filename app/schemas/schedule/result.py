@@ -243,6 +243,9 @@ class ScheduleResult(_AppraisedPlan):
         "With previous_plan: what this plan costs, without change_charge, above the cheapest that "
         "was found with no change_cost or frozen_days, in money. Null if the job ended before that."
     )
+    cost_of_stability_at_most: float | None = extra(
+        "The true cost of stability is proven to lie between cost_of_stability and this, in money."
+    )
     cheapest_plan: PlanSummary | None = extra(
         "With the upper_limit objective: the plan of least expected cost, for comparison."
     )

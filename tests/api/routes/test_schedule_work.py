@@ -4,6 +4,10 @@ import json
 
 import pytest
 
+from app.schemas.limits import Limits
+from app.schemas.schedule import ScheduleRequest
+from app.schemas.schedule.fleet import fleet_of
+from app.schemas.schedule.submission import admitted_problem
 from tests.api.routes.test_schedule_evaluations import asset, codes, evaluated, request
 from tests.server import finished
 
@@ -122,15 +126,21 @@ def overhaul_begun_on_friday(**fields):
     return body
 
 
-@pytest.mark.parametrize("told_by", ["last_maintained", "history"])
-def test_a_long_job_that_has_begun_keeps_its_crews_and_its_standby(client, told_by):
+def test_a_history_confirms_that_a_long_job_began_only_by_a_service():
+    for code, held in (("PM", ["duty"]), ("CM", [])):
+        orders = [("2029-02-01", "CM"), ("2029-05-01", "PM"), ("2030-01-04", code)]
+        history = {
+            "orders": [{"asset_id": "duty", "date": day, "type": kind} for day, kind in orders],
+            "failure_codes": ["CM"],
+            "preventive_codes": ["PM"],
+        }
+        body = ScheduleRequest.model_validate(overhaul_begun_on_friday(history=history))
+        assert list(admitted_problem(fleet_of(body, Limits()), Limits()).under_way) == held
+
+
+def test_a_long_job_that_has_begun_keeps_its_crews_and_its_standby(client):
     body = overhaul_begun_on_friday()
-    if told_by == "history":
-        order = {"asset_id": "duty", "date": "2030-01-04", "type": "preventive"}
-        failed = [order | {"date": f"2029-{m:02}-01", "type": "failure"} for m in (2, 5, 7, 11)]
-        body["history"] = {"orders": [*failed, order]}
-    else:
-        body["assets"][0]["last_maintained"] = "2030-01-04"
+    body["assets"][0]["last_maintained"] = "2030-01-04"
     result = planned(client, body).json()
     assert result["plan"][1]["dates"][0] == "2030-01-09"
     assert [(day["date"], day["hours"]) for day in result["crew_load"][0]["days"][:2]] == [

@@ -6,6 +6,7 @@ import pytest
 
 from app.engine.distributions import Weibull
 from app.engine.errors import Infeasible, NoPlanFound
+from app.engine.schedule import pacing
 from app.engine.schedule import solve as solving
 from app.engine.schedule.checker import check_plan
 from app.engine.schedule.costs.expected import plan_cost
@@ -187,6 +188,6 @@ def test_classic_ga_has_a_plan_when_its_time_is_up_at_once():
 
 def test_a_plan_that_breaks_a_rule_is_withheld(monkeypatch):
     faulty = Outcome(((2,),), 1.0, 1.0, (), "gap_closed")
-    monkeypatch.setattr(solving, "memetic_search", lambda *_: faulty)
+    monkeypatch.setattr(pacing, "memetic_search", lambda *_: faulty)
     with pytest.raises(NoPlanFound, match="breaks closures"):
         solve(fleet(5, asset(), closed=[2]))

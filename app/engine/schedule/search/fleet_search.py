@@ -17,6 +17,8 @@ from app.engine.schedule.search.threads import Threads
 # Rounds of pricing, stages of annealing, and the most arcs with which a proof is tried.
 # Each step gives a plan, in case time runs out.
 START_STEPS = ((8, 10, 0), (24, 20, 300), (48, 40, 2000))
+# A replan has a good plan from the start, and only well-settled prices lead to a better one.
+REPLAN_STEPS = ((8, 0, 0), (20, 8, 300), (20, 10, 0), (32, 30, 2000))
 START_NODES = 30
 
 
@@ -81,12 +83,12 @@ class FleetSearch:
         cost = self.cost() if gap else None
         return cost is not None and cost <= self.bound() * (1 + gap)
 
-    def start(self, target_gap: float = 0.0) -> None:
+    def start(self, target_gap: float = 0.0, replans: bool = False) -> None:
         """Generation 0: a greedy plan, plans from the relaxation, and proofs for tiny clusters."""
         halt, abort = self._threads.halt, self._threads.abort
         work = [(e, partial(e.first_plan, abort)) for e in self._evolutions]
         self._absorb(self._run(work, abort))
-        for rounds, stages, arcs in START_STEPS:
+        for rounds, stages, arcs in REPLAN_STEPS if replans else START_STEPS:
             if self.is_within(target_gap):
                 break
             work = [(e, partial(e.start, rounds, stages, halt)) for e in self.unfinished]

@@ -41,13 +41,14 @@ def solve(
 
     with Threads(budget, monitor) as threads:
         necessary = concessions.necessary if concessions else necessary_work(problem, rng, threads)
-        starts = (*starts, *previous_plans(problem), *([necessary] if necessary else []))
+        previous = previous_plans(problem)
+        starts = (*starts, *previous, *([necessary] if necessary else []))
         network = build_network(problem, costs)
         search = FleetSearch(
             problem, network, rng, threads, starts=starts, population=budget.population
         )
         threads.best = search.cost
-        search.start(budget.target_gap)
+        search.start(budget.target_gap, replans=bool(previous and problem.change_cost))
         steps, reason = _evolve(search, budget, threads)
 
     plan, last = search.plan(), steps[-1]

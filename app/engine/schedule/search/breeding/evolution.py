@@ -112,7 +112,7 @@ class Evolution:
     def start(self, rounds: int, stages: int, halt: Bools) -> Finding:
         """Improve the prices, and make a plan from them."""
         relaxed = self._relax(rounds, halt)
-        if relaxed.guide is None or relaxed.conflict or halt[0]:
+        if relaxed.guide is None or relaxed.conflict or halt[0] or not stages:
             return relaxed
         rng, setups = self._spawn(), self.cluster.dearest_setup
         setup = setups.sum() / max(len(setups), 1)
