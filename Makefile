@@ -15,11 +15,12 @@ SYSTEM := tests/jobs/test_faults.py tests/jobs/test_installs.py tests/jobs/test_
 # Test files and folders, by name, that take over about 3 s of CPU or start servers.
 SLOW := browser test_against_brute_force.py test_age_reduction.py test_batches.py \
 	test_charts.py test_closed_forms.py test_command.py test_competing.py test_concessions.py \
-	test_databases.py test_demand.py test_exports.py test_faults.py test_hidden_age.py \
-	test_histories.py test_horizon.py test_installs.py test_known_demand.py test_lives.py \
-	test_long_closures.py test_long_run.py test_mixes.py test_page.py test_paper_experiment.py \
-	test_pooled.py test_reader.py test_remedies.py test_routes.py test_search.py test_service.py \
-	test_solve.py test_turns.py test_tutorial.py test_upper_limit.py
+	test_databases.py test_demand.py test_exports.py test_faults.py test_files.py \
+	test_first_screen.py test_hidden_age.py test_histories.py test_horizon.py test_installs.py \
+	test_known_demand.py test_lives.py test_long_closures.py test_long_run.py test_mixes.py \
+	test_page.py test_paper_experiment.py test_pooled.py test_reader.py test_remedies.py \
+	test_routes.py test_search.py test_service.py test_solve.py test_turns.py test_tutorial.py \
+	test_upper_limit.py
 
 .PHONY: run test test-system test-quick lint lint-page bench openapi check-install dev
 

@@ -2,6 +2,8 @@
 
 import math
 import textwrap
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
+from typing import Literal
 from unicodedata import east_asian_width
 
 # XML, HTML and iCalendar forbid these. Their Unicode pictures keep different ids different.
@@ -15,6 +17,8 @@ _UNPRINTABLE = (
     0xFFFF,
 )
 _VISIBLE = _PICTURES | dict.fromkeys(_UNPRINTABLE, 0xFFFD)
+_SMALLEST, _LARGEST, _LEAST_SHARE = 1e-12, 1e15, 1e-4
+_ROUNDINGS = {"near": ROUND_HALF_UP, "up": ROUND_CEILING, "down": ROUND_FLOOR}
 
 
 def visible(text: str) -> str:
@@ -46,22 +50,38 @@ def shortened(text: str, length: int = 28) -> str:
 
 
 def number(value: float, digits: int = 4) -> str:
-    """Rounded to `digits` significant digits, but never within the whole part: 12,345 or 0.0313."""
+    """Rounded to `digits` significant digits, but never within the whole part: 12,345 or 0.0313.
+
+    There are no powers of ten, so sizes that no plant meets are only bounded.
+    """
     size = abs(value)
     if size == 0:
         return "0"
-    if not 1e-5 <= size < 1e15:
-        return f"{value:.{digits}g}"
+    if not size < _LARGEST:
+        return "over 1,000 trillion" if value > 0 else "below -1,000 trillion"
+    if size < _SMALLEST:
+        return "almost 0"
     decimals = max(0, digits - 1 - math.floor(math.log10(size)))
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def about(value: float, digits: int = 3, way: Literal["near", "up", "down"] = "near") -> str:
+    """An estimate, rounded within the whole part too: 12,300. A limit is rounded the safe `way`."""
+    if not _SMALLEST <= abs(value) < _LARGEST:
+        return number(value)
+    exact = Decimal(f"{value:.12g}")  # without the arithmetic's dust, which would round up
+    return number(float(Context(digits, _ROUNDINGS[way]).plus(exact)), digits)
+
+
 def percent(share: float, digits: int = 3) -> str:
-    """Only certainty is shown as 100%."""
-    while share < 1 and number(100 * share, digits) == "100" and digits < 16:
-        digits += 1
-    return f"{number(100 * share, digits)}%"
+    """Only certainty is shown as 100%, and only nothing as 0%."""
+    if 0 < abs(share) < _LEAST_SHARE:
+        return "under 0.01%"
+    for shown in range(digits, max(digits, 5) + 1):
+        if (text := number(100 * share, shown)) != "100" or share >= 1:
+            return f"{text}%"
+    return "over 99.999%"
 
 
 def counted(count: float, noun: str, plural: str | None = None) -> str:

@@ -2,7 +2,9 @@
 
 from functools import cache
 
+from app.schemas.fits.history import Backtest, ClassAdvice
 from app.schemas.schedule import ScheduleRequest, run_schedule
+from app.schemas.schedule.result import NetSaving, RecordedAsset
 
 AWKWARD_IDS = (
     "=1+1",
@@ -56,6 +58,39 @@ def awkward():
 def empty():
     """Nothing is gained by serving an asset that does not age."""
     return solved(assets=[asset("fan", lifetime={"family": "exponential", "mean": 300})])
+
+
+def from_records(classes, actual_failures=23):
+    """As if from a history. A class is (id, today, advised, share saved, cost), with one asset."""
+    request, result = empty()
+    advice = [
+        ClassAdvice.model_construct(
+            id=name,
+            current_interval_days=today,
+            interval_days=advised,
+            saving_fraction=share,
+            basis="own_records" if share else "current_practice",
+            reason="A reason.",
+        )
+        for name, today, advised, share, _ in classes
+    ]
+    trial = {"predicted_failures": 21, "low": 14, "high": 29, "actual_failures": actual_failures}
+    changes = {
+        "classes": advice,
+        "assets": [
+            RecordedAsset.model_construct(id=c.id, asset_class=c.id, preventive_cost=1)
+            for c in advice
+        ],
+        "plan": [
+            result.plan[0].model_copy(update={"asset_id": name, "expected_cost": cost})
+            for name, *_, cost in classes
+        ],
+        "backtest": Backtest(cutoff="2029-01-07", classes=[], **trial),
+        "net_saving": NetSaving(
+            against="current_practice", low=-1, expected=5, high=9, fraction=0.1
+        ),
+    }
+    return request, result.model_copy(update=changes)
 
 
 def services(result):

@@ -1,6 +1,5 @@
 import re
-from datetime import date
-from html.parser import HTMLParser
+from datetime import date, timedelta
 from typing import get_args
 
 import pytest
@@ -8,34 +7,13 @@ import pytest
 from app.engine.schedule.solve import Ending
 from app.reports.schedule import render
 from app.reports.schedule.days import Days
-from app.reports.text import visible
+from app.reports.schedule.figures import plant_load_chart
+from app.reports.text import about, visible
 from app.schemas.base import AnswerWarning
-from app.schemas.schedule.result import NetSaving
+from tests.reports.page import Page
 from tests.reports.plans import AWKWARD_IDS, CREW, asset, awkward, empty, solved
 
 pytestmark = pytest.mark.filterwarnings("ignore:Glyph")  # pytest resets the product's own filter
-
-
-class Page(HTMLParser):
-    """The text of each section, and all tags."""
-
-    def __init__(self, request, result, **changes):
-        super().__init__()
-        self.tags, self.sections, self._section = [], {}, None
-        self.html = render(
-            "html", "job-1", request, result.model_copy(update=changes)
-        ).content.decode()
-        self.feed(self.html)
-        self.sections = {name: " ".join(text.split()) for name, text in self.sections.items()}
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append((tag, dict(attributes)))
-        if tag == "section":
-            self._section = dict(attributes)["id"]
-
-    def handle_data(self, data):
-        if self._section:
-            self.sections[self._section] = f"{self.sections.get(self._section, '')} {data}"
 
 
 @pytest.fixture(scope="module")
@@ -45,12 +23,15 @@ def page():
 
 def test_the_answer_comes_first_with_the_results_own_figures(page):
     _, result = awkward()
-    assert list(page.sections) == ["answer", "timeline", "load", "risk", "convergence", "spares"]
-    assert f"Expected cost {result.expected_cost:,.0f} " in page.sections["answer"]
-    assert f"Net saving {result.net_saving.expected:,.0f} " in page.sections["answer"]
-    assert f"upper limit {result.risk.upper_limit:,.0f} Enough in 97.5%" in page.sections["answer"]
-    assert f"{result.b10_baseline.risk.upper_limit:,.0f}" in page.sections["risk"]
-    assert "Capacity: 5" in page.sections["load"]
+    first, *_, last = page.sections
+    assert (first, last) == ("answer", "solver")
+    assert f"expected cost is {about(result.expected_cost)}:" in page.sections["answer"]
+    assert f" {about(result.net_saving.expected)} " in page.sections["answer"]
+    budget = about(result.risk.upper_limit, 3, "up")
+    assert f"Budget {budget} Enough with a chance of 97.5%" in page.sections["answer"]
+    assert about(result.b10_baseline.risk.upper_limit, 3, "up") in page.sections["risk"]
+    assert f"net saving is {result.net_saving.expected:,.0f}," in page.sections["solver"]
+    assert "Peak: 5 of 5 hours" in page.sections["load"]
     orders = " ".join(str(month.order_quantity) for month in result.spares)
     assert f"+<u>kit</u> {orders} {result.spares[-1].stock}" in page.sections["spares"]
 
@@ -58,12 +39,31 @@ def test_the_answer_comes_first_with_the_results_own_figures(page):
 def test_the_timeline_marks_each_service_on_its_day(page):
     request, result = awkward()
     for plan in result.plan:
-        row = f"{visible(plan.asset_id)} {', '.join(map(str, plan.dates))} "
+        row = f"{visible(plan.asset_id)} {' '.join(f'{d.day} {d:%b}' for d in plan.dates)} "
         assert row in page.sections["timeline"]
     days = [(day - request.start_date).days for plan in result.plan for day in plan.dates]
-    assert sorted(map(int, re.findall(r"M(\d+)\.5 1v8", page.html))) == sorted(days)
-    assert 'class="pin" d="M25.5 ' in page.html
-    assert 'class="closed" d="M0 0H3v10H0z"' in page.html
+    places = re.findall(r'left:([\d.]+)%">\d+ \w+<', page.html.split("<tbody>")[-2])
+    assert sorted(round(float(place) * 180 / 100) for place in places) == sorted(days)
+    assert 'class="pin" style="left:13.89%">1 Feb<' in page.html
+    assert '<rect x="0.0%" width="1.67%"' in page.html
+
+
+def test_crowded_marks_have_their_dates_listed_and_a_long_job_its_length():
+    job = asset("a", duration_days=9, pinned_dates=["2030-01-07", "2030-01-17"])
+    page = Page(*solved(assets=[job], horizon_days=90))
+    assert "a 2030-01-07, 2030-01-17" in page.sections["timeline"]
+    assert "left:0.0%;width:10.0%" in page.html
+
+
+@pytest.mark.parametrize("count", [3, 365, 18_300])
+@pytest.mark.parametrize("limit", [23, 9000])
+def test_a_load_chart_states_its_peak_at_any_horizon(count, limit):
+    start = date(2030, 1, 7)
+    load = {start: 22, start + timedelta(1): 1, start + timedelta(count - 1): 22}
+    chart = plant_load_chart(Days(start, count), load, limit)
+    assert f"Peak: 22 of {limit:,} services, on 2030-01-07 and 1 more day</text>" in chart
+    assert ">22</text>" in chart
+    assert ("Capacity" in chart) == (limit == 23)
 
 
 def test_users_text_stays_text_and_nothing_is_loaded(page):
@@ -80,25 +80,15 @@ def test_users_text_stays_text_and_nothing_is_loaded(page):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"gap": None, "lower_bound": None}, "optimum Not known"),
-        ({"gap": 1e-13}, "optimum 0% Proven"),
-        ({"gap": 0.001201}, "≤ 0.13%"),
-        ({"gap": 0.003}, "≤ 0.3%"),
-        ({"stop_reason": "cancelled", "convergence": []}, "This job was cancelled."),
-        (
-            {"net_saving": NetSaving(against="b10", expected=-25, low=-30, high=9, fraction=-0.1)},
-            "Net extra cost 25.00 10% more than serving each asset at its B10 life, counting the "
-            "wear left at the end. The records allow a saving from -30.00 to 9.00.",
-        ),
-        ({}, "Net saving 0.00 Against running to failure"),
-        (
-            {"net_saving": None, "saving": -250.0, "saving_fraction": -0.1},
-            "Extra cost against B10 250.00 10% more",
-        ),
+        ({"gap": None, "lower_bound": None}, "optimum: not known"),
+        ({"gap": 1e-13}, "optimum: 0%"),
+        ({"gap": 2.1e-8}, "at most 0.01%"),
+        ({"gap": 0.001201}, "at most 0.13%"),
+        ({"gap": 0.003}, "at most 0.3%"),
     ],
 )
-def test_the_answer_claims_no_more_than_the_result(changes, words):
-    assert words in Page(*empty(), **changes, expected_cost=50.0).sections["answer"]
+def test_the_gap_claims_no_more_than_the_result(changes, words):
+    assert words in Page(*empty(), **changes).sections["solver"]
 
 
 @pytest.mark.parametrize("reason", get_args(Ending))
@@ -109,7 +99,8 @@ def test_every_way_to_end_is_explained(reason):
 def test_an_empty_plan_says_so_and_shows_its_warnings():
     page = Page(*empty(), warnings=[AnswerWarning(code="overdue", message="Overdue: <b>x</b>.")])
     assert "No service is planned" in page.sections["timeline"]
-    assert "1 warning Overdue: <b>x</b>." in page.sections["answer"]
+    assert "1 warning Overdue: <b>x</b>." in page.sections["warnings"]
+    assert "Read the warning below" in page.sections["answer"]
 
 
 @pytest.mark.parametrize(
@@ -127,7 +118,10 @@ def test_an_empty_plan_says_so_and_shows_its_warnings():
 def test_unusual_plans_show_no_programmers_values(fields):
     page = Page(*solved(**fields))
     assert "Total cost" in page.sections["risk"]
-    assert not re.search(r"\b(None|nan|inf)\b|\d{20}", " ".join(page.sections.values()))
+    assert not re.search(r"\b(None|nan|inf)\b|\d{20}|\de[+-]\d", " ".join(page.sections.values()))
+    del page.sections["solver"]
+    solvers_words = r"_|\b(gap|bound|optimum|fits?|futures?|upper limit|seed)\b|[a-z]\.[A-Z]"
+    assert not re.search(solvers_words, " ".join(page.sections.values()))
 
 
 def test_a_large_fleet_lists_every_asset_but_lays_out_few():
@@ -137,6 +131,10 @@ def test_a_large_fleet_lists_every_asset_but_lays_out_few():
     html = render("html", "job", large, result.model_copy(update={"plan": plan})).content.decode()
     assert len(set(re.findall(r"<th>A\d+</th>", html))) == 5000
     assert len(re.findall(r"<th>A\d+</th>", html.partition("<details>")[0])) == 40
+    totals = re.findall(
+        r"<td>([\d,]+)</td>", html.partition("The whole plant</th>")[2].split("</tr>")[0]
+    )
+    assert sum(int(total.replace(",", "")) for total in totals) == 5000 * len(plan[0].dates)
     assert len(html) < 2_000_000
 
 
@@ -145,3 +143,4 @@ def test_any_horizon_has_a_few_dates_on_its_axis(count):
     ticks = Days(date(2030, 1, 7), count).ticks()
     assert min(count, 2) <= len(set(ticks.values())) == len(ticks) <= 5
     assert all(0 <= day < count for day in ticks)
+    assert len(set(Days(date(2030, 1, 7), count).periods())) <= 14

@@ -10,6 +10,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from app.reports.drawing import INK, add_legend, new_figure, to_svg
 from app.reports.text import counted, wrapped
+from app.reports.wording import plain
 from app.schemas.base import AnswerWarning, PlotImage
 
 TIME = "(your unit of time)"
@@ -74,7 +75,9 @@ class Chart:
         letters = int(12.6 * width)
         lines = [(line, INK, "bold") for line in wrapped(self.headline, int(0.76 * letters), 3)]
         lines += [(line, INK, "normal") for line in wrapped(self.note, letters, 5)]
-        cautions = [f"Warning: {warning.message}" for warning in self.warnings[:_WARNINGS_SHOWN]]
+        cautions = [
+            f"Warning: {plain(warning.message)}" for warning in self.warnings[:_WARNINGS_SHOWN]
+        ]
         if more := len(self.warnings[_WARNINGS_SHOWN:]):
             cautions.append(f"The full answer has {counted(more, 'more warning')}.")
         for caution in cautions:

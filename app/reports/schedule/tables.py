@@ -1,4 +1,4 @@
-"""The report's two long tables, cut into blocks. A browser lays out no block that is folded."""
+"""The report's long tables, cut into blocks. A browser lays out no block that is folded."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,11 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Generic, TypeVar
 
-from app.reports.schedule.days import Days, month_name
-from app.reports.schedule.services import days_in_service, planned_assets
-from app.schemas.schedule import ScheduleAsset, ScheduleRequest, ScheduleResult
-from app.schemas.schedule.resources import DateRange
-from app.schemas.schedule.result import AssetPlan, MonthlySpares
+from app.reports.schedule.days import month_name
+from app.schemas.schedule.result import MonthlySpares
 
 Row = TypeVar("Row")
 
@@ -33,51 +30,6 @@ def in_blocks(rows: Sequence[Row], folded: bool = False) -> Iterator[Block[Row]]
         yield Block(1, rows[:shown], False)
     for first in range(shown, len(rows), _LATER_BLOCKS):
         yield Block(first + 1, rows[first : first + _LATER_BLOCKS], True)
-
-
-@dataclass(frozen=True, slots=True)
-class Lane:
-    """One asset's row of the timeline. The marks are SVG paths, on an axis of days."""
-
-    plan: AssetPlan
-    services: str
-    spans: str
-    pins: str
-    about: str
-    stops: str
-
-
-def lanes(request: ScheduleRequest, result: ScheduleResult, days: Days) -> list[Lane]:
-    """The soonest first. Assets that are never served come last."""
-
-    def marks(dates: Iterable[date], shape: str) -> str:
-        return "".join(f"M{days.index(day)}.5 {shape}" for day in dates)
-
-    def spans(asset: ScheduleAsset, dates: Iterable[date]) -> str:
-        ends = ((day, days_in_service(request, asset, day)[-1]) for day in dates)
-        return "".join(f"M{days.index(a)}.5 5H{days.index(b) + 1}" for a, b in ends if b > a)
-
-    stops = {group.id: shading_path(group.stops, days) for group in request.groups}
-    rows = [
-        Lane(
-            plan,
-            marks(plan.dates, "1v8"),
-            spans(asset, plan.dates),
-            marks(asset.pinned_dates, "5h.001"),
-            " · ".join(filter(None, (asset.description, asset.location))),
-            stops.get(asset.group or "", ""),
-        )
-        for asset, plan in zip(planned_assets(request, result), result.plan, strict=True)
-    ]
-    return sorted(rows, key=lambda lane: lane.plan.dates[:1] or [date.max])
-
-
-def shading_path(periods: Iterable[DateRange], days: Days) -> str:
-    spans = (
-        (max(days.index(period.start), 0), min(days.index(period.end) + 1, days.count))
-        for period in periods
-    )
-    return "".join(f"M{start} 0H{end}v10H{start}z" for start, end in spans if start < end)
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,7 +15,7 @@ from app.engine.fits.records.costs import CostName
 from app.engine.fits.records.logs import Entry
 from app.engine.fits.records.plant import Records, read_records
 from app.engine.notice import Notice, listing
-from app.schemas.base import Model
+from app.schemas.base import Model, extra
 from app.schemas.distribution import LifetimeSpec
 from app.schemas.fits.common import numbers, texts
 from app.schemas.fits.work_orders_request import ClassCosts, WorkOrdersFitRequest, retirements
@@ -64,6 +64,10 @@ class ClassAdvice(Model):
         description="The share of failures that are repeat call-outs. No unit."
     )
     failure_modes: list[str] = Field(description="The modes that were fitted each by itself.")
+    saving_fraction: float | None = extra(
+        "What the advice should save in the long run, as a share of the class's cost today. 0 if "
+        "it is no change. No unit."
+    )
 
 
 class _Trial(Model):
@@ -163,6 +167,7 @@ def advice_of(records: Records, name: str, found: "PooledClass") -> ClassAdvice:
         wear_probability=model.wear_probability,
         repeat_share=model.repeat_share,
         failure_modes=list(model.modes),
+        saving_fraction=found.advice.saving,
     )
 
 

@@ -179,7 +179,7 @@ def _asset_of(
     previous_days: tuple[int, ...],
 ) -> Asset:
     start = request.start_date
-    age, since_service = _ages(asset, start)
+    age, since_service = ages_of(asset, start)
     lifetime = asset.lifetime.build() if asset.lifetime else _UNTIL_FITTED
     if asset.lifetime and asset.usage_per_day:
         lifetime = Stretched(lifetime, 1 / asset.usage_per_day)
@@ -211,7 +211,7 @@ def _asset_of(
     )
 
 
-def _ages(asset: ScheduleAsset, start: date) -> tuple[float, float]:
+def ages_of(asset: ScheduleAsset, start: date) -> tuple[float, float]:
     """Its age, and the days since its last planned service."""
     for field in ("last_maintained", "last_planned_service"):
         if (getattr(asset, field) or start) > start:

@@ -48,6 +48,7 @@ class Advice:
     basis: Basis
     reason: str
     step: float = 1.0
+    saving: float = 0.0  # a share of today's cost
 
     def limits(self, unit: Unit) -> tuple[float, float]:
         """The least and the most days between services that the records support."""
@@ -112,7 +113,8 @@ def advise(
     verdict = _verdict(found, gain >= _GAIN_OVER_LOSS * loss, plant)
     if verdict == "little_gain" or verdict == "too_uncertain":
         return Advice(current, _today(middle), "current_practice", reason(verdict, found))
-    return Advice(current, found.best[len(found.best) // 2], verdict, reason(verdict, found), step)
+    interval = found.best[len(found.best) // 2]
+    return Advice(current, interval, verdict, reason(verdict, found), step, found.saving)
 
 
 def _verdict(found: Findings, outweighs_loss: bool, plant: Plant) -> Verdict:
