@@ -19,7 +19,15 @@ from app.api.metrics import Metrics
 from app.api.observe import Observe
 from app.api.paths import UnderRoot, root_path
 from app.api.problems import install_problem_handlers
-from app.api.routes import home, operations, schedule_board, schedule_jobs, schedule_moves, uploads
+from app.api.routes import (
+    home,
+    operations,
+    schedule_board,
+    schedule_evaluations,
+    schedule_jobs,
+    schedule_moves,
+    uploads,
+)
 from app.jobs.service import JobService, open_jobs
 from app.settings import Settings, load_settings
 
@@ -33,6 +41,7 @@ your own units, except in schedules and work orders, where time is in days. Read
 # Imported once for all of the pool's children, so that no request waits for them.
 _PRELOAD = (
     stateless.__name__,
+    schedule_evaluations.__name__,
     schedule_jobs.__name__,
     schedule_board.__name__,
     schedule_moves.__name__,
@@ -72,6 +81,7 @@ def create_app(
     install_problem_handlers(app)
     for router in (
         *stateless.ROUTERS,
+        schedule_evaluations.router,
         schedule_jobs.router,
         schedule_board.router,
         schedule_moves.router,

@@ -3,8 +3,9 @@
 import codecs
 import json
 import re
-from collections.abc import Mapping
-from typing import TypeVar
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ValidationError
@@ -15,7 +16,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from app.api.problems import Problem, busy
 from app.engine.errors import InvalidInput
 from app.schemas.limits import MEBIBYTE, Limits
-from app.schemas.problem import faults_in, refusal
+from app.schemas.problem import FaultyFields, faults_in, refusal
 from app.tables.formats.decoding import codec_named, is_utf8
 
 Parsed = TypeVar("Parsed", bound=BaseModel)
@@ -31,6 +32,7 @@ _LIST_LIMITS = {
     "events": "max_rows",
     "readings": "max_rows",
     "orders": "max_rows",
+    "added_orders": "max_rows",
 }
 _CHARSET = re.compile(r';\s*charset\s*=\s*"?([\w.:-]{1,40})', re.IGNORECASE | re.ASCII)
 # Some clients declare these whatever they send. Empty is a name that we do not know.
@@ -80,7 +82,7 @@ def check_list_sizes(data: object, limits: Limits) -> None:
                 limits.require(limit, len(data[name]), name)
 
 
-def parse_json(model: type[Parsed], body: bytes, limits: Limits) -> Parsed:
+def load_json(body: bytes, limits: Limits) -> Any:
     """For a route that keeps its body from FastAPI, to parse it in a child process."""
     check_depth(body, limits)
     try:
@@ -88,10 +90,23 @@ def parse_json(model: type[Parsed], body: bytes, limits: Limits) -> Parsed:
     except (ValueError, RecursionError) as error:
         raise InvalidInput(f"The body is not valid JSON: {error}.") from None
     check_list_sizes(data, limits)
+    return data
+
+
+def validated(model: type[Parsed], data: object) -> Parsed:
     try:
         return model.model_validate(data)
     except ValidationError as error:
         raise Problem.of(refusal(faults_in(error.errors()))) from None
+
+
+@contextmanager
+def refusing() -> Iterator[None]:
+    """Within this, several faults become one problem, which can leave a child process."""
+    try:
+        yield
+    except FaultyFields as error:
+        raise Problem.of(refusal(error.faults)) from None
 
 
 class _Interrupted(HTTPException):

@@ -23,7 +23,6 @@ from app.api.routes import (
     reorder_policies,
     replacement_ages,
     replacement_levels,
-    schedule_evaluations,
     spare_stock,
     t_policy,
     uploads,
@@ -38,7 +37,6 @@ ROUTERS: tuple[APIRouter, ...] = (
     spare_stock.router,
     reorder_policies.router,
     remaining_lives.router,
-    schedule_evaluations.router,
     fits.router,
     uploads.router,
 )

@@ -7,6 +7,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import count
 from typing import TypeVar
 
 from app.jobs.config import JobsConfig
@@ -21,6 +22,7 @@ T = TypeVar("T")
 
 _REPORT_SECONDS = 0.2
 _RETRY_SECONDS = 0.5
+_WAITS_WORTH_A_WORD = 15
 # After a cancel the solver still checks its best plan and simulates the risk, which takes a
 # while on a large fleet. This is only for a solver that hangs.
 _CANCEL_GRACE_SECONDS = 300.0
@@ -69,8 +71,7 @@ class Runner:
         """Whether the job needs another attempt."""
         self._leave_if_stopping()
         self._solver.revive()
-        while not self._solver.wait_until_warm(_REPORT_SECONDS):
-            self._leave_if_stopping()
+        self._await_warm_up(job_id)
         claimed = self._patiently(partial(self._runs.claim, job_id, self._worker_id))
         if claimed is None:
             return False
@@ -95,6 +96,15 @@ class Runner:
         self._patiently(partial(self._runs.interrupt, lease, crashed=True))
         self._solver.restart()
         return True
+
+    def _await_warm_up(self, job_id: str) -> None:
+        for waits in count(1):
+            if self._solver.wait_until_warm(_REPORT_SECONDS):
+                return
+            self._leave_if_stopping()
+            if waits == _WAITS_WORTH_A_WORD:
+                with suppress(StoreUnavailable):
+                    self._runs.note_warm_up(job_id)
 
     def _solve(self, lease: Lease, request: bytes) -> Solved | Failure | None:
         """None if the lease became void on the way."""

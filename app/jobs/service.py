@@ -51,6 +51,12 @@ class JobService:
         self._wake()
         return job
 
+    async def keyed(self, caller: str, key: str, digest: str) -> JobRecord | None:
+        return await self._call(lambda: self._store.keyed(caller, key, digest))
+
+    async def rename(self, caller: str, job_id: str, name: str | None) -> JobRecord | None:
+        return await self._call(lambda: self._store.rename(caller, job_id, name))
+
     async def get(self, caller: str, job_id: str, wait_seconds: float = 0) -> JobRecord | None:
         """The job, once it has ended or the time is up. None if the caller has no such job."""
         job = await self._call(lambda: self._store.get(caller, job_id))

@@ -78,9 +78,9 @@ def solve(
         result.warnings[:0] = [AnswerWarning(**w) for w in warnings if w["code"] not in repeated]
         if not math.isfinite(result.expected_cost):
             raise ArithmeticError("The plan's expected cost is not a finite number.")
-        return Solved(
-            result.model_dump_json().encode(), result.expected_cost, stopped, *basis
-        ), None
+        stored, moves = result.model_dump_json().encode(), next(iter(basis), None)
+        shown = result.model_dump(mode="json", include={"net_saving"})
+        return Solved(stored, result.expected_cost, stopped, moves, shown), None
     except Infeasible as error:
         remedies = tuple(map(asdict, error.remedies))
         return Failure("infeasible", str(error), error.asset_ids, error.rules, (), remedies), None

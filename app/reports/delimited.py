@@ -10,6 +10,10 @@ _FORMULA = re.compile(r"'*(?:[\t\r\n]|[\s\x00-\x1f]*[=+\-@＝＋－＠])")
 _NEEDS_QUOTES = re.compile(r'[",;\x00-\x1f]|^\s|\s$')
 
 
+def guarded(text: str) -> str:
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
 def _cell(value: object) -> str:
     match value:
         case None:
@@ -19,7 +23,7 @@ def _cell(value: object) -> str:
         case float():
             return f"{value:.15g}"
         case str():
-            text = f"'{value}" if _FORMULA.match(value) else value
+            text = guarded(value)
             return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
     return str(value)
 

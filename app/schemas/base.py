@@ -1,13 +1,21 @@
 """The conventions that every request and answer follows."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 from difflib import get_close_matches
 from functools import cache
 from typing import Annotated, Any, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    model_validator,
+)
 
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
@@ -42,6 +50,7 @@ IsoDate = Annotated[date, BeforeValidator(_iso_only)]
 Id = Annotated[
     str, Field(min_length=1, max_length=200, pattern=r"^[^\x00]*$", coerce_numbers_to_str=True)
 ]
+as_id: Callable[[object], str] = TypeAdapter(Id).validate_python
 
 
 def example(body: dict[str, Any]) -> ConfigDict:

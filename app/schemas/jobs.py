@@ -1,18 +1,21 @@
 """A schedule job as its caller sees it."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import UTC, date, datetime
 from typing import Self
 
 from pydantic import Field
 
 from app.engine.notice import Notice
-from app.schemas.base import Answer, Model, extra
+from app.schemas.base import Answer, Model, Request, example, extra
+from app.schemas.fits.work_orders_request import Label
 from app.schemas.limits import Limits
 from app.schemas.problem import pointer_to, problem_type
 from app.schemas.schedule import ScheduleRequest
+from app.schemas.schedule.based_on import Sequel
 from app.schemas.schedule.fleet import fleet_of
+from app.schemas.schedule.result import NetSaving
 from app.schemas.schedule.submission import check_fleet
 from app.store.records import Failure, FailureCode, JobRecord, Status, Submission
 
@@ -27,6 +30,10 @@ _PROBLEMS: dict[FailureCode, tuple[int, str]] = {
     "timed-out": (409, "The job took too long"),
     "solver-error": (409, "The solver failed"),
 }
+_WARMING_UP = Notice(
+    "warming_up",
+    "The planner is getting ready. After an install or an upgrade that takes about a minute, once.",
+)
 
 
 class RuleRemedy(Model):
@@ -90,9 +97,17 @@ class Job(Answer):
     started_at: datetime | None = Field(description="When it first began to run, in UTC.")
     finished_at: datetime | None = Field(description="When it ended, in UTC.")
     error: JobError | None = Field(description="Why it ended without a plan; otherwise null.")
+    name: str | None = Field(None, description="What you call it, if anything.")
+    based_on: str | None = Field(
+        None, description="The job that it started from, if any. That may have been deleted since."
+    )
+    net_saving: NetSaving | None = Field(None, description="The result's, once there is one.")
 
     @classmethod
     def of(cls, job: JobRecord) -> Self:
+        summary = job.summary
+        if summary.get("awaits_warm_up") and job.status == "queued" and not job.attempts:
+            summary = summary | {"warnings": [asdict(_WARMING_UP), *summary["warnings"]]}
         return cls(
             id=job.id,
             status=job.status,
@@ -105,8 +120,14 @@ class Job(Answer):
             started_at=None if job.started_at is None else _moment(job.started_at),
             finished_at=None if job.finished_at is None else _moment(job.finished_at),
             error=job.error and JobError.of(job.error),
-            **job.summary,
+            **summary,
         )
+
+
+class JobChange(Request):
+    model_config = example({"name": "March, with one more fitter"})
+
+    name: Label = Field(description="What you call the job. An empty text removes its name.")
 
 
 class JobPage(Answer):
@@ -120,6 +141,7 @@ def prepare(request: ScheduleRequest, limits: Limits, notices: Iterable[Notice] 
     """Refuse what can be refused at once, and put the rest in the form that is stored."""
     fleet = fleet_of(request, limits)
     summary = {
+        "name": request.name or None,
         "asset_count": len(fleet.request.assets),
         "start_date": request.start_date.isoformat(),
         "horizon_days": request.horizon_days,
@@ -127,6 +149,15 @@ def prepare(request: ScheduleRequest, limits: Limits, notices: Iterable[Notice] 
     }
     # In the model's own order and spelling, so that equal requests have equal bytes.
     return Submission(request.model_dump_json(exclude_unset=True).encode(), summary)
+
+
+def prepare_sequel(
+    sequel: Sequel[ScheduleRequest], limits: Limits, notices: Iterable[Notice], digest: str | None
+) -> Submission:
+    with sequel.tracing_faults():
+        alone = prepare(sequel.request, limits, [*notices, *sequel.notices])
+    summary = alone.summary | {"based_on": sequel.earlier.id}
+    return replace(alone, summary=summary, digest=digest, marks=tuple(sequel.marks))
 
 
 def _moment(seconds: float) -> datetime:

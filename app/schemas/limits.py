@@ -1,5 +1,7 @@
 """How much one request may ask for. Each limit is a setting: MILLWRIGHT_ and its name."""
 
+import sys
+
 from pydantic import BaseModel, PositiveFloat, PositiveInt
 
 from app.engine.errors import InvalidInput
@@ -38,3 +40,7 @@ class Limits(BaseModel):
                 f"less, or have the operator raise MILLWRIGHT_{limit.upper()}.",
                 *path,
             )
+
+
+# For a stored request, which was checked when it came.
+ANY_SIZE = Limits(max_assets=sys.maxsize, max_rows=sys.maxsize)

@@ -21,6 +21,14 @@ _PLAINER = {
 }
 
 
+class FaultyFields(Exception):
+    """Several faults of one request, which are refused together."""
+
+    def __init__(self, faults: list[InvalidInput]) -> None:
+        super().__init__(faults)
+        self.faults = faults
+
+
 class FieldError(Model):
     model_config = ConfigDict(extra="allow")
 

@@ -14,6 +14,7 @@ from app.schemas.fits import (
 from app.schemas.jobs import Job
 from app.schemas.remaining_lives import RemainingLivesAnswer
 from app.schemas.reorder import ReorderAnswer
+from app.schemas.schedule import EvaluationResult
 from app.schemas.spare_stock import SpareStockAnswer
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -109,8 +110,8 @@ class FileReading(Model):
     """How the file was read. Every row that is not empty is the header, read, or left out."""
 
     name: str | None = extra("Its form field and its name, in an upload with orders_file.")
-    format: Literal["csv", "tsv", "sap_list", "xlsx", "xls", "ods", "html", "xml"] = Field(
-        description="The kind of file."
+    format: Literal["csv", "tsv", "sap_list", "xlsx", "xls", "ods", "html", "xml", "none"] = Field(
+        description="The kind of file; none where no file was needed, or it has no rows."
     )
     archive: Literal["zip", "gzip"] | None = extra("What it was packed in.")
     encoding: str | None = Field(description="The encoding; null for a workbook.")
@@ -126,6 +127,21 @@ class FileReading(Model):
     )
     rows_read: int = Field(description="The number of rows that went into the request.")
     rows_left_out: list[RowsLeftOut] = Field(description="The other rows, by reason.")
+
+
+NO_FILE = FileReading(
+    format="none",
+    encoding=None,
+    separator=None,
+    sheet=None,
+    header_row=0,
+    columns=[],
+    unused_columns=[],
+    date_order=None,
+    decimal_mark=None,
+    rows_read=0,
+    rows_left_out=[],
+)
 
 
 class _FromFile(Model):
@@ -162,6 +178,10 @@ class ReorderUploadAnswer(_FromFile, ReorderAnswer):
     parts_file: FileReading | None = extra("How the parts list was read.")
     period_days: float = Field(description="The length of a period, in days.")
     periods: int = Field(description="The number of whole periods on record.")
+
+
+class EvaluationUploadAnswer(_FromFile, EvaluationResult):
+    """The plan, judged, and how the file was read."""
 
 
 class UploadedJob(_FromFile, Job):

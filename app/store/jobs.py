@@ -4,13 +4,14 @@ import hashlib
 import uuid
 from collections.abc import Callable, Collection
 from dataclasses import asdict
+from typing import Any
 
 import sqlalchemy as sa
 
 from app.store.database import Database
 from app.store.errors import KeyReused, QueueFull
 from app.store.records import CANCELLED, UNFINISHED, Document, JobRecord, Status, Submission
-from app.store.tables import documents, jobs
+from app.store.tables import documents, jobs, marks
 
 Enqueue = Callable[[sa.Connection, str], None]
 
@@ -27,15 +28,11 @@ class JobStore:
 
     def add(self, caller: str, submission: Submission, key: str | None = None) -> JobRecord:
         """Store and queue a job, or give the one that the same idempotency key made before."""
-        digest = hashlib.sha256(submission.request).hexdigest()
+        digest = submission.digest or hashlib.sha256(submission.request).hexdigest()
         # The lock makes the look-up of the key and the count below hold until the commit.
         with self._database.transaction(lock=f"caller {caller}") as connection:
-            if key is not None:
-                same_key = jobs.select().filter_by(caller=caller, idempotency_key=key)
-                if earlier := connection.execute(same_key).mappings().first():
-                    if earlier["request_digest"] != digest:
-                        raise KeyReused
-                    return JobRecord.of(earlier)
+            if key is not None and (earlier := _keyed(connection, caller, key, digest)):
+                return earlier
             unfinished = sa.select(sa.func.count()).where(
                 jobs.c.caller == caller, jobs.c.status.in_(UNFINISHED)
             )
@@ -53,8 +50,19 @@ class JobStore:
             )
             job = JobRecord.of(connection.execute(insert.returning(jobs)).mappings().one())
             connection.execute(documents.insert().values(job_id=job.id, request=submission.request))
+            if rows := [{"job_id": job.id, **asdict(mark)} for mark in submission.marks]:
+                connection.execute(marks.insert(), rows)
             self._enqueue(connection, job.id)
             return job
+
+    def keyed(self, caller: str, key: str, digest: str) -> JobRecord | None:
+        """The job that this idempotency key made, if any."""
+        with self._database.connect() as connection:
+            return _keyed(connection, caller, key, digest)
+
+    def rename(self, caller: str, job_id: str, name: str | None) -> JobRecord | None:
+        with self._database.transaction() as connection:
+            return amend_summary(connection, own_job(caller, job_id), {"name": name})
 
     def get(self, caller: str, job_id: str) -> JobRecord | None:
         with self._database.connect() as connection:
@@ -121,6 +129,25 @@ class JobStore:
                 delete = jobs.delete().where(jobs.c.number.in_(numbers))
                 total += connection.execute(delete).rowcount
         return total
+
+
+def _keyed(connection: sa.Connection, caller: str, key: str, digest: str) -> JobRecord | None:
+    same_key = jobs.select().filter_by(caller=caller, idempotency_key=key)
+    earlier = connection.execute(same_key).mappings().first()
+    if earlier and earlier["request_digest"] != digest:
+        raise KeyReused
+    return JobRecord.of(earlier) if earlier else None
+
+
+def amend_summary(
+    connection: sa.Connection, which: sa.ColumnElement[bool], facts: dict[str, Any]
+) -> JobRecord | None:
+    """Within a transaction, since a caller and a worker may both be writing."""
+    summary = connection.scalar(sa.select(jobs.c.summary).where(which).with_for_update())
+    if summary is None:
+        return None
+    update = jobs.update().where(which).values(summary=summary | facts).returning(jobs)
+    return JobRecord.of(connection.execute(update).mappings().one())
 
 
 def _next_turn(connection: sa.Connection, caller: str) -> int:

@@ -1,7 +1,7 @@
 """What the store takes and gives."""
 
 import datetime
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Self
 
 import sqlalchemy as sa
@@ -38,24 +38,6 @@ CANCELLED = Failure("cancelled", "The job was cancelled before it had a plan to 
 
 
 @dataclass(frozen=True, slots=True)
-class Submission:
-    """A checked request as JSON, and the few facts about it that are shown with the job."""
-
-    request: bytes
-    summary: dict[str, Any]
-
-
-@dataclass(frozen=True, slots=True)
-class Solved:
-    """A result as JSON. `stopped` says that a cancel cut the search short."""
-
-    result: bytes
-    cost: float
-    stopped: bool
-    move_basis: bytes | None = None
-
-
-@dataclass(frozen=True, slots=True)
 class Mark:
     """A planner's word on one service, which is known by its date in the result."""
 
@@ -67,6 +49,30 @@ class Mark:
     @property
     def date(self) -> datetime.date:
         return self.done_on or self.moved_to or self.planned_date
+
+
+@dataclass(frozen=True, slots=True)
+class Submission:
+    """A checked request as JSON, and the few facts about it that are shown with the job.
+
+    `digest` tells a repeated call, where the request depends on more than the call.
+    """
+
+    request: bytes
+    summary: dict[str, Any]
+    digest: str | None = None
+    marks: tuple[Mark, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Solved:
+    """A result as JSON. `stopped` says that a cancel cut the search short."""
+
+    result: bytes
+    cost: float
+    stopped: bool
+    move_basis: bytes | None = None
+    summary: dict[str, Any] = field(default_factory=dict)  # what the job shows of it
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,7 +107,7 @@ class JobRecord:
 
     @classmethod
     def of(cls, row: sa.RowMapping) -> Self:
-        values = {field.name: row[field.name] for field in fields(cls)}
+        values = {each.name: row[each.name] for each in fields(cls)}
         if (error := row["error"]) is not None:
             names = "asset_ids", "rules", "path", "remedies"
             lists = {name: tuple(error.get(name, ())) for name in names}

@@ -14,6 +14,7 @@ import sqlalchemy as sa
 
 from app.store.database import Database
 from app.store.figures import record_time
+from app.store.jobs import amend_summary
 from app.store.records import CANCELLED, Failure, Lease, Solved
 from app.store.tables import documents, jobs, workers
 
@@ -53,6 +54,11 @@ class RunStore:
         with self._database.connect() as connection:
             summary = connection.scalar(sa.select(jobs.c.summary).where(jobs.c.id == job_id))
         return list(summary["warnings"]) if summary else []
+
+    def note_warm_up(self, job_id: str) -> None:
+        """So that the job can say why it is still queued."""
+        with self._database.transaction() as connection:
+            amend_summary(connection, jobs.c.id == job_id, {"awaits_warm_up": True})
 
     def report(self, lease: Lease, progress: float, best_cost: float | None) -> bool | None:
         """Store the progress. Says whether a cancel is requested; None if the lease is void."""
@@ -121,6 +127,7 @@ class RunStore:
         if isinstance(outcome, Solved):
             store = documents.update().filter_by(job_id=lease.job_id)
             connection.execute(store.values(result=outcome.result, move_basis=outcome.move_basis))
+            amend_summary(connection, jobs.c.id == lease.job_id, outcome.summary)
         record_time(self._database, connection, "wait", times.started_at - times.created_at)
         record_time(self._database, connection, "run", times.finished_at - times.started_at)
         return True

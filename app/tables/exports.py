@@ -1,12 +1,13 @@
 """Several exports of work orders, made into one history in which each order counts once."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from datetime import date
 from itertools import pairwise
 
 from app.tables.cells import code_of, listed, text_of
 from app.tables.date_spellings import is_never, parse_date
+from app.tables.kinds.ids import loose
 from app.tables.kinds.kind import Record
 from app.tables.refusals import refusal
 from app.tables.table import Table
@@ -18,18 +19,17 @@ _GAP_DAYS = 60
 _DAYS_AN_ORDER_MOVES = 120  # further apart, a number was used again, as some plants do each year
 
 
-def _loose(text: str) -> str:
-    """One export has an id's leading zeros, and the next has been through Excel."""
-    return code_of(text).lstrip("0")
-
-
 def merged(exports: Sequence[Export]) -> list[Record]:
     """The orders of all files, in their order. Each table is left with the rows that count."""
     if len(exports) == 1:
         return exports[0][0]
     _forget_row_numbers(exports)
-    _spell_assets_alike(exports)
-    _warn_of_gaps(exports)
+    lists = [orders for orders, _ in exports]
+    for (_, table), respelt in zip(exports, respell_assets(lists), strict=True):
+        if respelt:
+            table.warn("ids_merged", respelt)
+    for gap in gaps_between(lists, _GAP_DAYS):
+        exports[0][1].warn("gap_between_files", gap)
     if len(nameless := [table for _, table in exports if "asset_id" not in table]) > 1:
         message = "Several files name no asset, so their orders count as those of one and the same."
         nameless[0].warn("one_asset", f"{message} If each is another's, add a column of ids.")
@@ -38,8 +38,8 @@ def merged(exports: Sequence[Export]) -> list[Record]:
     later: list[Record] = []
     for orders, table in reversed(ranked):
         others = [other for _, other in exports if other is not table]
-        _leave_out(orders, table, "cancelled", _cancelled_in(others, orders))
-        _leave_out(orders, table, "in_other_file", _repeats(orders, later))
+        _leave_out(orders, table, "cancelled", cancelled_in(others, orders))
+        _leave_out(orders, table, "in_other_file", repeats(orders, later))
         later += orders
     return [order for orders, _ in exports for order in orders]
 
@@ -51,16 +51,16 @@ def _leave_out(orders: list[Record], table: Table, reason: str, unwanted: list[b
         orders[:] = [order for order, out in zip(orders, unwanted, strict=True) if not out]
 
 
-def _cancelled_in(tables: list[Table], orders: list[Record]) -> list[bool]:
+def cancelled_in(tables: Sequence[Table], orders: list[Record]) -> list[bool]:
     """A cancellation is final, so the export that has it is the later one."""
     cancelled: dict[Hashable, list[date]] = {}
     for asset, number, *cells in (order for table in tables for order in table.cancelled):
         if text_of(number):
-            days = cancelled.setdefault((_loose(text_of(asset)), _loose(text_of(number))), [])
+            days = cancelled.setdefault((loose(text_of(asset)), loose(text_of(number))), [])
             days += (day for c in cells if not is_never(c) for day in parse_date(c).values())
 
     def is_cancelled(order: Record) -> bool:
-        days = cancelled.get((_loose(order["asset_id"]), _loose(order["order_id"])))
+        days = cancelled.get((loose(order["asset_id"]), loose(order["order_id"])))
         return days is not None and _is_near(order, days or [order["date"]])
 
     return [bool(cancelled) and "order_id" in order and is_cancelled(order) for order in orders]
@@ -71,14 +71,14 @@ def _is_near(order: Record, days: Sequence[date]) -> bool:
 
 
 def _number(order: Record) -> Hashable:
-    return order["asset_id"], _loose(order["order_id"])
+    return order["asset_id"], loose(order["order_id"])
 
 
 def _event(order: Record) -> Hashable:
     return order["asset_id"], order["date"], code_of(order["type"])
 
 
-def _repeats(orders: list[Record], later: list[Record]) -> list[bool]:
+def repeats(orders: list[Record], later: list[Record]) -> list[bool]:
     """Orders are the same by their number. Where one has none, by their asset, day and type."""
     numbers: dict[Hashable, list[date]] = {}
     for order in later:
@@ -86,39 +86,41 @@ def _repeats(orders: list[Record], later: list[Record]) -> list[bool]:
             numbers.setdefault(_number(order), []).append(order["date"])
     events = Counter(map(_event, later))
     unnumbered = Counter(_event(order) for order in later if "order_id" not in order)
-    repeats = []
+    found = []
     for order in orders if later else ():
         days = numbers.get(_number(order), ()) if "order_id" in order else ()
         if _is_near(order, days):
-            repeats.append(True)
+            found.append(True)
         else:
             left, event = unnumbered if "order_id" in order else events, _event(order)
-            repeats.append(left[event] > 0)
+            found.append(left[event] > 0)
             left[event] -= 1
-    return repeats or [False] * len(orders)
+    return found or [False] * len(orders)
 
 
-def _spell_assets_alike(exports: Sequence[Export]) -> None:
-    """As in the first file that has them, unless one file tells the two spellings apart."""
-    names = [dict.fromkeys(order["asset_id"] for order in orders) for orders, _ in exports]
-    apart = {key for own in names for key, n in Counter(map(_loose, own)).items() if n > 1}
+def respell_assets(exports: Sequence[list[Record]]) -> list[str | None]:
+    """As in the first file that has them, unless one tells them apart. Gives each its warning."""
+    names = [dict.fromkeys(order["asset_id"] for order in orders) for orders in exports]
+    apart = {key for own in names for key, n in Counter(map(loose, own)).items() if n > 1}
     usual: dict[str, str] = {}
-    for own, (orders, table) in zip(names, exports, strict=True):
-        spelt = {n: usual.setdefault(_loose(n), n) for n in own if _loose(n) not in apart}
-        if changed := {name: other for name, other in spelt.items() if other != name}:
-            for order in orders:
-                order["asset_id"] = changed.get(order["asset_id"], order["asset_id"])
-            message = f"{listed(changed)} was read as an earlier file's {listed(changed.values())}."
-            table.warn("ids_merged", message)
+    messages: list[str | None] = []
+    for own, orders in zip(names, exports, strict=True):
+        spelt = {n: usual.setdefault(loose(n), n) for n in own if loose(n) not in apart}
+        changed = {name: other for name, other in spelt.items() if other != name}
+        for order in orders if changed else ():
+            order["asset_id"] = changed.get(order["asset_id"], order["asset_id"])
+        message = f"{listed(changed)} was read as an earlier file's {listed(changed.values())}."
+        messages.append(message if changed else None)
+    return messages
+
+
+def counts_rows(orders: list[Record]) -> bool:
+    return all(order.get("order_id") == str(n) for n, order in enumerate(orders, 1))
 
 
 def _forget_row_numbers(exports: Sequence[Export]) -> None:
     """Where several files count 1, 2, 3 and so on, those are not the orders' own numbers."""
-    counting = [
-        orders
-        for orders, _ in exports
-        if all(order.get("order_id") == str(n) for n, order in enumerate(orders, 1))
-    ]
+    counting = [orders for orders, _ in exports if counts_rows(orders)]
     for orders in counting if len(counting) > 1 else ():
         for order in orders:
             del order["order_id"]
@@ -134,11 +136,11 @@ def require_one_currency(tables: list[Table]) -> None:
         raise refusal(message, "orders_file")
 
 
-def _warn_of_gaps(exports: Sequence[Export]) -> None:
+def gaps_between(exports: Sequence[list[Record]], least_days: int) -> Iterator[str]:
     """A missing export looks like a time in which nothing failed."""
-    days: list[list[date]] = [sorted({order["date"] for order in orders}) for orders, _ in exports]
+    days: list[list[date]] = [sorted({order["date"] for order in orders}) for orders in exports]
     usual = max(((b - a).days for own in days for a, b in pairwise(own)), default=0)
     for before, after in pairwise(sorted(set().union(*days))):
-        if (after - before).days > max(_GAP_DAYS, 2 * usual):
+        if (after - before).days > max(least_days, 2 * usual):
             message = f"No file has an order between {before} and {after}."
-            exports[0][1].warn("gap_between_files", f"{message} If an export is missing, add it.")
+            yield f"{message} If an export is missing, add it."

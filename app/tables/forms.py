@@ -152,6 +152,10 @@ def _column_field(want: Wanted, row: type[BaseModel]) -> tuple[Any, Any]:
     return str | None, Field(None, description=text)
 
 
+def list_field(description: str) -> tuple[Any, Any]:
+    return _LIST, Field(None, description=f"{description} Comma-separated.")
+
+
 def request_fields(request: type[BaseModel], kind: Kind) -> dict[str, Any]:
     sources = request.model_fields.items()
     return {field: _form_field(source) for field, source in sources if field != kind.target}
@@ -167,7 +171,7 @@ def table_fields(request: type[BaseModel], kind: Kind) -> dict[str, Any]:
         constrained = Annotated[annotation, *info.metadata] if info.metadata else annotation
         fields[f"default_{field}"] = constrained, Field(None, description=about)
     for field, about in kind.code_lists.items():
-        fields[field] = _LIST, Field(None, description=f"{about} Comma-separated.")
+        fields[field] = list_field(about)
     fields |= {
         field: (of, Field(None, description=about)) for field, (of, about) in kind.options.items()
     }
@@ -197,7 +201,11 @@ def form_model(
 
 
 def form_of(
-    name: str, files: dict[str, Any], fields: dict[str, Any], example: Mapping[str, Any]
+    name: str,
+    files: dict[str, Any],
+    fields: dict[str, Any],
+    example: Mapping[str, Any],
+    base: type[UploadForm] = UploadForm,
 ) -> type[UploadForm]:
     for field, (annotation, info) in fields.items():
         # Without an example, Swagger UI fills in "string" or 0, and sends it.
@@ -205,7 +213,7 @@ def form_of(
         fields[field] = Annotated[annotation, info, shown]
     return create_model(
         name,
-        __base__=UploadForm,
+        __base__=base,
         __doc__="A table, and the request's other fields. An empty field counts as absent.",
         **files,
         **fields,

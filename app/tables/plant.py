@@ -8,19 +8,19 @@ from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
-from pydantic import ValidationError
-
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
 from app.schemas.limits import Limits
-from app.schemas.problem import faults_in
+from app.schemas.problem import FaultyFields
 from app.schemas.schedule import ScheduleRequest
+from app.schemas.schedule.based_on import EarlierJob, Sequel, job_after
 from app.tables.cells import listed, shortened
 from app.tables.exports import Export, merged, require_one_currency
 from app.tables.headings import NO_COLUMN
 from app.tables.kinds.kind import Fields, Record
 from app.tables.kinds.orders import ORDERS
 from app.tables.kinds.register import REGISTER
+from app.tables.next_month import earlier_codes, register_context, sent_after
 from app.tables.plant_form import HISTORY_FIELDS, OF_ORDERS, OF_REGISTER, PREFIX
 from app.tables.refusals import refusal
 from app.tables.table import Table
@@ -42,6 +42,8 @@ class PlantUpload:
     request: ScheduleRequest
     register: Table | None
     orders: list[Table]
+    sequel: Sequel[ScheduleRequest] | None = None  # with based_on
+    remarks: Sequence[Notice] = ()  # about the files together
 
     @property
     def tables(self) -> list[Table]:
@@ -52,7 +54,7 @@ class PlantUpload:
             Notice(notice.code, f"{table.name}: {notice.message}") if table.name else notice
             for table in self.tables
             for notice in table.notices()
-        ]
+        ] + list(self.remarks)
 
     @contextmanager
     def tracing_faults(self) -> Iterator[None]:
@@ -69,12 +71,16 @@ def _traced(
     if orders and fault.path[:1] == ("history",):
         fault.path = fault.path[1:] or ("orders",)
         return Origin("orders", orders, "orders_file").traced(fault, {})
-    field = "file" if register else "orders_file"
+    field = "file" if register else "orders_file" if orders else "based_on"
     return Origin("assets", [register] if register else [], field).traced(fault, form)
 
 
 def read_plant(
-    register: Sent | None, exports: Sequence[Sent], form: Fields, limits: Limits
+    register: Sent | None,
+    exports: Sequence[Sent],
+    form: Fields,
+    limits: Limits,
+    earlier: EarlierJob | None = None,
 ) -> PlantUpload:
     """`form` holds the fields that were sent. The questions about all files come together."""
     if exports and "history" in form:
@@ -82,9 +88,10 @@ def read_plant(
     fields = {name: value for name, value in form.items() if name in ScheduleRequest.model_fields}
     faults: list[InvalidInput] = []
     read: list[Export] = []
+    coded = {**earlier_codes(earlier), **form}
     for index in range(len(exports)):
         try:
-            read.append(_read_orders(exports, index, form, bool(register), limits))
+            read.append(_read_orders(exports, index, coded, bool(register), limits))
             limits.require("max_rows", sum(len(orders) for orders, _ in read), "orders_file")
         except FaultyUpload as error:
             faults += error.faults
@@ -96,6 +103,8 @@ def read_plant(
         own = {n: v for n, v in form.items() if n not in HISTORY_FIELDS} | {
             "history": fields["history"]
         }
+    if earlier:
+        own = register_context(earlier, own)
     if register:
         try:
             with all_faults():
@@ -110,13 +119,16 @@ def read_plant(
     if tables:
         with all_faults():
             require_one_currency([*tables, table] if table else tables)
+    remarks, sequel = list(_idle_fields(form, bool(table), bool(tables), earlier)), None
     try:
-        upload = PlantUpload(ScheduleRequest.model_validate(fields), table, tables)
-    except ValidationError as error:
-        faults = [_traced(fault, table, tables, own) for fault in faults_in(error.errors())]
-        raise FaultyUpload(faults) from None
-    _warn_of_idle_fields(upload, form)
-    return upload
+        with all_faults():
+            if earlier:
+                sent, added = sent_after(earlier, fields, form, tables)
+                sequel, remarks = job_after(earlier, sent, limits), remarks + added
+            request = sequel.request if sequel else ScheduleRequest.model_validate(fields)
+    except FaultyFields as error:
+        raise FaultyUpload([_traced(f, table, tables, own) for f in error.faults]) from None
+    return PlantUpload(request, table, tables, sequel, remarks)
 
 
 def _name_of(sent: Sent, field: str) -> str:
@@ -209,13 +221,18 @@ def _history(exports: list[Export], form: Fields) -> Record:
     return {**history, **given, "orders": merged(exports) if exports else []}
 
 
-def _warn_of_idle_fields(upload: PlantUpload, form: Fields) -> None:
-    of_orders = {*HISTORY_FIELDS, *OF_ORDERS.values()}
-    idle = of_orders - OF_REGISTER if not upload.orders else set()
-    if not upload.register:
-        idle = OF_REGISTER - of_orders - OF_ORDERS.keys()
-    if sent := sorted(idle & form.keys()):
-        lacking = "file" if upload.orders else "orders_file"
-        upload.tables[0].warn(
-            "option_not_used", f"{listed(sent)} has no meaning without `{lacking}`."
-        )
+def _idle_fields(
+    form: Fields, has_register: bool, has_orders: bool, earlier: EarlierJob | None
+) -> Iterator[Notice]:
+    served = {
+        "based_on": ({"clear"}, earlier),
+        "orders_file": ({*OF_ORDERS.values(), *HISTORY_FIELDS}, has_orders),
+        "file": (OF_REGISTER, has_register),
+    }
+    idle = set(form).difference(*(names for names, is_there in served.values() if is_there))
+    idle -= set(OF_ORDERS) if has_orders else set()
+    idle -= set(HISTORY_FIELDS) if earlier and earlier.request.history else set()
+    for lacking, (names, _) in served.items():
+        if sent := sorted(idle & names):
+            yield Notice("option_not_used", f"{listed(sent)} has no meaning without `{lacking}`.")
+            idle -= names

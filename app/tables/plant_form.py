@@ -1,13 +1,21 @@
 """The form of a schedule's upload, which has fields for a register and for work orders."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any, cast
 
-from pydantic import Field
+from pydantic import Field, ValidationError, model_validator
+from pydantic_core import InitErrorDetails
 
 from app.schemas.fits import WorkOrdersFitRequest
 from app.schemas.schedule import ScheduleRequest
-from app.tables.forms import UploadForm, file_field, form_of, request_fields, table_fields
+from app.tables.forms import (
+    UploadForm,
+    file_field,
+    form_of,
+    list_field,
+    request_fields,
+    table_fields,
+)
 from app.tables.kinds.orders import ORDERS
 from app.tables.kinds.register import REGISTER
 
@@ -27,6 +35,21 @@ _ORDERS_FIELDS = table_fields(WorkOrdersFitRequest, ORDERS)
 OF_REGISTER = set(_REGISTER_FIELDS)
 # Each field for reading the orders, with its name on this form.
 OF_ORDERS = {name: PREFIX + name if name in OF_REGISTER else name for name in _ORDERS_FIELDS}
+_NEEDED_ALONE = ("start_date", "horizon_days")
+
+
+class _PlantForm(UploadForm):
+    @model_validator(mode="after")
+    def _whole_without_based_on(self) -> "_PlantForm":
+        sent = self.model_fields_set
+        missing = [
+            InitErrorDetails(type="missing", loc=(name,), input=None)
+            for name in _NEEDED_ALONE
+            if not sent & {name, "based_on"}
+        ]
+        if missing:
+            raise ValidationError.from_exception_data(type(self).__name__, missing)
+        return self
 
 
 def plant_form(name: str, file_type: Any, example: Mapping[str, Any]) -> type[UploadForm]:
@@ -36,6 +59,15 @@ def plant_form(name: str, file_type: Any, example: Mapping[str, Any]) -> type[Up
     for _, info in of_orders.values():
         info.description = f"With orders_file. {info.description}"
     fields = request_fields(ScheduleRequest, REGISTER) | _REGISTER_FIELDS
+    del fields["added_orders"]
+    for field in _NEEDED_ALONE:
+        annotation, info = fields[field]
+        parts = annotation, *info.metadata
+        optional: Any = cast(Any, Annotated)[parts] | None
+        fields[field] = optional, Field(None, description=info.description)
+    fields["clear"] = list_field(
+        "With based_on: fields of that job that are to hold no longer, such as max_jobs_per_day."
+    )
     for cost in OF_REGISTER.intersection(HISTORY_FIELDS):
         fields[cost][1].description += " With orders_file: for each class whose orders give none."
     register = (
@@ -46,4 +78,4 @@ def plant_form(name: str, file_type: Any, example: Mapping[str, Any]) -> type[Up
         "file": (file_type | None, Field(None, description=register)),
         "orders_file": (list[file_type], Field(default_factory=list, description=orders)),
     }
-    return form_of(name, files, fields | of_orders, example)
+    return form_of(name, files, fields | of_orders, example, _PlantForm)

@@ -20,7 +20,7 @@ from app.tables.header import Header, Search, is_value
 from app.tables.headings import NO_COLUMN
 from app.tables.joining import joined
 from app.tables.locales import months
-from app.tables.refusals import choices, refusal, row_refusal
+from app.tables.refusals import choices, row_refusal
 from app.tables.sheets import SHEET_NAMES, are_periods, choose_sheets
 from app.tables.table import Table
 from app.tables.totals import settle_totals
@@ -33,6 +33,10 @@ _TELLING_WORDS = (
     "outcome.failed",
     "outcome.survived",
 )
+
+
+class NoRows(InvalidInput):
+    """The right headings, with nothing below them."""
 
 
 def read_table(
@@ -71,7 +75,7 @@ def read_table(
     if not table.rows or not table.columns:
         table.settle()
     if not table.rows:
-        raise refusal(f"The file has a header in row {header.number}, but no rows of data.")
+        raise NoRows(f"The file has a header in row {header.number}, but no rows of data.", "file")
     _doubt_rows_above(table)
     _doubt_encoding(table, any(each.grid.is_guess for each in headers))
     if table.columns:

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from app.engine.errors import InvalidInput
 from app.schemas.limits import LimitExceeded, Limits
-from app.schemas.problem import faults_in
+from app.schemas.problem import FaultyFields, faults_in
 from app.schemas.uploads import ReadingOptions
 from app.tables.kinds.kind import Kind, Record
 from app.tables.reader import read_table
@@ -21,7 +21,7 @@ from app.tables.tracing import Origin
 Asked = TypeVar("Asked", bound=BaseModel)
 
 
-class FaultyUpload(Exception):
+class FaultyUpload(FaultyFields):
     """A file that leaves questions open, or makes no valid request."""
 
     def __init__(self, faults: list[InvalidInput]) -> None:

@@ -4,8 +4,8 @@ from fastapi import APIRouter, Depends, Form, Query, Request, Response, UploadFi
 
 from app.api.dependencies import LimitsDep
 from app.api.formats import FORMATS, SVG, respond
+from app.api.multipart import require_one_file
 from app.api.problems import Problem
-from app.api.routes.uploads import require_one_file
 from app.engine.errors import InvalidInput
 from app.reports.schedule import MEDIA_TYPES
 from app.reports.storeroom import Rows, export

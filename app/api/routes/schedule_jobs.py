@@ -3,15 +3,15 @@
 Bodies are parsed and reports drawn in child processes, so a large one stalls no other request.
 """
 
-from collections.abc import Callable, Coroutine
 from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
-from fastapi import APIRouter, Body, Header, Query, Request, Response
+from fastapi import APIRouter, Body, Query, Request, Response
 from fastapi.routing import APIRoute
-from pydantic import WrapValidator
+from pydantic_core import from_json, to_json
 
-from app.api.bodies import LARGE_BODY_BYTES, as_utf8, is_json, parse_json
+from app.api.based_on import Basis, basis_of, earlier_job, with_added_orders
+from app.api.bodies import LARGE_BODY_BYTES, refusing, validated
 from app.api.dependencies import CallerDep, LimitsDep, PoolDep
 from app.api.job_lookup import (
     LOOKUP,
@@ -24,19 +24,25 @@ from app.api.job_lookup import (
     problem_of_failure,
     stored_plan,
 )
-from app.api.paths import root_path
-from app.api.problems import SEND_JSON, Problem, documented
+from app.api.submitting import (
+    JOBS_PATH,
+    PENDING,
+    SUBMIT_RESPONSES,
+    IdempotencyKey,
+    accepted,
+    repeated,
+    submit,
+)
+from app.api.unparsed import ONLY_DESCRIBED, JsonBody, UnparsedRoute, json_body
 from app.engine.errors import InvalidInput
-from app.jobs.service import JobService
 from app.schemas.base import IsoDate
-from app.schemas.jobs import Job, JobPage, prepare
+from app.schemas.jobs import Job, JobChange, JobPage, prepare, prepare_sequel
 from app.schemas.limits import Limits
 from app.schemas.schedule import ScheduleRequest, ScheduleResult
+from app.schemas.schedule.based_on import EarlierJob, job_after
 from app.schemas.schedule.selection import Selection
-from app.store.errors import KeyReused, QueueFull
 from app.store.records import Status, Submission
 
-_PATH = "/v1/schedule-jobs"
 _JSON = "application/json"
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _MAX_WAIT_SECONDS = 3600
@@ -47,63 +53,32 @@ Wait = Annotated[
     float,
     Query(ge=0, le=_MAX_WAIT_SECONDS, description="Seconds to wait for the job to end."),
 ]
-IdempotencyKey = Annotated[
-    str | None,
-    Header(
-        alias="Idempotency-Key",
-        max_length=255,
-        description="Any text of yours. Sending it again with the same request gives the same job.",
-    ),
-]
-
-
-def _header(description: str, kind: str = "string") -> dict[str, Any]:
-    return {"description": description, "schema": {"type": kind}}
-
-
-_PENDING = {
-    "Location": _header("The job's result route."),
-    "Retry-After": _header("Seconds before it is worth asking.", "integer"),
-}
-SUBMIT_RESPONSES: dict[int | str, dict[str, Any]] = {
-    202: {"description": "The job is stored and will run.", "headers": _PENDING},
-    **documented(TOO_MANY_REQUESTS="You have as many unfinished jobs as one caller may."),
+_REQUEST_RESPONSES: dict[int | str, dict[str, Any]] = {
+    # As a response_model, it would be described a second time, under another name.
+    200: {
+        "description": "The request.",
+        "content": {_JSON: {"schema": {"$ref": "#/components/schemas/ScheduleRequest"}}},
+    },
+    **LOOKUP,
 }
 _RESULT_RESPONSES: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "The plan; for a cancelled job, the best that it had found.",
         "content": {"text/csv": {}, _XLSX: {}, "text/calendar": {}, "text/html": {}},
     },
-    202: {"description": "The job has not ended yet.", "model": Job, "headers": _PENDING},
+    202: {"description": "The job has not ended yet.", "model": Job, "headers": PENDING},
     409: {"description": "The job was cancelled, or broke down, before it had a plan."},
     422: {"description": "The rules cannot all hold, no plan was found, or the query is wrong."},
     **LOOKUP,
 }
 
 
-class _UnparsedRequest(Request):
-    async def json(self) -> bytes:
-        return await self.body()
+router = APIRouter(tags=["Schedules"], route_class=UnparsedRoute)
 
 
-class _UnparsedRoute(APIRoute):
-    """FastAPI describes the body in OpenAPI as usual, but does not parse it on the event loop."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-
-        async def unparsed(request: Request) -> Response:
-            return await handle(_UnparsedRequest(request.scope, request.receive))
-
-        return unparsed
-
-
-router = APIRouter(tags=["Schedules"], route_class=_UnparsedRoute)
-
-
-@router.post(_PATH, status_code=202, response_model=Job, responses=SUBMIT_RESPONSES)
+@router.post(JOBS_PATH, status_code=202, response_model=Job, responses=SUBMIT_RESPONSES)
 async def submit_schedule_job(
-    _described: Annotated[ScheduleRequest, WrapValidator(lambda raw, _validate: raw), Body()],
+    _described: Annotated[ScheduleRequest, ONLY_DESCRIBED, Body()],
     request: Request,
     jobs: JobsDep,
     caller: CallerDep,
@@ -112,15 +87,18 @@ async def submit_schedule_job(
     key: IdempotencyKey = None,
 ) -> Response:
     """Plan when to serve each asset of a fleet. Follow `Location` to the result."""
-    if not is_json(request.headers):
-        raise InvalidInput(SEND_JSON)
-    body = await request.body()
-    declared = {"content-type": request.headers["content-type"]}
-    submission = await pool.run(_parse, body, declared, limits, large=len(body) > LARGE_BODY_BYTES)
-    return accepted(await submit(jobs, caller, submission, key), request)
+    body = await json_body(request)
+    parsed = await pool.run(_prepare, body, limits, large=body.large)
+    if isinstance(parsed, Basis):
+        if key and (job := await repeated(jobs, caller, key, parsed.digest)):
+            return accepted(Job.of(job), request)
+        earlier = await earlier_job(jobs, caller, parsed.job_id)
+        large = body.large or earlier.size > LARGE_BODY_BYTES
+        parsed = await pool.run(_prepare_after, earlier, body, parsed.digest, limits, large=large)
+    return accepted(await submit(jobs, caller, parsed, key), request)
 
 
-@router.get(_PATH, responses=OUTAGE)
+@router.get(JOBS_PATH, responses=OUTAGE)
 async def list_schedule_jobs(
     jobs: JobsDep,
     caller: CallerDep,
@@ -136,13 +114,30 @@ async def list_schedule_jobs(
     return JobPage(items=[Job.of(job) for job in found[:limit]], next_cursor=following)
 
 
-@router.get(_PATH + "/{id}", responses=LOOKUP)
+@router.get(JOBS_PATH + "/{id}", responses=LOOKUP)
 async def get_schedule_job(id: JobId, jobs: JobsDep, caller: CallerDep, wait: Wait = 0) -> Job:
     """A job's status, progress and best cost so far."""
     return Job.of(found(await jobs.get(caller, id, wait)))
 
 
-@router.get(_PATH + "/{id}/result", response_model=ScheduleResult, responses=_RESULT_RESPONSES)
+@router.get(JOBS_PATH + "/{id}/request", response_class=Response, responses=_REQUEST_RESPONSES)
+async def get_schedule_request(
+    id: JobId,
+    jobs: JobsDep,
+    caller: CallerDep,
+    pool: PoolDep,
+    orders: Annotated[
+        bool, Query(description="false leaves out history.orders, which may be long.")
+    ] = True,
+) -> Response:
+    """The job's whole request, which can be posted again. Files and `based_on` are worked in."""
+    name = found(await jobs.get(caller, id)).summary.get("name")
+    stored = found(await jobs.document(caller, id, "request"))
+    shown = await pool.run(_as_shown, stored, name, orders, large=len(stored) > LARGE_BODY_BYTES)
+    return Response(shown, media_type=_JSON)
+
+
+@router.get(JOBS_PATH + "/{id}/result", response_model=ScheduleResult, responses=_RESULT_RESPONSES)
 async def get_schedule_result(
     id: JobId,
     request: Request,
@@ -179,7 +174,21 @@ async def get_schedule_result(
     return await pool.run(_export, format, plan, wanted, large=plan.large)
 
 
-@router.post(_PATH + "/{id}/cancel", responses=LOOKUP)
+async def rename_schedule_job(id: JobId, body: JobChange, jobs: JobsDep, caller: CallerDep) -> Job:
+    """Give a job another name."""
+    return Job.of(found(await jobs.rename(caller, id, body.name or None)))
+
+
+router.add_api_route(
+    JOBS_PATH + "/{id}",
+    rename_schedule_job,
+    methods=["PATCH"],
+    responses=LOOKUP,
+    route_class_override=APIRoute,  # its small body is parsed as usual
+)
+
+
+@router.post(JOBS_PATH + "/{id}/cancel", responses=LOOKUP)
 async def cancel_schedule_job(id: JobId, jobs: JobsDep, caller: CallerDep) -> Job:
     """Stop a job and keep its best plan so far. A job that has ended stays as it is.
 
@@ -190,43 +199,30 @@ async def cancel_schedule_job(id: JobId, jobs: JobsDep, caller: CallerDep) -> Jo
     return Job.of(found(await jobs.get(caller, id, _CANCEL_WAIT_SECONDS)))
 
 
-@router.delete(_PATH + "/{id}", status_code=204, responses=LOOKUP)
+@router.delete(JOBS_PATH + "/{id}", status_code=204, responses=LOOKUP)
 async def delete_schedule_job(id: JobId, jobs: JobsDep, caller: CallerDep) -> None:
     """Remove a job with its request and result. If it is running, it is stopped."""
     if not await jobs.delete(caller, id):
         raise no_such_job()
 
 
-async def submit(jobs: JobService, caller: str, submission: Submission, key: str | None) -> Job:
-    try:
-        return Job.of(await jobs.submit(caller, submission, key or None))
-    except KeyReused:
-        raise Problem(
-            422,
-            "idempotency-key-reused",
-            "The Idempotency-Key was used for another request",
-            "Send the same request as before to get that job, or a new key for a new one.",
-        ) from None
-    except QueueFull as full:
-        raise Problem(
-            429,
-            "too-many-jobs",
-            "You have too many unfinished jobs",
-            f"One caller may have {full.limit:,} jobs queued or running. Wait for one to end, "
-            "cancel one, or have the operator raise MILLWRIGHT_MAX_QUEUED_JOBS.",
-            {"Retry-After": "10"},
-        ) from None
+def _prepare(body: JsonBody, limits: Limits) -> Submission | Basis:
+    data = body.load(limits)
+    return basis_of(data) or prepare(validated(ScheduleRequest, data), limits)
 
 
-def accepted(job: Job, request: Request, query: str = "") -> Response:
-    """202, and where to ask next."""
-    base = request.app.state.jobs.config.public_url.rstrip("/") or root_path(request.scope)
-    location = f"{base}{_PATH}/{job.id}/result" + (f"?{quote(query, '=&%+')}" if query else "")
-    return Response(job.model_dump_json(), 202, {"Location": location, "Retry-After": "1"}, _JSON)
+def _prepare_after(earlier: EarlierJob, body: JsonBody, digest: str, limits: Limits) -> Submission:
+    with refusing():
+        sent, notices = with_added_orders(body.load(limits), earlier)
+        return prepare_sequel(job_after(earlier, sent, limits), limits, notices, digest)
 
 
-def _parse(body: bytes, headers: dict[str, str], limits: Limits) -> Submission:
-    return prepare(parse_json(ScheduleRequest, as_utf8(body, headers), limits), limits)
+def _as_shown(stored: bytes, name: str | None, with_orders: bool) -> bytes:
+    request = from_json(stored)
+    request.pop("name", None)
+    if not with_orders:
+        request.get("history", {}).pop("orders", None)
+    return to_json({"name": name} | request if name else request)
 
 
 def _export(format: Export, plan: StoredPlan, wanted: Selection) -> Response:
@@ -236,7 +232,9 @@ def _export(format: Export, plan: StoredPlan, wanted: Selection) -> Response:
     document = render(
         format,
         plan.job.id,
-        ScheduleRequest.model_validate_json(plan.request),
+        ScheduleRequest.model_validate_json(plan.request).model_copy(
+            update={"name": plan.job.summary.get("name")}
+        ),
         ScheduleResult.model_validate_json(plan.result),
         Revision.of(plan.job),
         plan.marks,

@@ -4,59 +4,30 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic
 
-from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
+from fastapi import APIRouter, Depends, Response, UploadFile
 
-from app.api.bodies import LARGE_BODY_BYTES
-from app.api.dependencies import CallerDep, LimitsDep, PoolDep
+from app.api.bodies import refusing
+from app.api.dependencies import LimitsDep
 from app.api.formats import CHART, ChartFormat, Format, respond
-from app.api.job_lookup import JobsDep
-from app.api.problems import Problem
-from app.api.routes.schedule_jobs import SUBMIT_RESPONSES, IdempotencyKey, accepted, submit
+from app.api.multipart import MULTIPART, require_one_file
+from app.api.routes import plant_uploads
 from app.engine.errors import InvalidInput
 from app.schemas import fits, uploads
 from app.schemas.base import Answer, warnings_of
-from app.schemas.jobs import prepare
 from app.schemas.limits import Limits
-from app.schemas.problem import refusal
 from app.schemas.remaining_lives import RemainingLivesRequest, answer_remaining_lives
 from app.schemas.spare_stock import SpareStockRequest, answer_spare_stock
-from app.store.records import Submission
-from app.tables.forms import UploadForm, form_model, is_blank
+from app.tables.forms import UploadForm, form_model
 from app.tables.kinds.events import EVENTS
 from app.tables.kinds.kind import Kind
 from app.tables.kinds.lives import LIVES
 from app.tables.kinds.orders import ORDERS
 from app.tables.kinds.parts import PARTS
 from app.tables.kinds.readings import READINGS
-from app.tables.plant import Sent, read_plant
-from app.tables.plant_form import plant_form
-from app.tables.upload import Asked, FaultyUpload, Upload, read_upload
-
-_MAX_EXPORTS = 120
-
-
-async def require_one_file(request: Request) -> None:
-    """Of several files, FastAPI would keep the last without a word."""
-    files = (await request.form()).getlist("file")
-    if len(files) != 1 or isinstance(files[0], str):
-        message = "Send one file, as multipart/form-data. With curl: -F file=@table.csv."
-        raise InvalidInput(message, "file")
-
-
-async def _require_a_plants_files(request: Request) -> None:
-    form = await request.form()
-    orders = [part for part in form.getlist("orders_file") if not is_blank(part)]
-    if any(isinstance(part, str) for part in orders) or len(orders) > _MAX_EXPORTS:
-        message = f"Send up to {_MAX_EXPORTS} files. With curl: -F orders_file=@orders.csv."
-        raise InvalidInput(message, "orders_file")
-    if not orders or not all(map(is_blank, form.getlist("file"))):
-        await require_one_file(request)
-
+from app.tables.upload import Asked, Upload, read_upload
 
 router = APIRouter(tags=["Uploads"], dependencies=[Depends(require_one_file)])
-job_router = APIRouter(tags=["Uploads"], dependencies=[Depends(_require_a_plants_files)])
-
-_MULTIPART = Form(media_type="multipart/form-data")
+job_router = plant_uploads.router
 
 
 @dataclass(frozen=True)
@@ -71,10 +42,8 @@ class _Source(Generic[Asked]):
         return form_model(name, self.model, self.kind, UploadFile, example, other)
 
     def read(self, content: bytes, fields: dict[str, Any], limits: Limits) -> Upload[Asked]:
-        try:
+        with refusing():
             return read_upload(content, fields, self.model, self.kind, limits)
-        except FaultyUpload as error:
-            raise Problem.of(refusal(error.faults)) from None
 
     def answer(
         self,
@@ -109,16 +78,13 @@ _ReadingsForm = _READINGS.form()
 _OrdersForm = _ORDERS.form(failure_codes="BREAKDOWN", preventive_codes="OVERHAUL")
 _PartsForm = _PARTS.form(READINGS, service_level=0.95)
 _MonitoredForm = _MONITORED.form(limit=12, horizon=90)
-_PlantForm = plant_form(
-    "ScheduleUpload", UploadFile, {"start_date": "2027-01-04", "horizon_days": 365}
-)
 
 
 @router.post(
     "/v1/fits/lifetime/upload", response_model=uploads.LifetimeFitUploadAnswer, responses=CHART
 )
 def upload_lifetimes(
-    form: Annotated[_LivesForm, _MULTIPART],  # type: ignore[valid-type]
+    form: Annotated[_LivesForm, MULTIPART],  # type: ignore[valid-type]
     limits: LimitsDep,
     format: ChartFormat = "json",
 ) -> Response:
@@ -131,7 +97,7 @@ def upload_lifetimes(
     "/v1/fits/repairs/upload", response_model=uploads.RepairsFitUploadAnswer, responses=CHART
 )
 def upload_repairs(
-    form: Annotated[_EventsForm, _MULTIPART],  # type: ignore[valid-type]
+    form: Annotated[_EventsForm, MULTIPART],  # type: ignore[valid-type]
     limits: LimitsDep,
     format: ChartFormat = "json",
 ) -> Response:
@@ -146,7 +112,7 @@ def upload_repairs(
     responses=CHART,
 )
 def upload_wear_readings(
-    form: Annotated[_ReadingsForm, _MULTIPART],  # type: ignore[valid-type]
+    form: Annotated[_ReadingsForm, MULTIPART],  # type: ignore[valid-type]
     limits: LimitsDep,
     format: ChartFormat = "json",
 ) -> Response:
@@ -159,7 +125,7 @@ def upload_wear_readings(
     "/v1/fits/work-orders/upload", response_model=uploads.WorkOrdersFitUploadAnswer, responses=CHART
 )
 def upload_work_orders(
-    form: Annotated[_OrdersForm, _MULTIPART],  # type: ignore[valid-type]
+    form: Annotated[_OrdersForm, MULTIPART],  # type: ignore[valid-type]
     limits: LimitsDep,
     format: ChartFormat = "json",
 ) -> Response:
@@ -172,7 +138,7 @@ def upload_work_orders(
     "/v1/spare-stock/upload", response_model=uploads.SpareStockUploadAnswer, responses=CHART
 )
 def upload_parts(
-    form: Annotated[_PartsForm, _MULTIPART],  # type: ignore[valid-type]
+    form: Annotated[_PartsForm, MULTIPART],  # type: ignore[valid-type]
     limits: LimitsDep,
     format: ChartFormat = "json",
 ) -> Response:
@@ -192,55 +158,10 @@ def upload_parts(
     "/v1/remaining-lives/upload", response_model=uploads.RemainingLivesUploadAnswer, responses=CHART
 )
 def upload_monitored_parts(
-    form: Annotated[_MonitoredForm, _MULTIPART],  # type: ignore[valid-type]
+    form: Annotated[_MonitoredForm, MULTIPART],  # type: ignore[valid-type]
     limits: LimitsDep,
     format: ChartFormat = "json",
 ) -> Response:
     """The remaining lives from a table of wear readings. Try `examples/wear.csv`."""
     reported = uploads.RemainingLivesUploadAnswer
     return _MONITORED.answer(form, answer_remaining_lives, reported, limits, format)
-
-
-@job_router.post(
-    "/v1/schedule-jobs/upload",
-    status_code=202,
-    response_model=uploads.UploadedJob,
-    responses=SUBMIT_RESPONSES,
-)
-async def upload_asset_register(
-    form: Annotated[_PlantForm, _MULTIPART],  # type: ignore[valid-type]
-    request: Request,
-    jobs: JobsDep,
-    caller: CallerDep,
-    pool: PoolDep,
-    limits: LimitsDep,
-    key: IdempotencyKey = None,
-) -> Response:
-    """Plan from a register, from work orders, or from both. Try `examples/assets.csv`."""
-    given: Any = form
-    register = await _received(given.file) if given.file else None
-    exports = [await _received(part) for part in given.orders_file]
-    size = sum(len(sent.content) for sent in (register, *exports) if sent)
-    submission, readings = await pool.run(
-        _prepare_job, register, exports, given.sent(), limits, large=size > LARGE_BODY_BYTES
-    )
-    job = await submit(jobs, caller, submission, key)
-    of_orders = readings[bool(register) :] or None
-    answer = uploads.UploadedJob(**dict(job), file=readings[0], orders_files=of_orders)
-    return accepted(answer, request)
-
-
-async def _received(part: UploadFile) -> Sent:
-    return Sent(part.filename or "", await part.read())
-
-
-def _prepare_job(
-    register: Sent | None, exports: list[Sent], fields: dict[str, Any], limits: Limits
-) -> tuple[Submission, list[uploads.FileReading]]:
-    try:
-        upload = read_plant(register, exports, fields, limits)
-    except FaultyUpload as error:
-        raise Problem.of(refusal(error.faults)) from None
-    with upload.tracing_faults():
-        submission = prepare(upload.request, limits, upload.notices())
-    return submission, [table.reading() for table in upload.tables]

@@ -2,7 +2,6 @@
 
 import math
 import secrets
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
@@ -18,7 +17,7 @@ from app.engine.schedule.options import DEFAULT_PATIENCE, Options, default_secon
 from app.engine.schedule.problem import Monitor, Problem
 from app.engine.schedule.solve import solve
 from app.schemas.base import warnings_of
-from app.schemas.limits import Limits
+from app.schemas.limits import ANY_SIZE, Limits
 from app.schemas.schedule.fleet import fleet_of
 from app.schemas.schedule.from_records import fit_of, learned, with_records
 from app.schemas.schedule.mapping import plan_of, problem_of
@@ -31,7 +30,6 @@ from app.schemas.schedule.submission import admitted_problem, request_notices
 
 _DRAWN_SEED_BITS = 31  # fits an ERP's integer field
 _FITTING_SHARE = 0.6  # of the progress
-_ANY_SIZE = Limits(max_assets=sys.maxsize, max_rows=sys.maxsize)  # a job was checked when it came
 
 
 def warm_up() -> None:
@@ -54,7 +52,7 @@ def run_schedule(
     `Infeasible` or `NoPlanFound`. `keep_basis` is given what move checks will need.
     """
     limits = limits or Limits()
-    fleet = fleet_of(request, _ANY_SIZE)
+    fleet = fleet_of(request, ANY_SIZE)
     fitting = _FITTING_SHARE if request.history else 0.0
 
     def tell(progress: float) -> None:
@@ -150,7 +148,7 @@ def answer_schedule_evaluation(request: EvaluationRequest, limits: Limits) -> Ev
 
 def rebuilt_basis(request: ScheduleRequest, dates: Mapping[str, Sequence[date]]) -> bytes:
     """What `run_schedule` keeps for a plan with these dates. It repeats the fit and the tables."""
-    fleet = fleet_of(request, _ANY_SIZE)
+    fleet = fleet_of(request, ANY_SIZE)
     problem = with_records(problem_of(fleet.request), fleet, fit_of(fleet))
     start = problem.start_date
     plan = tuple(tuple((day - start).days for day in dates.get(a.id, ())) for a in problem.assets)

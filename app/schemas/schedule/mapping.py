@@ -7,7 +7,8 @@ from typing import get_args
 import numpy as np
 
 from app.engine.arrays import Bools
-from app.engine.distributions import Exponential
+from app.engine.distributions import Distribution, Exponential
+from app.engine.distributions.outlasted import Outlasted, can_outlast
 from app.engine.distributions.stretched import Stretched
 from app.engine.errors import InvalidInput
 from app.engine.schedule.problem import (
@@ -203,12 +204,25 @@ def _asset_of(
         part_number=asset.part_number,
         service_age_days=since_service,
         retired_day=(asset.retired_on - start).days if asset.retired_on else None,
-        remaining_life=asset.remaining_life.build() if asset.remaining_life else None,
+        remaining_life=_remaining_life(asset, start),
         practice=Practice(interval, since_service) if interval else None,
         duration_days=asset.duration_days,
         work=_work_of(asset, crews),
         previous_days=previous_days,
     )
+
+
+def _remaining_life(asset: ScheduleAsset, start: date) -> Distribution | None:
+    life = asset.remaining_life.build() if asset.remaining_life else None
+    if not (days := (start - (asset.remaining_life_from or start)).days):
+        return life
+    if life is None or days < 0:
+        message = f"It needs a remaining_life, and cannot be after start_date, {start}."
+        raise InvalidInput(message, "remaining_life_from")
+    if not can_outlast(life, days):
+        message = f"This life has ended by start_date, {start}. Give a newer one."
+        raise InvalidInput(message, "remaining_life")
+    return Outlasted(life, float(days))
 
 
 def ages_of(asset: ScheduleAsset, start: date) -> tuple[float, float]:

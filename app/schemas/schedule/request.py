@@ -3,15 +3,15 @@
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationError, model_validator
-from pydantic_core import InitErrorDetails
+from pydantic import Field, GetJsonSchemaHandler, ValidationError, model_validator
+from pydantic_core import CoreSchema, InitErrorDetails
 
 from app.engine.errors import InvalidInput
 from app.engine.schedule.problem import FailureModel
 from app.schemas.base import Id, IsoDate, NonNegative, Positive, Request, Seed, example, extra
 from app.schemas.distribution import DistributionSpec, LifetimeSpec
 from app.schemas.factors import Factors
-from app.schemas.fits.work_orders_request import WorkOrdersFitRequest
+from app.schemas.fits.work_orders_request import Label, WorkOrder, WorkOrdersFitRequest
 from app.schemas.schedule.resources import (
     MOST_DAYS,
     MOST_PERIODS,
@@ -114,6 +114,9 @@ class ScheduleAsset(Request):
     exclusion: Id | None = extra(
         "The id of an exclusion that it joins. One that is not listed has a max_down of 1."
     )
+    remaining_life_from: IsoDate | None = extra(
+        "An earlier day from which remaining_life counts. The asset has not failed since."
+    )
 
     @property
     def crew_ids(self) -> list[str]:
@@ -192,8 +195,10 @@ class ScheduleRequest(Request):
 
     model_config = example(_EXAMPLE)
 
-    start_date: IsoDate = Field(description="The first day of the plan.")
-    horizon_days: int = Field(ge=1, le=MOST_DAYS, description="The plan's length, in days.")
+    start_date: IsoDate = Field(description="The first day of the plan. Required without based_on.")
+    horizon_days: int = Field(
+        ge=1, le=MOST_DAYS, description="The plan's length, in days. Required without based_on."
+    )
     assets: list[ScheduleAsset] = Field(
         default_factory=list,
         description="The fleet. With history it is an optional register, in which an asset needs "
@@ -300,6 +305,31 @@ class ScheduleRequest(Request):
         description="In so many first days no service is added to previous_plan or dropped from "
         "it, unless a rule forces that. In days.",
     )
+    name: Label | None = extra("What you call this plan. The list of jobs shows it.")
+    based_on: Id | None = extra(
+        "The id of an ended job, whose request and plan are moved on to start_date. Fields that "
+        "are sent replace its own, and assets are merged by id."
+    )
+    added_orders: list[WorkOrder] | None = extra(
+        "With based_on: orders to add to that job's history. Those that it has count once."
+    )
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, core: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        """A caller may leave any field to based_on. The routes fill them in before this is made."""
+        schema = handler(core)
+        handler.resolve_ref_schema(schema).pop("required", None)
+        return schema
+
+    @model_validator(mode="after")
+    def _stands_alone(self) -> Self:
+        if self.based_on:
+            raise InvalidInput("Only the service's routes can look up a job.", "based_on")
+        if self.added_orders:
+            raise InvalidInput("Without based_on, send the orders in history.", "added_orders")
+        return self
 
     @model_validator(mode="after")
     def _whole_without_history(self) -> Self:
@@ -339,5 +369,6 @@ class EvaluationRequest(ScheduleRequest):
     )
 
     plan: list[PlannedDates] = Field(
-        description="The services to judge. An asset that is left out is not served."
+        description="The services to judge. An asset that is left out is not served. Required "
+        "without based_on; with it, by default that job's plan as marked."
     )

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection, Iterable
 
 from app.tables.cells import code_of, listed, name_of, quoted, text_of
 from app.tables.table import Table
@@ -17,6 +18,20 @@ _SIGNS_OF_BLOCKS = {"section_title", "repeated_header", "page_text"}
 
 def is_no_id(text: str) -> bool:
     return text.casefold().removesuffix(".") in _NO_ID
+
+
+def loose(text: str) -> str:
+    """One export has an id's leading zeros, and the next has been through Excel."""
+    return code_of(text).lstrip("0")
+
+
+def known_spellings(names: Iterable[str], known: Collection[str]) -> dict[str, str]:
+    """For each name that is not known, the one known id that it may stand for."""
+    alike: dict[str, list[str]] = {}
+    for name in known:
+        alike.setdefault(loose(name), []).append(name)
+    others = ((name, alike.get(loose(name), ())) for name in names if name not in known)
+    return {name: found[0] for name, found in others if len(found) == 1}
 
 
 def labels(table: Table, name: str, longest: int = 200) -> list[str | None]:

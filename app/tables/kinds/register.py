@@ -1,15 +1,15 @@
 """An asset register: a row for each asset of a schedule."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from functools import partial
 from typing import Any, Literal
 
-from app.tables.cells import name_of, rows_in_words
+from app.tables.cells import listed, name_of, rows_in_words
 from app.tables.date_spellings import is_never
 from app.tables.kinds.codes import respelled
 from app.tables.kinds.factors import FACTOR_COLUMNS, factors_of
-from app.tables.kinds.ids import ids, labels, repeated_ids
+from app.tables.kinds.ids import ids, known_spellings, labels, repeated_ids
 from app.tables.kinds.kind import Fields, Kind, Record, records_of
 from app.tables.kinds.measures import (
     about_units,
@@ -37,6 +37,15 @@ from app.tables.units import is_age_unit
 def _ids_of(known: object) -> list[str]:
     items = known if isinstance(known, list) else []
     return [item["id"] for item in items if isinstance(item, dict) and "id" in item]
+
+
+def _ids(table: Table, earlier: Collection[str]) -> list[str | None]:
+    names = ids(table, "id")
+    unlisted = set(earlier).difference(names)
+    if spelt := known_spellings({n for n in names if n and n not in earlier}, unlisted):
+        message = f"{listed(spelt)} was read as the earlier plan's {listed(spelt.values())}."
+        table.warn("ids_merged", message)
+    return [spelt.get(name or "", name) for name in names]
 
 
 def _work(table: Table, crews: object) -> list[list[Record] | None]:
@@ -104,9 +113,12 @@ def _last_orders(fields: Fields) -> dict[str, date]:
 
 
 def _retire_scrapped(table: Table, fields: Fields) -> list[date | None]:
-    """One that has orders must stay in the register, or they would bring it back into the plan."""
+    """One that has orders or an earlier plan must stay, or those would bring it back."""
     scrapped = are_scrapped(table, "asset_status")
     last = _last_orders(fields) if any(scrapped) else {}
+    if any(scrapped) and (earlier := fields.get("earlier_assets")):
+        spelt = known_spellings(map(name_of, table["id"].cells), earlier)
+        last = earlier | {name: earlier[known] for name, known in spelt.items()} | last
     ends = [
         last.get(name_of(cell)) if gone else None
         for cell, gone in zip(table["id"].cells, scrapped, strict=True)
@@ -144,7 +156,7 @@ def _records(table: Table, fields: Fields) -> list[Record]:
     may_convert = fields.get("convert_times") == "yes"
     timed = partial(in_unit, table, may_convert=may_convert)
     found = table.gather(
-        id=lambda: ids(table, "id"),
+        id=lambda: _ids(table, fields.get("earlier_assets", ())),
         **{name: partial(table.numbers, name) for name in PARAMETERS if name not in IN_DAYS},
         **{name: partial(timed, name, "days") for name in DAY_COUNTS},
         **{name: partial(_parameter, table, name, may_convert) for name in IN_DAYS},
@@ -169,7 +181,7 @@ def _records(table: Table, fields: Fields) -> list[Record]:
     found["retired_on"] = [own or end for own, end in zip(found["retired_on"], ends, strict=True)]
     require_one_currency(table, [table[name] for name in COSTS if name in table], "file")
     found["lifetime"] = lifetimes(table, fields, {name: found.pop(name) for name in PARAMETERS})
-    if "history" not in fields:
+    if not fields.keys() & {"history", "based_on"}:
         _warn_of_new_assets(table, found)
     return records_of(**found)
 

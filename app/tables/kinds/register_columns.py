@@ -76,7 +76,7 @@ def columns_for(fields: Fields) -> list[Wanted]:
             replace(
                 want, required=True, advice=f"Or give all assets one in `default_{want.field}`."
             )
-            if want.field in COSTS and f"default_{want.field}" not in fields
+            if want.field in COSTS and not fields.keys() & {f"default_{want.field}", "based_on"}
             else want
             for want in _WANTED
         ]

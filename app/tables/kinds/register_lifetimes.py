@@ -56,7 +56,11 @@ def _as_json(cell: Cell) -> Record | None:
 
 
 def ask_for_lifetimes(table: Table, fields: Fields) -> None:
-    if not {"default_lifetime", "history"} & fields.keys() and not table.columns.keys() & {
+    if not {
+        "default_lifetime",
+        "history",
+        "based_on",
+    } & fields.keys() and not table.columns.keys() & {
         "lifetime",
         *PARAMETERS,
     }:

@@ -1,0 +1,232 @@
+"""The request that follows from an earlier job and the fields that were sent."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+from functools import cache
+from typing import Any, Generic, TypeVar
+
+from pydantic import ValidationError
+
+from app.engine.errors import InvalidInput
+from app.engine.notice import Notice, notice_about
+from app.schemas.limits import Limits
+from app.schemas.problem import FaultyFields, faults_in
+from app.schemas.schedule.based_on import ages, periods
+from app.schemas.schedule.based_on.earlier import EarlierJob
+from app.schemas.schedule.based_on.orders import Events, events_of, fit_to_replaced_orders
+from app.schemas.schedule.based_on.overlay import Overlay, fields_of
+from app.schemas.schedule.based_on.pins import pinned_days
+from app.schemas.schedule.based_on.progress import Progress, is_behind
+from app.schemas.schedule.fleet import fleet_of
+from app.schemas.schedule.request import (
+    EvaluationRequest,
+    PlannedDates,
+    ScheduleAsset,
+    ScheduleRequest,
+)
+from app.schemas.schedule.submission import admitted_problem
+from app.store.records import Mark
+
+Asked = TypeVar("Asked", bound=ScheduleRequest)
+
+_CAVEATS = {
+    "services_not_confirmed": "These services were planned before the new start, and nothing says "
+    "that they were done. They are taken as not done",
+    "pins_missed": "These pinned services have passed without a sign that they were done, and are "
+    "pinned no longer",
+    "pins_dropped": "These pinned services lie outside the new plan's days or the asset's life, "
+    "and are pinned no longer",
+    "pins_after_service": "The asset has been served shortly before these pinned services. They "
+    "stay pinned, so check that they are still wanted",
+    "services_done_early": "A service shortly before the new start is taken to be the one that was "
+    "planned for",
+    "moves_not_kept": "These services were moved to a day that the rules do not allow, so they are "
+    "planned anew",
+    "done_work_not_pinned": "These services are done, but the rules allow no day near theirs. "
+    "Start the plan after them, or it may serve these assets again",
+    **ages.CAVEATS,
+}
+
+
+class Sequel(Generic[Asked]):
+    """`request` needs the earlier job no longer. `marks` are the done work that lies within it."""
+
+    def __init__(self, earlier: EarlierJob, sent: Mapping[str, Any], model: type[Asked]) -> None:
+        self.earlier = earlier
+        self.marks: list[Mark] = []
+        self._overlay = overlay = Overlay(earlier, sent)
+        self._named: dict[str, list[str]] = defaultdict(list)
+        try:
+            self.request = model.model_validate(overlay.fields)
+        except ValidationError as error:
+            faults = [overlay.traced(fault, overlay.ids) for fault in faults_in(error.errors())]
+            raise FaultyFields(faults) from None
+        old, new = earlier.request, self.request
+        self._notices = [
+            *overlay.notices(),
+            *fit_to_replaced_orders(new, old.history, overlay.sent.get("history", {})),
+            *periods.outdated(old, new),
+        ]
+        self.dates = dict(earlier.plan or {})  # without the services that are behind
+        self._ahead: list[Mark] = []
+        self._done: dict[str, list[date]] = {}
+        self._assets = {asset.id: asset for asset in new.assets}
+        with self.tracing_faults():
+            self._events = events_of(old), events_of(new)
+            for name in dict.fromkeys([*earlier.register, *self.dates, *earlier.marks_by_asset]):
+                self._move_on(name)
+        if new.budgets:
+            new.budgets, reduced = periods.budgets_left(old, new, cache(self._spending))
+            self._notices += reduced
+        self._write()
+
+    @property
+    def notices(self) -> list[Notice]:
+        named = (notice_about(code, text, self._named[code]) for code, text in _CAVEATS.items())
+        return [*(notice for found in named for notice in found), *self._notices]
+
+    @contextmanager
+    def tracing_faults(self) -> Iterator[None]:
+        """Within this, a refusal points into what was sent, or else to based_on."""
+        try:
+            yield
+        except InvalidInput as fault:
+            raise self._overlay.traced(fault, [asset.id for asset in self.request.assets]) from None
+
+    def _name(self, code: str, asset_id: str, days: list[date]) -> None:
+        if days:
+            self._named[code].append(f"{asset_id} ({', '.join(map(str, days))})")
+
+    def _move_on(self, name: str) -> None:
+        old, new, earlier = self.earlier.request, self.request, self.earlier
+        start, marks = new.start_date, earlier.marks_by_asset.get(name, [])
+        before = earlier.register.get(name) or ScheduleAsset(id=name)
+        asset = self._assets.get(name, before)
+        if (asset.retired_on or date.max) <= start:
+            return
+        old_orders, new_orders = (e.get(name, Events()) if e else None for e in self._events)
+        was, now = (
+            ages.Known(before, old.start_date, old_orders),
+            ages.Known(asset, start, new_orders),
+        )
+        dates, done = self.dates.get(name, []), [mark.done_on for mark in marks if mark.done_on]
+        last_done = max((d for d in done if is_behind(d, old.start_date, start)), default=None)
+        usage = before.usage_per_day or asset.usage_per_day
+        if before.age_usage is not None and not usage and name in earlier.planned_assets:
+            usage = earlier.planned_assets[name].usage_per_day
+        sent, open_dates = self._overlay.sent_for(name), [day for day in dates if day not in done]
+        ageing = ages.Ageing(was, now, sent, last_done, open_dates, usage)
+        for code in ageing.caveats:
+            self._named[code].append(name)
+        is_news = ageing.served > ageing.served_before
+        progress = Progress(dates, marks, ageing.served_before, ageing.served if is_news else None)
+        self._done[name] = progress.done(now.orders and now.orders.services)
+
+        fields, settled = ageing.fields(), progress.settled()
+        pins = self._pins_left(before, asset, progress)
+        if pins != asset.pinned_dates:
+            fields["pinned_dates"] = pins
+        missed = [d for d in open_dates if old.start_date <= d < start and d not in settled]
+        self._name("services_not_confirmed", name, missed)
+        gone = [day for day in settled if day >= start and day not in pins]
+        self._name("services_done_early", name, [day for day in gone if day not in done])
+        if name in self.dates:
+            self.dates[name] = [day for day in dates if day not in gone]
+        self._ahead += (mark for mark in marks if mark.date >= start and mark.date not in gone)
+        if fields != fields_of(asset):
+            self._assets[name] = ScheduleAsset.model_validate(fields)
+
+    def _pins_left(self, old: ScheduleAsset, new: ScheduleAsset, progress: Progress) -> list[date]:
+        """A mark takes its service's pin with it. Pins that are new are checked like any other."""
+        start, settled = self.request.start_date, progress.settled()
+        marked = {mark.planned_date for mark in progress.marks}
+        inherited = [day for day in new.pinned_dates if day in old.pinned_dates]
+        pending = [day for day in inherited if day not in marked]
+        last = periods.last_day(self.request)
+        late = [day for day in pending if day > last or day >= (new.retired_on or date.max)]
+        kept = [day for day in pending if day >= start and day not in late]
+        self._name("pins_missed", new.id, [d for d in pending if d < start and d not in settled])
+        self._name("pins_dropped", new.id, late)
+        self._name("pins_after_service", new.id, [day for day in kept if day in settled])
+        return [day for day in new.pinned_dates if day in kept or day not in inherited]
+
+    def _spending(self) -> list[tuple[date, float]]:
+        assets = self.earlier.planned_assets
+        return [
+            (day, assets[name].preventive_cost or 0.0)
+            for name, days in self._done.items()
+            for day in (days if name in assets else ())
+        ]
+
+    def _write(self) -> None:
+        request, assets, recorded = self.request, self._assets, self._events[1]
+        if assets and not self.earlier.register and assets.keys() <= recorded.keys():
+            # A register of only these would draw a warning for every asset that it lacks.
+            assets = {name: assets.get(name) or ScheduleAsset(id=name) for name in sorted(recorded)}
+        if assets:
+            request.assets = list(assets.values())
+        if "previous_plan" in self._overlay.sent:
+            request.previous_plan = request.previous_plan or None
+        elif self.earlier.plan is not None and request.method != "classic_ga":
+            entries = self.dates.items()
+            request.previous_plan = [PlannedDates(asset_id=n, dates=d) for n, d in entries if d]
+        else:
+            request.previous_plan = None
+
+    def pin_marks(self, limits: Limits) -> None:
+        request, pins = self.request, {}
+        ahead = [mark for mark in self._ahead if mark.date <= periods.last_day(request)]
+        if ahead and request.method != "classic_ga":
+            with self.tracing_faults():
+                pins = pinned_days(admitted_problem(fleet_of(request, limits), limits), ahead)
+        for mark in self._ahead:
+            name, day = mark.asset_id, pins.get(mark, mark.date)
+            if mark.done_on:
+                self.marks.append(Mark(name, day, done_on=mark.done_on))
+            if mark in pins:
+                asset = self._assets.get(name) or ScheduleAsset(id=name)
+                dates = sorted({*asset.pinned_dates, day})
+                self._assets[name] = asset.model_copy(update={"pinned_dates": dates})
+                self.dates[name] = sorted({*self.dates.get(name, ())} - {mark.date} | {day})
+            elif mark in ahead:
+                self._name(
+                    "done_work_not_pinned" if mark.done_on else "moves_not_kept", name, [day]
+                )
+        self._write()
+
+
+def job_after(
+    earlier: EarlierJob, sent: Mapping[str, Any], limits: Limits
+) -> Sequel[ScheduleRequest]:
+    sequel = Sequel(earlier, sent, ScheduleRequest)
+    sequel.pin_marks(limits)
+    return sequel
+
+
+def evaluation_after(
+    earlier: EarlierJob, sent: Mapping[str, Any], limits: Limits
+) -> Sequel[EvaluationRequest]:
+    """Marks pin nothing here: the plan to judge may well put those services elsewhere."""
+    has_plan = sent.get("plan") is not None
+    if not has_plan and earlier.result_json is None:
+        raise InvalidInput("The job of based_on ended without a plan, so send one.", "plan")
+    sequel = Sequel(earlier, sent if has_plan else {**sent, "plan": []}, EvaluationRequest)
+    request = sequel.request
+    if earlier.request.previous_plan is None and sent.get("frozen_days") is None:
+        request.frozen_days = 0  # it had no effect on that job
+    if not has_plan:
+        with sequel.tracing_faults():
+            request.plan = plan_to_judge(sequel, limits)
+    return sequel
+
+
+def plan_to_judge(sequel: Sequel[EvaluationRequest], limits: Limits) -> list[PlannedDates]:
+    """The earlier plan as marked, for the assets and days that are left."""
+    first, last = sequel.request.start_date, periods.last_day(sequel.request)
+    return [
+        PlannedDates(asset_id=asset.id, dates=[d for d in dates if first <= d <= last])
+        for asset in fleet_of(sequel.request, limits).request.assets
+        if (dates := sequel.dates.get(asset.id)) is not None
+    ]
