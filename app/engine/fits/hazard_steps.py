@@ -12,7 +12,7 @@ import numpy as np
 from app.engine.arrays import Floats
 
 _MOST_SPANS = 12
-_FEWEST_FAILURES = 4  # of a span
+
 
 
 class HazardStep(NamedTuple):
@@ -35,7 +35,7 @@ def hazard_steps(
         return ()
     ages, total = time[usable], -np.log(survival[usable])
     variance = (spread[usable] * total) ** 2
-    most = min(failures**0.5, failures / _FEWEST_FAILURES, _MOST_SPANS)
+    most = min(failures**0.5,  _MOST_SPANS)
     if np.isfinite(variance).all():
         steps = np.diff(total, prepend=0) ** 2 / np.maximum(np.diff(variance, prepend=0), 1e-300)
         seen = np.cumsum(np.minimum(steps, failures))

@@ -45,7 +45,7 @@ class CostCurve:
     def plot(self, title: str, x_label: str, y_label: str = _COST_RATE) -> Plot:
         lowest = f"No {self.setting} costs less than {next(iter(self.ends))}."
         if self.best is not None:
-            lowest = f"It is lowest at {number(self.best)}; a flat valley leaves room to round."
+            lowest = f"It is lowest at {number(self.best)}."
         caption = f"The cost at each {self.setting}. {lowest}"
         return Plot(title, caption, lambda axes: self.draw(axes, x_label, y_label))
 

@@ -4,7 +4,10 @@ import { byId, el, fill } from "./shell/dom.js";
 import { errorText, problemOf } from "./shell/errors.js";
 
 /** @type {[RegExp, () => Promise<View>][]} */
-const ROUTES = [[/^(?:new)?$/, async () => (await import("./setup/view.js")).newPlan]];
+const ROUTES = [
+  [/^(?:new)?$/, async () => (await import("./setup/view.js")).newPlan],
+  [/^engineer(?:\/(.*))?$/, async () => (await import("./engineer/view.js")).engineering],
+];
 
 let leaving = new AbortController();
 

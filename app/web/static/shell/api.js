@@ -62,6 +62,9 @@ export function uploadOf(files, fields, fileField = "file") {
 export async function download(path, options) {
   const response = await call(path, options);
   const name = response.headers.get("Content-Disposition")?.match(/filename="(.*)"/)?.[1];
-  const href = URL.createObjectURL(await response.blob());
-  el("a", { href, download: decodeURIComponent(name ?? "") }).click();
+  save(new File([await response.blob()], decodeURIComponent(name ?? "")));
 }
+
+/** @param {File} file */
+export const save = (file) =>
+  el("a", { href: URL.createObjectURL(file), download: file.name }).click();

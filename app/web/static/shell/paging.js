@@ -5,7 +5,7 @@ import { number } from "./format.js";
 
 /**
  * @template Item
- * @param {string[]} headings
+ * @param {Child[]} headings
  * @param {Item[]} items
  * @param {(item: Item) => Child[]} cellsOf
  */

@@ -1,0 +1,60 @@
+// Cells copied from a spreadsheet.
+
+/** @import {Draft, Field} from "../types" */
+
+const CELL = /(?:"((?:[^"]|"")*)"(?=[\t\n]|$)|([^\t\n]*))(\t|\n|$)/g;
+const UNKNOWN = "?";
+
+/** @param {string} text Tabs part the cells. One that holds a tab or a line break is in quotes. */
+export function cellsIn(text) {
+  /** @type {string[][]} */
+  const rows = [[]];
+  for (const [, quoted, bare = "", end] of text.replace(/\r\n?/g, "\n").matchAll(CELL)) {
+    rows.at(-1)?.push((quoted?.replaceAll('""', '"') ?? bare).trim());
+    if (end === "") break;
+    if (end === "\n") rows.push([]);
+  }
+  while (rows.at(-1)?.every((cell) => !cell)) rows.pop();
+  return rows;
+}
+
+/**
+ * An empty cell among choices is not taken for the usual one: it may well mark a survivor.
+ * @type {(column: Field, cell: string) => string}
+ */
+function valueIn(column, cell) {
+  if (!column.options) return cell;
+  const means = (/** @type {string} */ word) => word.toLowerCase() === cell.toLowerCase();
+  const found = Object.entries(column.options).find((words) => words.flat().some(means));
+  return found?.[0] ?? (cell || UNKNOWN);
+}
+
+/**
+ * Fills `rows` from `first` down. A list in the last column takes all further cells.
+ * @param {string[][]} cells
+ * @param {Field[]} columns from the one that was pasted into
+ * @param {Draft[]} rows
+ * @param {number} first
+ * @param {boolean} endsInList
+ */
+export function pasteInto(cells, columns, rows, first, endsInList) {
+  cells.forEach((line, index) => {
+    const row = rows[first + index] ?? {};
+    rows[first + index] = row;
+    if (!line.some(Boolean)) return;
+    columns.slice(0, line.length).forEach((column, at) => {
+      row[column.key] = valueIn(column, line[at] ?? "");
+      if (!endsInList || at < columns.length - 1) return;
+      // Before a part's first period, an empty cell is no record. After it, it is no issue.
+      const periods = line.slice(at);
+      const start = periods.findIndex(Boolean);
+      row[column.key] =
+        start < 0
+          ? ""
+          : periods
+              .slice(start)
+              .map((cell) => cell || 0)
+              .join(" ");
+    });
+  });
+}

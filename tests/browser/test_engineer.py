@@ -1,0 +1,242 @@
+import csv
+import io
+import math
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from app.reports.text import number
+from tests.browser.conftest import visiting
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+HOSTILE = '=1+1<img src=x onerror="alert(1)">'
+_PASTE = """(cell, text) => {
+  const clipboardData = new DataTransfer();
+  clipboardData.setData("text/plain", text);
+  cell.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
+}"""
+
+
+@pytest.fixture(scope="module")
+def tab(browser, client):
+    with visiting(browser, client) as page:
+        yield page
+
+
+@pytest.fixture
+def page(tab):
+    """One tab serves all tests, since opening one costs more than most of them."""
+    tab.goto("/#/engineer")
+    tab.evaluate("sessionStorage.clear()")
+    tab.reload()
+    return tab
+
+
+def visit(page, name):
+    page.goto("/#/engineer")
+    page.locator(f".catalogue a[href='#/engineer/{name}']").click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def enter(page, values):
+    for label, value in values.items():
+        page.get_by_role("textbox", name=label).first.fill(str(value))
+
+
+def paste(page, label, rows):
+    text = "".join("\t".join(map(str, row)) + "\r\n" for row in rows)
+    page.get_by_label(label, exact=True).evaluate(_PASTE, text)
+
+
+def answered(page, act):
+    """Gives the request that `act` makes and the API's answer, once that is on the page."""
+    with page.expect_response(re.compile("format=plots")) as heard:
+        act()
+    assert heard.value.ok, heard.value.text()
+    expect(page.locator("form[aria-busy=true]")).to_have_count(0)
+    expect(page.locator(".verdict")).to_be_visible()
+    sent = heard.value.request
+    is_json = sent.headers["content-type"] == "application/json"
+    return sent.post_data_json if is_json else None, heard.value.json()
+
+
+def ask(page, button):
+    return answered(page, lambda: press(page, button))
+
+
+def error_beside(page, control):
+    expect(control).to_have_attribute("aria-invalid", "true")
+    return page.locator(f"#{control.get_attribute('aria-describedby')}")
+
+
+@pytest.mark.parametrize(
+    ("name", "route", "figure"),
+    [
+        ("fit-lifetime", "fits/lifetime", "b10"),
+        ("fit-repairs", "fits/repairs", "b10"),
+        ("fit-wear", "fits/degradation", "mean_rate"),
+        ("fit-work-orders", "fits/work-orders", "classes"),
+        ("replacement-age", "replacement-ages", "age"),
+        ("replacement-level", "replacement-levels", "level"),
+        ("repair-threshold", "t-policy-thresholds", "threshold"),
+        ("remaining-lives", "remaining-lives", "expected_count"),
+        ("stock-from-wear", "spare-stock", "decision_level"),
+        ("stock-from-ages", None, "expected_demand"),
+        ("stock-from-readings", None, "expected_demand"),
+        ("stock-from-chances", None, "expected_demand"),
+        ("reorder-policies", "reorder-policies", "stock_value"),
+    ],
+)
+def test_each_example_gives_an_answer_and_a_chart(tab, client, name, route, figure):
+    visit(tab, name)
+    _, answer = ask(tab, "Show an example")
+    if route:  # the form has lost and changed nothing of the API's own example
+        document = client.get("/openapi.json").json()
+        body = document["paths"][f"/v1/{route}"]["post"]["requestBody"]["content"]
+        model = body["application/json"]["schema"]["$ref"].split("/")[-1]
+        example = document["components"]["schemas"][model]["examples"][0]
+        assert client.post(f"/v1/{route}", json=example).json()[figure] == answer[figure]
+    value = answer[figure][0]["b10"] if figure == "classes" else answer[figure]
+    expect(tab.locator(".answer")).to_contain_text(number(value, 3 if "count" in figure else 4))
+    chart = tab.locator(".answer img").first
+    expect(chart).not_to_have_js_property("naturalWidth", 0)
+    assert len(chart.get_attribute("alt")) > 40
+    assert not re.search(r"[a-z]_[a-z]|[{}`]|\de-\d|null|undefined|NaN", tab.inner_text("main"))
+
+
+def test_a_form_works_by_keyboard_and_gives_the_closed_form(page):
+    """Minimal repair of a Weibull of shape 2: the best age is scale * sqrt(100 / 400)."""
+    page.get_by_role("link", name="At what age should").press("Enter")
+    expect(page.get_by_role("button", name="Find the best age")).to_be_visible()
+    for keys in ("", "", "", "hours", "", "2", "1000", "100", "400", "A repair", "700"):
+        page.keyboard.press("Tab")
+        page.keyboard.type(keys[:1] if keys == "hours" else keys)
+    answered(page, lambda: page.keyboard.press("Enter"))
+    expect(page.locator(".verdict")).to_contain_text("at an age of 500 hours. That costs 0.4 per hour")
+    expect(page.get_by_role("heading", name="The answer")).to_be_focused()
+
+
+def test_a_family_has_only_its_own_parameters_and_interest_is_by_the_year(page):
+    visit(page, "replacement-age")
+    ask(page, "Show an example")
+    page.get_by_label("Distribution").select_option("Lognormal")
+    expect(page.get_by_label("Shape")).to_have_count(0)
+    expect(page.get_by_text("The inputs have changed")).to_be_visible()
+    page.get_by_text("More settings").click()
+    enter(page, {"Mu": "6,5", "Sigma": 0.3, "Interest": 5, "between stops": 30, "Needed for": 900})
+    sent, _ = ask(page, "Find the best age")
+    assert sent["lifetime"] == {"family": "lognormal", "mu": 6.5, "sigma": 0.3}
+    assert math.exp(365.25 * sent["discount_rate"]) == pytest.approx(1.05)
+    expect(page.locator(".verdict")).to_contain_text(re.compile("first stop after.*Over 900 days"))
+    expect(page.locator(".answer img")).to_have_count(2)
+
+
+def test_pasted_modes_and_factors_are_fitted_and_passed_on(page, client):
+    lives = [
+        (t * (1 + at % 2), at % 5 > 0, ("seal", HOSTILE)[at % 3 > 0], "ab"[at % 2])
+        for at, t in enumerate(range(310, 1200, 29))
+    ]
+    visit(page, "fit-lifetime")
+    page.get_by_label("Time is in").select_option("hours")
+    page.get_by_role("checkbox", name="Failure mode").check()
+    enter(page, {"Factors": "duty"})
+    rows = [(t, "F" if failed else "S", mode * failed, duty) for t, failed, mode, duty in lives]
+    paste(page, "Age, row 1", [("Hours", "State", "Mode", "Duty"), *rows])
+    expect(page.get_by_text("Pasted 31 rows, without the headings.")).to_be_visible()
+    _, fit = ask(page, "Fit the lifetime")
+    observations = [
+        {"time": t, "failed": f, "failure_mode": m * f, "factors": [{"name": "duty", "value": d}]}
+        for t, f, m, d in lives
+    ]
+    own = client.post("/v1/fits/lifetime", json={"observations": observations}).json()
+    assert fit["lifetime"] == own["lifetime"]
+    for plot in ("Probability plot", "Hazard plot", "Survival", "Effects"):
+        expect(page.get_by_role("img", name=plot)).to_be_visible()
+    expect(page.get_by_role("rowheader", name=HOSTILE)).to_be_visible()
+
+    press(page, "At what age should")
+    expect(page.locator(".origin")).to_contain_text(re.compile("How long.*in hours.*duty a"))
+    enter(page, {"Cost of a planned": 1, "Cost of a failure": 10})
+    page.reload()
+    sent, _ = ask(page, "Find the best age")
+    assert (sent["lifetime"], sent["failure_cost"]) == (fit["lifetime"], 10)
+    expect(page.locator(".verdict")).to_contain_text("hours")
+    expect(page.locator("img[src=x]")).to_have_count(0)
+
+
+def test_a_repairs_effectiveness_is_passed_on_by_the_model_that_the_threshold_uses(page):
+    visit(page, "fit-repairs")
+    press(page, "Empty the form")
+    paste(page, "Asset, row 1", csv.reader((EXAMPLES / "repairs.csv").read_text().splitlines()))
+    _, fit = ask(page, "Fit the repairs")
+    assert fit["model"] == "kijima_1"
+    press(page, "Up to what age")
+    page.locator("[name='repairs/0/cost']").fill("900")
+    page.locator("[name='repairs/1/cost']").fill("2000")
+    sent, _ = ask(page, "Find the threshold")
+    (second,) = (found for found in fit["candidates"] if found["model"] == "kijima_2")
+    assert (sent["model"], sent["lifetime"]) == ("age_reduction", second["lifetime"])
+    assert [repair["effectiveness"] for repair in sent["repairs"]] == [second["effectiveness"], 1]
+
+
+def test_wear_is_passed_on_without_an_examples_settings(page):
+    visit(page, "stock-from-wear")
+    ask(page, "Show an example")
+    visit(page, "fit-wear")
+    _, fit = ask(page, "Show an example")
+    press(page, "from today")
+    expect(page.get_by_label("Wear limit")).to_have_value("")
+    enter(page, {"Wear limit": 6, "Time between": 30, "Risk": 10, "Lead time": 30, "Service": 95})
+    sent, _ = ask(page, "Find the stock")
+    assert (sent["degradation"], sent["parts"]) == (fit["degradation"], fit["parts"])
+    assert (sent["replacement_risk"], sent["service_level"]) == (0.1, 0.95)
+
+
+def test_errors_stand_beside_their_field_or_cell_on_any_page_of_a_table(page):
+    visit(page, "fit-lifetime")
+    page.get_by_role("checkbox", name="On record from").check()
+    rows = [(10 * row, "failed", 900 * (row == 27)) for row in range(1, 31)]
+    paste(page, "Age, row 1", [rows[0], ("", "", ""), *rows[1:]])
+    enter(page, {"Age, row 3": "1,200"})
+    press(page, "Fit the lifetime")
+    age = page.get_by_label("Age, row 2", exact=True)
+    expect(error_beside(page, age)).to_contain_text("Write 1200 or 1.2")
+    age.fill("20")
+    press(page, "Fit the lifetime")
+    entry = page.get_by_label("On record from age, row 27")
+    expect(error_beside(page, entry)).to_have_text(re.compile("^The age.*later than the age.$"))
+    expect(entry).to_be_focused()
+
+    visit(page, "stock-from-chances")
+    enter(page, {"Service level": 100})
+    press(page, "Find the stock")
+    expect(error_beside(page, page.get_by_label("Service level"))).to_have_text("Must be below 100%.")
+
+
+def test_an_example_can_be_undone(page):
+    visit(page, "replacement-age")
+    enter(page, {"Cost of a failure": 123})
+    ask(page, "Show an example")
+    press(page, "Bring back my inputs")
+    expect(page.get_by_role("textbox", name="Cost of a failure")).to_have_value("123")
+
+
+def test_a_long_table_is_paged_and_its_download_keeps_text_as_text(page):
+    visit(page, "stock-from-chances")
+    paste(page, "Part, row 1", [(HOSTILE, "90%"), *((f"00{n}", "12,5") for n in range(44))])
+    enter(page, {"Service level": 95})
+    ask(page, "Find the stock")
+    expect(page.locator(".answer tbody tr")).to_have_count(20)
+    expect(page.locator(".answer tbody th").first).to_have_text(HOSTILE)
+    with page.expect_download() as saved:
+        press(page, "Download as CSV")
+    rows = list(csv.reader(io.StringIO(saved.value.path().read_text("utf-8-sig"))))
+    assert (len(rows), rows[1], rows[2]) == (46, [f"'{HOSTILE}", "0.9"], ["000", "0.125"])
+    with page.expect_download() as saved:
+        press(page, "Download the chart")
+    assert "Spares needed" in saved.value.path().read_text()
