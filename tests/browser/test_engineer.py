@@ -113,11 +113,13 @@ def test_a_form_works_by_keyboard_and_gives_the_closed_form(page):
     """Minimal repair of a Weibull of shape 2: the best age is scale * sqrt(100 / 400)."""
     page.get_by_role("link", name="At what age should").press("Enter")
     expect(page.get_by_role("button", name="Find the best age")).to_be_visible()
-    for keys in ("", "", "", "hours", "", "2", "1000", "100", "400", "A repair", "700"):
+    for keys in ("", "", "", "h", "", "2", "1000", "100", "400", "A repair", "700"):
         page.keyboard.press("Tab")
-        page.keyboard.type(keys[:1] if keys == "hours" else keys)
+        page.keyboard.type(keys)
     answered(page, lambda: page.keyboard.press("Enter"))
-    expect(page.locator(".verdict")).to_contain_text("at an age of 500 hours. That costs 0.4 per hour")
+    expect(page.locator(".verdict")).to_contain_text(
+        "at an age of 500 hours. That costs 0.4 per hour"
+    )
     expect(page.get_by_role("heading", name="The answer")).to_be_focused()
 
 
@@ -215,7 +217,9 @@ def test_errors_stand_beside_their_field_or_cell_on_any_page_of_a_table(page):
     visit(page, "stock-from-chances")
     enter(page, {"Service level": 100})
     press(page, "Find the stock")
-    expect(error_beside(page, page.get_by_label("Service level"))).to_have_text("Must be below 100%.")
+    expect(error_beside(page, page.get_by_label("Service level"))).to_have_text(
+        "Must be below 100%."
+    )
 
 
 def test_an_example_can_be_undone(page):

@@ -23,3 +23,17 @@ export function keep(name, draft) {
     sessionStorage.removeItem(item);
   }
 }
+
+/**
+ * Puts an example, a fit or nothing into a form. What the user had typed can be brought back.
+ * @param {string} name
+ * @param {Draft} inputs
+ */
+export function replaceDraft(name, inputs) {
+  const { before, ...earlier } = draftOf(name);
+  keep(name, {
+    ...structuredClone(inputs),
+    isEdited: false,
+    before: earlier.isEdited ? earlier : before,
+  });
+}

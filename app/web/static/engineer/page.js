@@ -8,7 +8,7 @@ import { el, fill, reveal, whileBusy } from "../shell/dom.js";
 import { clearErrors, problemOf, showProblem } from "../shell/errors.js";
 import { answerView } from "./answer/answer.js";
 import { originNote } from "./answer/handover.js";
-import { draftOf, keep } from "./drafts.js";
+import { draftOf, keep, replaceDraft } from "./drafts.js";
 import { drawFields, isSet } from "./form/fields.js";
 import { PAGE_ROWS } from "./form/grid.js";
 import { valuesOf } from "./form/values.js";
@@ -19,6 +19,7 @@ import { wordsOf } from "./words.js";
 /** @type {Field} */
 const UNIT = {
   key: "unit",
+  shapesForm: true,
   label: "Time is in",
   hint: "All times must be in this unit. Nothing is converted.",
   options: Object.fromEntries(Object.keys(UNITS).map((name) => [name, name])),
@@ -66,7 +67,10 @@ export async function questionPage(root, question, signal) {
     fill(
       form,
       draft.origin && originNote(draft.origin),
-      draft.isExample && el("p", { class: "origin" }, `From the example: ${draft.isExample}`),
+      draft.story && el("p", { class: "origin" }, `Started from an example. ${draft.story}`),
+      draft.before &&
+        !draft.isEdited &&
+        el("p", {}, actionButton("Bring back my inputs", undo, { class: "link" })),
       drawFields(usual ?? [], schema, draft, "", shared),
       !!rare?.length && more,
       el(
@@ -146,10 +150,17 @@ export async function questionPage(root, question, signal) {
 
   /** @param {Draft} inputs */
   function startFrom(inputs) {
-    draft = structuredClone(inputs);
+    replaceDraft(name, inputs);
+    draft = draftOf(name);
     answers.delete(name);
     result.hidden = true;
     redraw();
+  }
+
+  function undo() {
+    startFrom(draft.before);
+    Object.assign(draft, { isEdited: true });
+    redraw("unit");
   }
 
   const showExample = () =>
@@ -157,7 +168,7 @@ export async function questionPage(root, question, signal) {
       startFrom({
         ...(example.values ?? schema.examples?.[0]),
         ...example.also,
-        isExample: example.story,
+        story: example.story,
       });
       return ask();
     });
@@ -167,6 +178,7 @@ export async function questionPage(root, question, signal) {
     whileBusy(form, ask);
   });
   form.addEventListener("input", () => {
+    draft.isEdited = true;
     keep(name, draft);
     stale.hidden = false;
   });

@@ -40,6 +40,8 @@ export type Field = {
   item?: string;
   /** The number of such blocks, where it is fixed. */
   count?: number;
+  /** Other fields, or their labels, depend on it. */
+  shapesForm?: boolean;
   /** A choice that empties the object's other fields, as a family does. */
   resets?: boolean;
 };

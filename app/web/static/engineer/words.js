@@ -26,7 +26,7 @@ const PHRASES = [
   [/\bclass_costs\b/, "“Costs by class”"],
   [/an asset_id\b/, "a name"],
   [/(?<=\. )`low`/, "The early end of the interval"],
-[/`low`/g, "the early end"],
+  [/`low`/g, "the early end"],
   [/`median`/, "the median"],
 ];
 

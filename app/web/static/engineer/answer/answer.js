@@ -55,7 +55,11 @@ function listing({ title, note, rows, folded, ...table }, words) {
       const found = value(row);
       return kind === "message" && found ? plain(words(String(found))) : found;
     });
-  const isProse = columns.map(([, value], at) => at > 0 && rows.some((row) => typeof value(row) === "string" && String(value(row)).length > LONG_TEXT));
+  const isProse = columns.map(
+    ([, value], at) =>
+      at > 0 &&
+      rows.some((row) => typeof value(row) === "string" && String(value(row)).length > LONG_TEXT),
+  );
   /** @type {(text: string, at: number) => Child} */
   const aligned = (text, at) => (isProse[at] ? el("span", { class: "prose" }, text) : text);
   /** @param {unknown} row */

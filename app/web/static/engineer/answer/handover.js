@@ -4,21 +4,21 @@
 
 import { actionButton } from "../../shell/button.js";
 import { el, field, select } from "../../shell/dom.js";
-import { draftOf, keep } from "../drafts.js";
+import { draftOf, replaceDraft } from "../drafts.js";
 import { questionNamed } from "../questions/all.js";
 
 /** @type {(from: Question, handover: Handover, name: string, asked: Asked) => Promise<void>} */
 async function pass(from, { subject, note, notes, to }, name, { units }) {
   const earlier = draftOf(name);
   // An example's costs are not the user's, and times in another unit would be wrong.
-  const kept = earlier.unit === units && !earlier.isExample ? earlier : {};
+  const kept = earlier.unit === units && !earlier.story ? earlier : {};
   const origin = {
     from: from.name,
     subject,
     units,
     note: [note, notes?.[name]].filter(Boolean).join(" "),
   };
-  keep(name, { ...kept, ...structuredClone(to[name]), unit: units, origin });
+  replaceDraft(name, { ...kept, ...to[name], unit: units, origin });
   location.hash = `#/engineer/${name}`;
 }
 

@@ -23,8 +23,9 @@ function single(field, parent, owner, name, form) {
   const node = control(field, schema, owner, { name, "aria-required": String(!isOptional) });
   node.addEventListener("input", () => {
     if (field.resets) for (const key in owner) if (key !== field.key) delete owner[key];
+    if (!field.shapesForm) return;
     if (field.options) form.redraw(name);
-    else if (field.schema?.type === "array") for (const draw of form.grids) draw();
+    else for (const draw of form.grids) draw();
   });
   const label = el(
     "span",

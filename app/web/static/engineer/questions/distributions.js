@@ -93,7 +93,7 @@ const PROCESSES = {
       },
     ],
   ],
-  steps: ["A step each {unit}", [amount("increment", "The wear of one {unit}", "wear")]],
+  steps: ["Steps of your own", [amount("increment", "The wear of one {unit}", "wear")]],
 };
 
 /**
@@ -106,7 +106,7 @@ const PROCESSES = {
 function choice(key, label, families, unit) {
   const options = Object.fromEntries(Object.entries(families).map(([id, [name]]) => [id, name]));
   return (value) => [
-    { key, label, options, resets: true },
+    { key, label, options, resets: true, shapesForm: true },
     ...((families[value[key]] ?? Object.values(families)[0])?.[1] ?? []).map((parameter) => ({
       ...parameter,
       unit: parameter.unit === OWN ? unit : parameter.unit,

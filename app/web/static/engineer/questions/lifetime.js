@@ -85,6 +85,7 @@ export const LIFETIME_FIT = {
     },
     {
       key: "factor_columns",
+      shapesForm: true,
       label: "Factors",
       hint: "What may change a life, such as: duty, temperature. Each is a column of the table.",
       schema: { type: "array", items: { type: "string" } },

@@ -51,7 +51,8 @@ function verdict(classes, asked) {
   const [first] = classes;
   if (first?.basis) {
     const changed = classes.filter((found) => found.basis !== "current_practice").length;
-    if (classes.length === 1) return changed ? "Change today’s practice, as below." : "Keep today’s practice.";
+    if (classes.length === 1)
+      return changed ? "Change today’s practice, as below." : "Keep today’s practice.";
     return `The records support a change of practice in ${changed || "none"} of ${number(classes.length)} classes.`;
   }
   if (first?.mean && classes.length === 1) {
@@ -102,6 +103,7 @@ export const ORDERS_FIT = {
     { key: "as_of", label: "Orders complete up to", hint: "Their last date, if left empty." },
     {
       key: "method",
+      shapesForm: true,
       label: "Method",
       options: {
         plain: "Plain: each class alone, and repairs renew",

@@ -60,6 +60,7 @@ export const REORDER = {
   fields: [
     {
       key: "goal",
+      shapesForm: true,
       label: "Goal",
       options: {
         fill_rate: "A fill rate, at the least cost",
@@ -84,6 +85,7 @@ export const REORDER = {
     },
     {
       key: "known",
+      shapesForm: true,
       label: "Demand is",
       options: {
         history: "Learned from past issues",
