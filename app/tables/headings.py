@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import lru_cache
 
 from app.tables.cells import Cell, key_of, letters_of, listed, quoted, shortened, text_of
 from app.tables.column import Column, Together, Wanted
@@ -88,7 +88,7 @@ class Headings:
         return best, is_together and len({key_of(self.full[at]) for at in best}) == len(best)
 
 
-@cache
+@lru_cache(maxsize=1024)
 def _ranks(field: str, tiers: tuple[str, ...]) -> dict[str, tuple[int, int]]:
     ranks: dict[str, tuple[int, int]] = {}
     for tier, headings in enumerate((field, *tiers)):

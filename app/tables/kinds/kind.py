@@ -43,6 +43,12 @@ class Kind:
     options: Mapping[str, tuple[Any, str]] = field(default_factory=dict)  # more form fields
 
 
+def ids_listed(field: object) -> list[str]:
+    """Of a form field such as `crews`, which has not been validated yet."""
+    items = field if isinstance(field, list) else []
+    return [item["id"] for item in items if isinstance(item, dict) and "id" in item]
+
+
 def records_of(**columns: Sequence[object]) -> list[Record]:
     """An empty cell leaves its field out, so that the request's default applies."""
     count = len(next(iter(columns.values())))

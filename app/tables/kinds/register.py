@@ -10,7 +10,7 @@ from app.tables.date_spellings import is_never
 from app.tables.kinds.codes import respelled
 from app.tables.kinds.factors import FACTOR_COLUMNS, factors_of
 from app.tables.kinds.ids import ids, known_spellings, labels, repeated_ids
-from app.tables.kinds.kind import Fields, Kind, Record, records_of
+from app.tables.kinds.kind import Fields, Kind, Record, ids_listed, records_of
 from app.tables.kinds.measures import (
     about_units,
     doubt_remarks,
@@ -28,15 +28,11 @@ from app.tables.kinds.register_lifetimes import (
     ask_for_lifetimes,
     lifetimes,
 )
-from app.tables.kinds.register_work import work_of
+from app.tables.kinds.register_standby import exclusions_of
+from app.tables.kinds.register_work import durations_of, work_of
 from app.tables.kinds.statuses import are_scrapped, warn_of_idle_assets
 from app.tables.table import Table
 from app.tables.units import is_age_unit
-
-
-def _ids_of(known: object) -> list[str]:
-    items = known if isinstance(known, list) else []
-    return [item["id"] for item in items if isinstance(item, dict) and "id" in item]
 
 
 def _ids(table: Table, earlier: Collection[str]) -> list[str | None]:
@@ -48,20 +44,13 @@ def _ids(table: Table, earlier: Collection[str]) -> list[str | None]:
     return [spelt.get(name or "", name) for name in names]
 
 
-def _work(table: Table, crews: object) -> list[list[Record] | None]:
-    if not crews and "work" in table and "work_column" not in table.header.named:
-        heading = table.columns.pop("work")[0].heading
-        table.warn("column_not_used", f"The column '{heading}' has no effect without `crews`.")
-    return work_of(table, _ids_of(crews))
-
-
 def _members(table: Table, field: str, known: object) -> list[str | None]:
     meant = f"{field}_column" in table.header.named or (field == "crew" and "work_hours" in table)
     if not known and field in table and not meant:
         # A plant's register has such columns whether or not the plan is to heed them.
         heading = table.columns.pop(field)[0].heading
         table.warn("column_not_used", f"The column '{heading}' has no effect without `{field}s`.")
-    spellings = _ids_of(known)
+    spellings = ids_listed(known)
     names = respelled(table.texts(field), spellings)
     return [None if name == "-" and name not in spellings else name for name in names]
 
@@ -165,10 +154,9 @@ def _records(table: Table, fields: Fields) -> list[Record]:
         work_hours=lambda: timed("work_hours", "hours"),
         **{name: partial(_days, table, name) for name in DAYS},
         crew=lambda: _members(table, "crew", fields.get("crews")),
-        work=lambda: _work(table, fields.get("crews")),
-        exclusion=lambda: respelled(
-            repeated_ids(table, "exclusion"), _ids_of(fields.get("exclusions"))
-        ),
+        work=lambda: work_of(table, ids_listed(fields.get("crews"))),
+        duration_days=lambda: durations_of(table),
+        exclusion=lambda: exclusions_of(table, ids_listed(fields.get("exclusions"))),
         group=lambda: _members(table, "group", fields.get("groups")),
         windows=lambda: windows_of(table),
         pinned_dates=lambda: [days or None for days in date_lists(table, "pinned_dates")],

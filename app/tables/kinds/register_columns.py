@@ -5,21 +5,16 @@ from typing import Literal
 
 from app.tables.column import Wanted
 from app.tables.kinds.factors import factor_columns
-from app.tables.kinds.kind import ASSET_HEADINGS, Fields
+from app.tables.kinds.kind import ASSET_HEADINGS, Fields, ids_listed
 from app.tables.kinds.register_lifetimes import (
     LIFETIME_COLUMNS,
 )
+from app.tables.kinds.register_work import crew_columns
 from app.tables.kinds.statuses import ASSET_STATUS
 from app.tables.words import headings
 
 COSTS = ("preventive_cost", "failure_cost")
-DAY_COUNTS = (
-    "age_days",
-    "max_interval_days",
-    "min_interval_days",
-    "current_interval_days",
-    "duration_days",
-)
+DAY_COUNTS = ("age_days", "max_interval_days", "min_interval_days", "current_interval_days")
 DAYS = ("last_maintained", "installed_on", "retired_on", "last_planned_service")
 
 
@@ -35,10 +30,10 @@ _WANTED = (
     _column("last_maintained", "date"),
     _column("crew", "text"),
     _column("work_hours", "number"),
-    # A bare "Duration" or "Work" may mean much else, so only the field's own name is taken.
-    Wanted("duration_days", "number", ("duration in days",)),
-    Wanted("work", "text", is_literal=True),
-    Wanted("exclusion", "text", is_literal=True),
+    # A bare "Duration" may be in hours, so it gets only a warning.
+    replace(_column("duration_days", "number", "duration"), hint="duration"),
+    replace(_column("work", "text"), is_incidental=True),
+    replace(_column("exclusion", "text"), hint="standby"),
     _column("group", "text"),
     replace(_column("max_interval_days", "number", "max_interval"), hint="statutory"),
     _column("min_interval_days", "number", "min_interval"),
@@ -84,4 +79,5 @@ def columns_for(fields: Fields) -> list[Wanted]:
             replace(want, is_literal=True, headings=want.headings * (want.field == "retired_on"))
             for want in _WITH_HISTORY
         ]
-    return [*wanted, *_LABELS, *factor_columns(fields)]
+    crews = crew_columns(ids_listed(fields.get("crews")))
+    return [*wanted, *_LABELS, *factor_columns(fields), *crews]

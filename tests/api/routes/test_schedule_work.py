@@ -196,7 +196,7 @@ def test_a_register_gives_durations_trades_and_standby_pairs(client):
     ]
 
 
-@pytest.mark.parametrize("cell", ["overhaul", '"Fitters: 2, crew 2: 1"', "riggers: 2"])
+@pytest.mark.parametrize("cell", ["overhaul", '"Fitters: 2 x 4"', "riggers: 2"])
 def test_a_cell_of_trades_that_cannot_be_read_is_named(client, cell):
     reply = uploaded(client, "1,,", f"1,{cell},")
     assert reply.status_code == 422

@@ -72,6 +72,8 @@ class OwnRules:
             self._days[row, ~allowed_days(problem, asset, [WINDOWS])] = Hold.WINDOW
         if asset.windows or asset.duration_days > 1 or asset.age_days < 0 or asset.retired_day:
             self._days[row, ~allowed_days(problem, asset, [INSTALLED, RETIRED])] = Hold.CALENDAR
+        if asset.id in problem.under_way:
+            self._days[row, problem.days_left(asset.id)] = Hold.SPACING
         for crew, hours in asset.trades:
             if hours and problem.crews[crew].varies:
                 self._workable[row] &= problem.crew_hours[crew] > 0
