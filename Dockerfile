@@ -6,6 +6,7 @@ COPY pyproject.toml uv.lock README.md ./
 RUN uv sync --frozen --no-dev --no-install-project
 COPY alembic alembic
 COPY examples examples
+COPY docs docs
 COPY app app
 RUN uv sync --frozen --no-dev --no-editable
 

@@ -1,4 +1,4 @@
-"""The files of the home page and of the example plant, by name. No other name is served."""
+"""The files of the page, the example plant and the planner's manual. No other name is served."""
 
 from functools import cache
 from pathlib import Path
@@ -28,3 +28,10 @@ def page_files() -> dict[str, Path]:
 def example_files() -> dict[str, Path]:
     """The wheel carries them inside the package. A checkout has them at its top."""
     return _files_in(_PACKAGE / "examples") or _files_in(_PACKAGE.parents[1] / "examples")
+
+
+@cache
+def manual_files() -> dict[str, Path]:
+    """As with the examples. pyproject.toml and the Dockerfile list them too."""
+    folder = _PACKAGE / "docs" if (_PACKAGE / "docs").is_dir() else _PACKAGE.parents[1] / "docs"
+    return {name: folder / name for name in ("planners-guide.md", "glossary.md")}

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -18,7 +19,16 @@ def test_the_example_plant_is_the_one_in_the_checkout(client):
     assert client.get("/examples/orders.csv").content == (EXAMPLES / "orders.csv").read_bytes()
 
 
-@pytest.mark.parametrize("path", ["/home/none.js", "/home/..%2Fhome.py", "/examples/make_plant.py"])
+@pytest.mark.parametrize("name", ["planners-guide.md", "glossary.md"])
+def test_the_planners_manual_is_served_with_all_that_it_links_to(client, name):
+    page = client.get(f"/home/manual/{name}")
+    assert "<table>" in page.text
+    links = re.findall(r'(?:href|src)="(?!data:)([^"]+)"', page.text)
+    assert len(links) > 2
+    assert [link for link in links if not client.get(page.url.join(link)).is_success] == []
+
+
+@pytest.mark.parametrize("path", ["/home/none.js", "/home/manual/api.md", "/home/..%2Fhome.py", "/examples/make_plant.py"])
 def test_no_other_file_is_served(client, path):
     reply = client.get(path)
     assert (reply.status_code, reply.headers["content-type"]) == (404, "application/problem+json")

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from fastapi import APIRouter, HTTPException
-from fastapi.responses import FileResponse
+from fastapi.responses import FileResponse, HTMLResponse
 
-from app.web.files import MEDIA_TYPES, example_files, page_files
+from app.web.files import MEDIA_TYPES, example_files, manual_files, page_files
+from app.web.manual import manual_page
 
 router = APIRouter(include_in_schema=False)
 
@@ -29,6 +30,13 @@ def _send(file: Path | None) -> FileResponse:
 @router.api_route("/", methods=["GET", "HEAD"])
 async def home_page() -> FileResponse:
     return _send(page_files()["index.html"])
+
+
+@router.get("/home/manual/{name}")
+def manual(name: str) -> HTMLResponse:
+    if name not in manual_files():
+        raise HTTPException(404, "No such page.")
+    return HTMLResponse(manual_page(name), headers=_HEADERS)
 
 
 @router.get("/home/{name:path}")

@@ -5,7 +5,11 @@ import { errorText, problemOf } from "./shell/errors.js";
 
 /** @type {[RegExp, () => Promise<View>][]} */
 const ROUTES = [
-  [/^(?:new)?$/, async () => (await import("./setup/view.js")).newPlan],
+  [/^$/, async () => (await import("./plans/list.js")).start],
+  [/^plans$/, async () => (await import("./plans/list.js")).planList],
+  [/^plans\/([^/]+)$/, async () => (await import("./plans/plan.js")).planView],
+  [/^compare\/([^/]+)$/, async () => (await import("./plans/compare.js")).comparison],
+  [/^new$/, async () => (await import("./setup/view.js")).newPlan],
   [/^engineer(?:\/(.*))?$/, async () => (await import("./engineer/view.js")).engineering],
 ];
 

@@ -9,6 +9,7 @@ import { byId, el } from "./dom.js";
 export function openDialog(title, ...content) {
   const close = el("button", { class: "quiet", onclick: () => dialog.close() }, "Close");
   const heading = el("h2", { id: "dialog-title", tabindex: -1, autofocus: true }, title);
+  /** @type {HTMLDialogElement} */
   const dialog = el(
     "dialog",
     { "aria-labelledby": heading.id, onclose: () => dialog.remove() },

@@ -1,0 +1,49 @@
+// What a replan has changed.
+
+import { el } from "../shell/dom.js";
+import { counted, daysBetween, dayText, money, number } from "../shell/format.js";
+import { pagedTable } from "../shell/paging.js";
+
+/** @param {Api<"PlanChange">} change */
+const firstDayOf = ({ from_date, to_date }) => [from_date, to_date].filter(Boolean).sort()[0] ?? "";
+
+/** @param {Api<"PlanChange">} change */
+function wordsFor({ from_date, to_date }) {
+  if (!from_date || !to_date) return to_date ? "Added" : "Dropped";
+  const days = daysBetween(from_date, to_date);
+  return `${counted(Math.abs(days), "day")} ${days > 0 ? "later" : "earlier"}`;
+}
+
+/** @param {import("../board/work.js").Work} work */
+export function changesOf({ job, result: { changes, cost_of_stability }, assets }) {
+  if (!changes) return null;
+  const added = changes.filter((change) => !change.from_date).length;
+  const dropped = changes.filter((change) => !change.to_date).length;
+  const moved = changes.length - added - dropped;
+  const counts = `${number(moved)} moved, ${number(added)} added, ${number(dropped)} dropped`;
+  const soonest = changes.toSorted((a, b) => firstDayOf(a).localeCompare(firstDayOf(b)));
+  const stability = money(cost_of_stability ?? 0);
+  return el(
+    "details",
+    { class: "card changes", open: changes.length > 0 },
+    el("summary", {}, `Changes from the plan before: ${changes.length ? counts : "none"}`),
+    el(
+      "p",
+      {},
+      stability !== "0" && `Keeping other jobs on their dates costs ${stability}. `,
+      job.based_on && el("a", { href: `#/plans/${job.based_on}` }, "Open the plan before"),
+    ),
+    changes.length > 0 &&
+      pagedTable(
+        ["Asset", "Change", "Was on", "Now on"],
+        soonest,
+        (change) => [
+          [change.asset_id, el("small", {}, assets.get(change.asset_id)?.description)],
+          wordsFor(change),
+          change.from_date && dayText(change.from_date),
+          change.to_date && dayText(change.to_date),
+        ],
+        8,
+      ),
+  );
+}

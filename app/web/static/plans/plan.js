@@ -1,0 +1,104 @@
+// One plan: its progress, why it failed, or its figures and its board.
+
+import { boardOf } from "../board/board.js";
+import { loadWork } from "../board/work.js";
+import { call } from "../shell/api.js";
+import { actionButton } from "../shell/button.js";
+import { el, fill } from "../shell/dom.js";
+import { errorText, plain, showProblem } from "../shell/errors.js";
+import { counted } from "../shell/format.js";
+import { readPatiently } from "../shell/polling.js";
+import { changesOf } from "./changes.js";
+import { checkOf } from "./check.js";
+import { isOpen, nameOf, pathOf, periodOf, rename, stateOf } from "./jobs.js";
+import { summaryOf } from "./summary.js";
+
+/**
+ * Shows the progress in `body` until the job has ended, and gives it then.
+ * @param {Api<"Job">} job
+ * @param {HTMLElement} body
+ * @param {AbortSignal} signal
+ */
+async function ended(job, body, signal) {
+  if (!isOpen(job)) return job;
+  const state = el("p", { role: "status" });
+  const progress = el("progress", { "aria-label": "Progress" });
+  const notice = el("div");
+  const stop = () => call(`${pathOf(job.id)}/cancel`, { method: "POST" });
+  const note = "The first plan after an install waits about a minute while the solver is set up.";
+  fill(
+    body,
+    el(
+      "section",
+      { class: "card" },
+      state,
+      progress,
+      el("p", { class: "note" }, `You may leave this page: the planning goes on. ${note}`),
+      el("p", { class: "actions" }, actionButton("Stop, and keep the best plan so far", stop)),
+      notice,
+    ),
+  );
+  while (isOpen(job) && !signal.aborted) {
+    if (state.textContent !== stateOf(job)) state.textContent = stateOf(job);
+    progress.value = job.progress;
+    job = await readPatiently(`${pathOf(job.id)}?wait=1`, notice, signal);
+  }
+  return job;
+}
+
+/** @param {Api<"Job">} job */
+function failureOf({ id, error }) {
+  const remedies = (error?.remedies ?? []).map(({ message }) => el("li", {}, plain(message)));
+  return el(
+    "section",
+    { class: "card" },
+    el("h2", {}, "There is no plan"),
+    errorText(error?.detail ?? ""),
+    remedies.length > 0 && [el("p", {}, "Any one of these would help:"), el("ul", {}, remedies)],
+    el(
+      "p",
+      { class: "actions" },
+      el("a", { class: "button", href: `#/plans/${id}/copy` }, "Change the settings and try again"),
+    ),
+  );
+}
+
+/** @type {View} */
+export async function planView(root, { parts: [id = ""], query, signal }) {
+  /** @type {Api<"Job">} */
+  const first = await readPatiently(pathOf(id), root, signal);
+  const heading = el("h1", {}, nameOf(first));
+  const renamed = () => fill(heading, nameOf(first));
+  const body = el("div");
+  root.append(
+    el(
+      "div",
+      { class: "plan-title" },
+      heading,
+      el("span", { class: "note" }, `${periodOf(first)} · ${counted(first.asset_count, "asset")}`),
+      actionButton("Rename", () => rename(first, renamed), { class: "link" }),
+    ),
+    body,
+  );
+
+  async function show() {
+    const job = await ended(first, body, signal);
+    if (signal.aborted) return;
+    const other = query.get("compare");
+    if (job.has_plan && other) {
+      /** @type {Api<"Job"> | null} */
+      const base = await readPatiently(pathOf(other), body, signal).catch(() => null);
+      if (base?.has_plan) return location.replace(`#/compare/${other},${id}`);
+    }
+    const hadFocus = body.contains(document.activeElement);
+    if (job.has_plan) {
+      fill(body, el("p", { role: "status" }, "Opening the plan…"));
+      const work = await loadWork(job);
+      const board = boardOf(work, () => nameOf(first), query, signal);
+      fill(body, summaryOf(work), changesOf(work), board, checkOf(work));
+    } else fill(body, failureOf(job));
+    if (hadFocus) heading.focus();
+  }
+
+  show().catch((problem) => showProblem(problem, fill(body)));
+}
