@@ -65,6 +65,16 @@ const REASONS = {
   shared_stop: "It shares a stop with other work, which saves the cost of another.",
   crew: "Its crew has no room on the days that would be cheaper.",
   freeze: "It lies in the frozen days, in which the plan before is kept.",
+  calendar: "The plant is closed on the days that would be cheaper.",
+  window: "The days that would be cheaper are outside the times when this asset can be served.",
+  spacing: "The days that would be cheaper are too near another of its services.",
+  exclusion: "Its standby is down on the days that would be cheaper.",
+  daily_limit: "The days that would be cheaper already have as many jobs as are allowed.",
+  budget: "The budget has no room on the days that would be cheaper.",
+  records: "Another day looks cheaper, but your records do not support so large a change.",
+  previous_plan: "It stays as in the plan before: a move would save too little to be worth it.",
+  risk: "A cheaper day would make a very costly year more likely.",
+  none: "Nothing holds it here. Another day may be cheaper: try one below.",
 };
 
 /** @param {Service} service Why the plan put it on its date, and how freely it can move. */
@@ -76,7 +86,7 @@ export function explanationOf({ details }) {
     REASONS[reason],
     earliest === latest
       ? "By itself it cannot move cheaply."
-      : `By itself it can move between ${room} for under 1% of this asset's cost.`,
+      : `By itself it can move to any working day between ${room}, for under 1% of what this asset costs.`,
     ...(week_later_cost == null
       ? []
       : [`A week later costs ${differenceText(week_later_cost)} this date.`]),

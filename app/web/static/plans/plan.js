@@ -5,7 +5,7 @@ import { loadWork } from "../board/work.js";
 import { call } from "../shell/api.js";
 import { actionButton } from "../shell/button.js";
 import { el, fill } from "../shell/dom.js";
-import { errorText, plain, showProblem } from "../shell/errors.js";
+import { errorText, plain, showProblem, warningList } from "../shell/errors.js";
 import { counted } from "../shell/format.js";
 import { readPatiently } from "../shell/polling.js";
 import { changesOf } from "./changes.js";
@@ -25,7 +25,7 @@ async function ended(job, body, signal) {
   const progress = el("progress", { "aria-label": "Progress" });
   const notice = el("div");
   const stop = () => call(`${pathOf(job.id)}/cancel`, { method: "POST" });
-  const note = "The first plan after an install waits about a minute while the solver is set up.";
+  const warnings = el("div");
   fill(
     body,
     el(
@@ -33,13 +33,15 @@ async function ended(job, body, signal) {
       { class: "card" },
       state,
       progress,
-      el("p", { class: "note" }, `You may leave this page: the planning goes on. ${note}`),
+      el("p", { class: "note" }, "You may leave this page: the planning goes on."),
       el("p", { class: "actions" }, actionButton("Stop, and keep the best plan so far", stop)),
       notice,
+      warnings,
     ),
   );
   while (isOpen(job) && !signal.aborted) {
     if (state.textContent !== stateOf(job)) state.textContent = stateOf(job);
+    fill(warnings, warningList(job.warnings));
     progress.value = job.progress;
     job = await readPatiently(`${pathOf(job.id)}?wait=1`, notice, signal);
   }
