@@ -28,7 +28,10 @@ def test_the_planners_manual_is_served_with_all_that_it_links_to(client, name):
     assert [link for link in links if not client.get(page.url.join(link)).is_success] == []
 
 
-@pytest.mark.parametrize("path", ["/home/none.js", "/home/manual/api.md", "/home/..%2Fhome.py", "/examples/make_plant.py"])
+@pytest.mark.parametrize(
+    "path",
+    ["/home/none.js", "/home/manual/api.md", "/home/..%2Fhome.py", "/examples/make_plant.py"],
+)
 def test_no_other_file_is_served(client, path):
     reply = client.get(path)
     assert (reply.status_code, reply.headers["content-type"]) == (404, "application/problem+json")

@@ -32,6 +32,7 @@ export function boardOf(work, planName, query, signal) {
     query.get("crew") ?? "all",
   );
   const crews = () => crewIds.filter((_, at) => ["all", `${at}`].includes(crewChoice.value));
+  /** @type {HTMLSelectElement} */
   const weekChoice = el("select", { onchange: () => go(weekChoice.value) });
   const [strip, grid] = [el("div"), el("div", { class: "scroll" })];
   const status = el("p", { role: "status", class: "news" });
