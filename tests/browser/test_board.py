@@ -136,3 +136,13 @@ def test_a_crowded_week_draws_its_jobs_only_on_request(page, client):
     press(open_job(page, "239"), "Mark as done")
     expect(job_card(page, "239")).to_be_focused()
     expect(page.locator(".job")).to_have_count(20)
+
+
+def test_a_long_job_of_the_plan_before_still_takes_its_crew(page, client, job):
+    press(open_job(page, "ポンプ"), "Mark as done")
+    expect(page.locator(".job.done")).to_have_count(1)
+    page.goto(f"/#/plans/{planned(client, {'based_on': job, 'start_date': '2030-01-14'})}")
+    expect(cell(page, "=Electricians", 0)).to_have_text(
+        re.compile("3 of 8 hポンプ.*Day 2 of 2Begun before this plan")
+    )
+    expect(open_job(page, "ポンプ").get_by_role("button")).to_have_text(["Close"])

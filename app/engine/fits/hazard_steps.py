@@ -14,7 +14,6 @@ from app.engine.arrays import Floats
 _MOST_SPANS = 12
 
 
-
 class HazardStep(NamedTuple):
     start: float
     end: float
@@ -35,7 +34,7 @@ def hazard_steps(
         return ()
     ages, total = time[usable], -np.log(survival[usable])
     variance = (spread[usable] * total) ** 2
-    most = min(failures**0.5,  _MOST_SPANS)
+    most = min(failures**0.5, _MOST_SPANS)
     if np.isfinite(variance).all():
         steps = np.diff(total, prepend=0) ** 2 / np.maximum(np.diff(variance, prepend=0), 1e-300)
         seen = np.cumsum(np.minimum(steps, failures))

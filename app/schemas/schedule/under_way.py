@@ -12,7 +12,7 @@ from app.schemas.schedule.request import ScheduleRequest
 
 def with_work_under_way(problem: Problem, request: ScheduleRequest) -> Problem:
     """Only those that the asset or its records confirm. `problem` has the ages from both."""
-    unfinished, confirmed = _unfinished(request), {}
+    unfinished, confirmed = unfinished_services(request), {}
     for asset, given in zip(problem.assets, request.assets, strict=True):
         for began, days in unfinished.get(asset.id, {}).items():
             ago = (request.start_date - began).days
@@ -28,7 +28,7 @@ def under_way_notices(problem: Problem, request: ScheduleRequest) -> Iterator[No
         "A service of previous_plan would still be under way at start_date, but neither "
         "last_maintained nor the history says that it began on its date. No crew, exclusion or "
         "daily limit is kept free for the rest of it, for",
-        [name for name in _unfinished(request) if name not in problem.under_way],
+        [name for name in unfinished_services(request) if name not in problem.under_way],
     )
     yield from notice_about(
         "work_carried_over",
@@ -38,7 +38,7 @@ def under_way_notices(problem: Problem, request: ScheduleRequest) -> Iterator[No
     )
 
 
-def _unfinished(request: ScheduleRequest) -> dict[str, dict[date, int]]:
+def unfinished_services(request: ScheduleRequest) -> dict[str, dict[date, int]]:
     """By asset and the date on which a service was to begin, the open days that it has left."""
     start, lengths = request.start_date, {a.id: a.duration_days for a in request.assets}
     past = [

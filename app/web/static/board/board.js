@@ -95,7 +95,8 @@ export function boardOf(work, planName, query, signal) {
   }
 
   async function markWeekDone() {
-    const due = servicesIn(work, monday, crews()).filter((service) => !service.mark?.done_on);
+    const shown = servicesIn(work, monday, crews());
+    const due = shown.filter((service) => !service.mark?.done_on && !service.carried);
     if (!due.length) throw { detail: "No job of this week is open." };
     const jobs = counted(due.length, "job");
     if (!confirm(`Mark ${jobs} as done, each on its date?`)) return;

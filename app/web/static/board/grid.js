@@ -39,7 +39,8 @@ export function gridOf(work, monday, crews, unfolded, open) {
     const { asset } = service;
     const { kind, text } = stateOf(service);
     const hours = asset.work.find((trade) => trade.crew === crew)?.hours;
-    const part = `Day ${service.days.indexOf(day) + 1} of ${asset.duration_days}`;
+    const begun = service.carried ? asset.duration_days - service.days.length : 0;
+    const part = `Day ${begun + service.days.indexOf(day) + 1} of ${asset.duration_days}`;
     const card = el(
       "button",
       {

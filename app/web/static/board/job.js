@@ -189,9 +189,11 @@ export function openJob(work, service, onSaved, moveTo) {
   const dialog = openDialog(
     `Service of ${service.asset.id}`,
     factsOf(service),
-    el("h3", {}, `Why ${dayText(service.planned)}?`),
-    el("p", { class: "why" }, explanationOf(service).join(" ")),
-    !service.mark?.done_on && moveForm(work, service, save, moveTo),
-    doneForm(work, service, save),
+    !service.carried && [
+      el("h3", {}, `Why ${dayText(service.planned)}?`),
+      el("p", { class: "why" }, explanationOf(service).join(" ")),
+      !service.mark?.done_on && moveForm(work, service, save, moveTo),
+      doneForm(work, service, save),
+    ],
   );
 }

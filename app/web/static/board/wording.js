@@ -28,7 +28,8 @@ export function differenceText(extra) {
 }
 
 /** @param {Service} service */
-export function stateOf({ mark, change, days }) {
+export function stateOf({ mark, change, days, carried }) {
+  if (carried) return { kind: "done", text: "Begun before this plan" };
   if (mark?.done_on) return { kind: "done", text: "Done" };
   if ((days.at(-1) ?? "") < today()) return { kind: "late", text: "Past, not marked done" };
   if (mark?.moved_to) return { kind: "moved", text: "Moved by you" };

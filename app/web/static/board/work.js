@@ -8,11 +8,12 @@ import { addDays } from "../shell/format.js";
  * @typedef {object} Service
  * @property {Api<"BoardAsset">} asset
  * @property {string} planned its date in the result, by which the API knows it
- * @property {Api<"PlannedService"> | undefined} details which old plans lack
- * @property {Api<"PlanChange"> | undefined} change
- * @property {Api<"ServiceMark"> | undefined} mark
+ * @property {Api<"PlannedService">} [details] which old plans lack
+ * @property {Api<"PlanChange">} [change]
+ * @property {Api<"ServiceMark">} [mark]
  * @property {string} date
  * @property {string[]} days
+ * @property {boolean} [carried] it began before this plan, and can no longer be marked
  */
 
 /** @typedef {Awaited<ReturnType<typeof loadWork>>} Work */
@@ -40,6 +41,8 @@ export async function loadWork(job) {
     read(`${path}/marks`),
   ]);
   const assets = new Map(board.assets.map((asset) => [asset.id, asset]));
+  /** @param {string} id */
+  const assetOf = (id) => /** @type {Api<"BoardAsset">} */ (assets.get(id));
   const open = new Map(board.open_dates.map((day, index) => [day, index]));
   const crews = new Map(board.crews.map((crew) => [crew.id, crew.hours]));
   const changes = new Map(
@@ -48,11 +51,17 @@ export async function loadWork(job) {
 
   /** @type {Service[]} */
   const services = result.plan.flatMap(({ asset_id, dates, services }) => {
-    const asset = /** @type {Api<"BoardAsset">} */ (assets.get(asset_id));
+    const asset = assetOf(asset_id);
     return dates.map((planned, index) => {
       const [details, change] = [services?.[index], changes.get(keyOf(asset_id, planned))];
-      return { asset, planned, details, change, mark: undefined, date: planned, days: [] };
+      return { asset, planned, details, change, date: planned, days: [] };
     });
+  });
+
+  /** @type {Service[]} */
+  const carried = board.under_way.map(({ asset_id, began_on: date, days_left }) => {
+    const [asset, days] = [assetOf(asset_id), board.open_dates.slice(0, days_left)];
+    return { asset, planned: date, date, days, carried: true };
   });
 
   /** @type {Map<string, Service[]>} */
@@ -76,6 +85,8 @@ export async function loadWork(job) {
         service.date = date;
         service.days = daysOf(service);
       }
+    }
+    for (const service of [...carried, ...services]) {
       for (const day of service.days) byDay.get(day)?.push(service) ?? byDay.set(day, [service]);
     }
   }
