@@ -5,11 +5,15 @@ import re
 from app.reports.text import number
 
 _WORDS = {
+    "added_orders": "added orders",
+    "age_days": "age",
+    "age_usage": "age in use",
     "as_of": "end of the records",
     "asset_class": "class",
     "asset_id": "asset id",
     "change_cost": "cost of a change",
     "class_costs": "class's costs",
+    "class_defaults": "class's rules",
     "current_interval_days": "current interval",
     "default_failure_cost": "usual cost of a failure",
     "default_preventive_cost": "usual cost of a service",
@@ -31,12 +35,15 @@ _WORDS = {
     "preventive_cost": "service cost",
     "previous_plan": "previous plan",
     "records_from": "start of the records",
+    "remaining_life": "remaining life",
     "retired_on": "retirement date",
     "service_level": "service level",
     "start_date": "start date",
     "time_limit_seconds": "search time",
     "upper_limit": "budget",
+    "usage_per_day": "daily use",
     "work_hours": "work time",
+    "working_weekdays": "working days",
 }
 # Only known names and those in backticks, since an asset's id may have underscores too.
 _FIELD = re.compile(

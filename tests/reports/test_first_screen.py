@@ -63,6 +63,13 @@ def test_the_classes_that_save_most_come_first_and_none_is_lost():
     assert "Past the statutory interval: P_1." in page.sections["warnings"]
 
 
+def test_the_jobs_name_is_the_title_and_stays_text():
+    request, result = empty()
+    html = Page(request.model_copy(update={"name": "<b>May</b>"}), result).html
+    assert "<h1>&lt;b&gt;May&lt;/b&gt;</h1>" in html
+    assert "<title>&lt;b&gt;May" in html
+
+
 def test_without_records_the_plan_shows_the_age_at_which_it_serves():
     fixed = {"asset_class": "fan", "min_interval_days": 30, "current_interval_days": 200}
     assets = [

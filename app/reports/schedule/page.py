@@ -28,6 +28,7 @@ _SOLVER_WARNINGS = {
     "risk_approximated",
     "simulations_reduced",
     "spares_approximated",
+    "stability_cost_unsettled",
     "time_limit_exceeded",
 }
 
@@ -93,7 +94,6 @@ def write_page(job_id: str, request: ScheduleRequest, result: ScheduleResult) ->
     advised, lanes = classes.advised(result), timeline.lanes(request, planned, days)
     page = _TEMPLATES.get_template("report.html").render(
         job_id=job_id,
-        name=None,
         request=request,
         result=result,
         days=days,
