@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 
-from app.reports.text import visible
+from app.reports.text import number, visible
 
 # From Okabe and Ito's palette for colour-blind readers. Each use adds a dash, marker or hatch.
 BLUE, PALE_BLUE, ORANGE, GREEN = "#0072b2", "#b5d7ec", "#d55e00", "#007a5a"
@@ -55,6 +55,7 @@ mpl.rcParams.update(_STYLE)
 # The font here only measures the text.
 warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from font", UserWarning)
 
+_TICK_LETTERS = 38  # that fit under a plot
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _GROUP_ID = re.compile(r'<g id="[^"]*"')
 _TAG = re.compile(r"<[^>]*>")
@@ -70,9 +71,22 @@ class _PlainTicks(Formatter):
 
 def _in_full(value: float) -> str:
     """Beyond these sizes, the zeros would crowd out the plot."""
-    if value and not 1e-9 <= abs(value) < 1e12:
+    if value and not 1e-13 <= abs(value) < 1e15:
         return f"{value:.12g}"
     return format(Decimal(f"{value or 0:.12g}"), ",f")
+
+
+class _RoomyTicks(MaxNLocator):
+    """Fewer ticks where their labels are long, so that those side by side do not collide."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        for bins in (6, 4, 3, 2):
+            self.set_params(nbins=bins)
+            ticks = super().tick_values(vmin, vmax)
+            labels = [_in_full(tick) for tick in ticks if vmin <= tick <= vmax]
+            if len(labels) * max(map(len, labels), default=0) <= _TICK_LETTERS:
+                break
+        return ticks
 
 
 def new_figure(width: float, height: float, top: float = 1) -> Figure:
@@ -83,9 +97,15 @@ def new_figure(width: float, height: float, top: float = 1) -> Figure:
 
 def label_axes(axes: Axes, x: str, y: str) -> None:
     axes.set(xlabel=x, ylabel=y)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
+    for axis, locator in ((axes.xaxis, _RoomyTicks), (axes.yaxis, MaxNLocator)):
+        axis.set_major_locator(locator(6, steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(_PlainTicks())
+
+
+def mark_cut(axes: Axes, reach: float | None) -> None:
+    """Says that the records go on beyond the right edge, and how far."""
+    label = "The records go on" + (f" to {number(reach)}" if reach else "") + ", off the chart"
+    axes.plot(1, 0, ">", color=INK, label=label, transform=axes.transAxes, clip_on=False)
 
 
 def count_on(axis: Axis) -> None:

@@ -1,5 +1,6 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -220,3 +221,21 @@ def test_the_failures_are_not_squeezed_against_an_edge(observations):
     ages = np.quantile([row["time"] for row in observations], [0.1, 0.9])
     left, right = (axes.transData - axes.transAxes).transform(np.c_[ages, ages])[:, 0]
     assert 0 < left < left + 0.15 < right < 1
+
+
+def test_one_long_record_does_not_squeeze_the_others(client):
+    events = [*example("fits/repairs")["events"], {"asset_id": "z", "time": 50_000, "kind": "end"}]
+    assert "go on to 50,000, off the chart" in chart(client, "fits/repairs", events=events)
+    long = [{"asset_id": "z", "time": time, "level": 0.03 * time} for time in (0, 9000)]
+    readings = example("fits/degradation")["readings"] + long
+    assert "go on to 9,000, off the chart" in chart(client, "fits/degradation", readings=readings)
+
+
+def test_long_tick_labels_do_not_collide():
+    axes = new_figure(4.8, 3).add_subplot()
+    CostCurve("age", [(1e6, 5), (1e7, 4), (2.9e7, 5)], 1e7, 4, {"never": 6}, None, None).draw(
+        axes, ""
+    )
+    axes.figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in axes.get_xticklabels()]
+    assert all(left.x1 < right.x0 for left, right in pairwise(boxes))

@@ -21,6 +21,7 @@ from app.reports.drawing import (
     PALE_BLUE,
     label_axes,
     logarithmic,
+    mark_cut,
     percent_on,
 )
 from app.reports.text import number, percent
@@ -131,13 +132,7 @@ class LifePlots:
             end = time[-1] + reach / 30 if time[-1] < last + reach else last + reach / 8
             ages = np.linspace(start, end, 200)
         if time[-1] > ages[-1]:
-            label = (
-                "The records go on"
-                if self.is_shared
-                else f"The records go on to {number(time[-1])}"
-            )
-            place: dict[str, Any] = {"transform": axes.transAxes, "clip_on": False}
-            axes.plot(1, 0, ">", color=INK, label=f"{label}, off the chart", **place)
+            mark_cut(axes, None if self.is_shared else time[-1])
         axes.set_xlim(ages[0], ages[-1])
         return ages
 

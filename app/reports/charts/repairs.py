@@ -5,10 +5,11 @@ from matplotlib.axes import Axes
 
 from app.reports.charts.frame import TIME, Chart, Plot
 from app.reports.charts.lifetime import parameters_of
-from app.reports.drawing import INK, ORANGE, label_axes
+from app.reports.drawing import INK, ORANGE, label_axes, mark_cut
 from app.reports.text import counted, percent
 from app.schemas import fits
 
+_FARTHEST = 2  # times the last failure's time
 _REPAIR_MODELS = {
     "renewal": "A repair makes the asset as new",
     "minimal_repair": "A repair removes no wear",
@@ -21,6 +22,11 @@ def repairs_chart(request: fits.RepairsFitRequest, answer: fits.RepairsFitAnswer
     def draw(axes: Axes) -> None:
         rows = [(point.time, point.observed, point.fitted) for point in answer.cumulative_failures]
         time, observed, fitted = np.array([(0, 0, 0), *rows], np.float64).T
+        # One asset that was watched long after the last failure would press the curve into an L.
+        kept = time <= _FARTHEST * time[np.argmax(observed)]
+        if not kept.all():
+            mark_cut(axes, time[-1])
+        time, observed, fitted = time[kept], observed[kept], fitted[kept]
         axes.step(time, observed, where="post", color=INK, linewidth=1.3, label="The records")
         axes.plot(time, fitted, "--", color=ORANGE, label="The fit, for the same histories")
         label_axes(axes, f"Time since new or renewed {TIME}", "Failures per asset so far")

@@ -27,6 +27,8 @@ def storeroom_chart(request: ReorderRequest, answer: ReorderAnswer) -> Chart:
 def _draw(axes: Axes, answer: ReorderAnswer, is_priced: bool) -> None:
     values = [point.stock_value for point in answer.curve]
     fills = [point.fill_rate for point in answer.curve]
+    if answer.stock_value > max(values, default=0):
+        values, fills = [*values, answer.stock_value], [*fills, answer.fill_rate]
     axes.plot(values, fills, color=BLUE, label="The best storerooms")
     marks = [("Advised", answer.stock_value, answer.fill_rate, GREEN, "o")]
     if answer.compared_stock_value is not None and answer.compared_fill_rate is not None:

@@ -10,11 +10,12 @@ from scipy import special
 from app.engine.arrays import Floats
 from app.reports.charts.frame import TIME, Chart, Plot
 from app.reports.charts.lifetime import parameters_of
-from app.reports.drawing import BLUE, GREY, ORANGE, PALE_BLUE, label_axes
+from app.reports.drawing import BLUE, GREY, ORANGE, PALE_BLUE, label_axes, mark_cut
 from app.reports.text import counted, number, percent
 from app.schemas import fits
 from app.schemas.spare_stock import DegradationSpec
 
+_FARTHEST = 4  # times the length of nine records in ten
 _MAX_PATHS = 60
 _MAX_READINGS = 200  # of one path
 
@@ -66,11 +67,16 @@ def degradation_chart(
 def _draw(
     axes: Axes, paths: list[Floats], answer: fits.DegradationFitAnswer, confidence: float
 ) -> None:
-    for time, level in paths:
+    lengths = [path[0][-1] for path in paths]
+    end = min(max(lengths), _FARTHEST * np.quantile(lengths, 0.9, method="lower"))
+    for whole in paths:
+        time, level = whole[:, whole[0] <= end]
         marker = "." if len(time) * len(paths) <= 1000 else ""
         axes.plot(time, level, color=GREY, linewidth=0.7, marker=marker)
     axes.lines[0].set_label("A part's readings")
-    time = np.linspace(0, max(path[0][-1] for path in paths), 200)
+    if end < max(lengths):
+        mark_cut(axes, max(lengths))
+    time = np.linspace(0, end, 200)
     tail = (1 - confidence) / 2
     low, high = (_wear_quantile(answer.degradation, time, chance) for chance in (tail, 1 - tail))
     axes.plot(time, answer.mean_rate * time, "--", color=ORANGE, label="The fit's mean")
