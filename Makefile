@@ -20,7 +20,7 @@ SLOW := browser test_against_brute_force.py test_age_reduction.py test_batches.p
 	test_known_demand.py test_lives.py test_long_closures.py test_long_run.py test_mixes.py \
 	test_page.py test_paper_experiment.py test_pooled.py test_reader.py test_remedies.py \
 	test_routes.py test_search.py test_service.py test_solve.py test_turns.py test_tutorial.py \
-	test_upper_limit.py
+	test_upper_limit.py test_moves.py
 
 .PHONY: run test test-system test-quick lint lint-page bench openapi check-install dev
 

@@ -17,6 +17,7 @@ ALL = (
     "job_faults",
     "plant_rules",
     "real_work",
+    "moves",
 )
 
 if __name__ == "__main__":

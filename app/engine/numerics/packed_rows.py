@@ -34,8 +34,8 @@ class PackedRows(NamedTuple):
 
 
 def packed(rows: Floats, scales: Floats | float) -> PackedRows:
-    """For values from 0 up. Each is kept to 1e-11 of its row's scale, or of the row if smaller."""
-    largest = rows.max(axis=1)
+    """Each value is kept to 1e-11 of its row's scale, or of the row if smaller."""
+    largest = np.maximum(rows.max(axis=1), -rows.min(axis=1))
     steps = np.maximum(np.minimum(largest, scales) * _STEP, largest * _FINEST + 1e-300)
     small, large = np.empty(rows.shape, dtype=np.int8), []
     counts = np.empty(len(rows), dtype=np.int64)

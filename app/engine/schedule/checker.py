@@ -137,13 +137,14 @@ class _Checker:
         self.inexcusable: set[int] = set()
         self._problem = problem
         self._fleet = list(enumerate(zip(problem.assets, plan, strict=True)))
+        self._judged = [self._fleet[booked_last[0]]] if booked_last else self._fleet
         self._open: list[bool] = problem.open_days.tolist()
         closures = problem.closure_days
         self._closed = [False] * problem.horizon_days if closures is None else closures.tolist()
 
     def violations(self) -> Iterator[Violation]:
         yield from self.lasting_violations()
-        for index, (asset, days) in self._fleet:
+        for index, (asset, days) in self._judged:
             for day in set(asset.pinned_days).difference(days):
                 yield Violation(day, index, "pinned_dates", "This pinned service is missing.")
             if asset.max_interval_days is not None:
@@ -154,7 +155,7 @@ class _Checker:
     def lasting_violations(self) -> Iterator[Violation]:
         if self._problem.shares_resources:
             yield from self._capacity()
-        for index, (asset, days) in self._fleet:
+        for index, (asset, days) in self._judged:
             before, busy_until = -asset.days_since_service, max(self._rest(asset.id), default=-1)
             for day in days:
                 for rule, message in self._calendar(asset, day):

@@ -8,7 +8,7 @@ from app.engine.schedule.options import Options, Stream
 from app.engine.schedule.problem import Budget, IntervalCosts, Monitor, Outcome, Plan, Problem
 from app.engine.schedule.search import memetic_search
 
-_WRITING_SECONDS_PER_ASSET = 1e-4
+_WRITING_SECONDS_PER_ASSET = 1.8e-4
 _SPARES_SECONDS_PER_ASSET_YEAR = 1e-3
 _SHARE_FOR_A_FIRST_PLAN = 0.25  # of the limit, even where less is left
 

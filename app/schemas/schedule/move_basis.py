@@ -38,7 +38,7 @@ def pack_basis(problem: Problem, plan: Plan, costing: Costing) -> bytes:
         "format": np.frombuffer(_FORMAT, np.uint8),
         "rules": np.frombuffer(to_json(rules, fallback=lambda number: number.item()), np.uint8),
         "rows": np.stack((tables.aged, tables.new), axis=1),
-        **{name: getattr(problem, name) for name in _CALENDARS},
+        **{name: days for name in _CALENDARS if (days := getattr(problem, name)) is not None},
     }
     parts = {"failures": packed(tables.moments.mean, 1.0)}
     if costing.wear is not None:
@@ -85,6 +85,6 @@ def open_basis(stored: bytes) -> MoveBasis | None:
             Asset(lifetime=_UNUSED_LIFE, **dict(zip(_ASSET, a, strict=True))) for a in assets
         ),
         **dict(zip(_PLANT, plant, strict=True)),
-        **{name: archive[name] for name in _CALENDARS},
+        **{name: archive.get(name) for name in _CALENDARS},
     )
     return MoveBasis(problem, plan, archive)

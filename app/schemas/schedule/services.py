@@ -10,7 +10,7 @@ from pydantic import Field
 
 from app.engine.schedule.appraisal import Appraisal
 from app.engine.schedule.checker import conceded
-from app.engine.schedule.moves.bars import Hold
+from app.engine.schedule.moves.holds import Hold
 from app.engine.schedule.moves.leeway import leeway_of
 from app.engine.schedule.options import Options
 from app.engine.schedule.problem import Problem

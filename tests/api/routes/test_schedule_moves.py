@@ -176,6 +176,42 @@ def test_a_move_is_judged_against_the_marks_and_is_itself_at_fault(client):
     assert codes(answer) == {"already_done"}
 
 
+def test_a_breach_is_told_from_the_side_of_the_moved_service(client):
+    body = request(
+        asset(min_interval_days=10, max_interval_days=25), failure_model="minimal_repair"
+    )
+    job, result = solved(client, body)
+    assert result["plan"][0]["dates"] == [on(15), on(30), on(45)]
+
+    def messages(to):
+        return [v["message"] for v in check(client, job, "a", on(30), on(to)).json()["violations"]]
+
+    late = "The statutory interval is not kept. {}; the most is 25."
+    assert messages(41) == [
+        late.format("This service comes 26 days after the last service"),
+        "The next service follows 4 days later; the least is 10.",
+    ]
+    assert messages(19) == [
+        "The last service was 4 days ago; the least is 10.",
+        late.format("The next service comes 26 days after this one"),
+    ]
+
+
+def test_a_delay_past_the_end_of_a_lifetime_has_no_cost(client):
+    life = {"family": "uniform", "low": 31, "high": 33}
+    job, result = solved(client, request(asset(lifetime=life), failure_model="minimal_repair"))
+    (service,) = result["plan"][0]["services"]
+    assert service["week_later_cost"] is None
+    answer = check(client, job, "a", service["date"], on(7, service["date"])).json()
+    assert codes(answer) == {"cost_without_limit"}
+
+
+def test_a_plan_may_have_no_service_or_a_single_day(client):
+    assert evaluated(client, request())["plan"][0]["services"] == []
+    (only,) = evaluated(client, request(horizon_days=1), a=[on(0)])["plan"][0]["services"]
+    assert (only["earliest"], only["latest"], only["reason"]) == (on(0), on(0), "none")
+
+
 def test_a_move_that_cannot_be_made_names_its_field(client):
     job, result = solved(client, request())
     first, second = result["plan"][0]["dates"][:2]

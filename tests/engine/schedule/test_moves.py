@@ -1,6 +1,7 @@
 """Every move of every service on random fleets, against the whole plan's cost and the checker."""
 
 from collections import Counter
+from copy import copy
 from dataclasses import replace
 from functools import cache
 
@@ -12,14 +13,24 @@ from app.engine.numerics.packed_rows import packed
 from app.engine.schedule.appraisal import Appraiser
 from app.engine.schedule.checker import check_plan, conceded
 from app.engine.schedule.costs.expected import plan_cost
+from app.engine.schedule.moves.holds import Hold
 from app.engine.schedule.moves.leeway import leeway_of
 from app.engine.schedule.moves.one_move import check_move
 from app.engine.schedule.options import Options
 from app.schemas.schedule.move_basis import open_basis, pack_basis
 from tests.engine.schedule.plants import MODELS
-from tests.engine.schedule.search.tiny import RULES, WORK_RULES, random_fleet
+from tests.engine.schedule.search.tiny import RULES, WORK_RULES, random_fleet, with_work_under_way
 
 SEEDS = range(60)
+BARRING = {
+    Hold.CALENDAR: {"closures", "duration_days", "installed_on", "retired_on"},
+    Hold.WINDOW: {"windows"},
+    Hold.SPACING: {"min_interval_days", "duration_days", "frozen_days"},
+    Hold.CREW: {"crews"},
+    Hold.EXCLUSION: {"exclusions"},
+    Hold.DAILY_LIMIT: {"max_jobs_per_day"},
+    Hold.BUDGET: {"budgets"},
+}
 
 
 class Case:
@@ -29,6 +40,8 @@ class Case:
         rng = np.random.default_rng(seed)
         rules = {rule for rule in (*RULES, *WORK_RULES) if rng.random() < 0.35}
         problem = random_fleet(seed, rules, size=4, days=28, late=seed % 4 == 0)
+        if seed % 7 < 2:
+            problem = with_work_under_way(problem, seed)
         assets = tuple(
             replace(
                 each,
@@ -68,6 +81,15 @@ class Case:
     def moved(self, index, day, to_day):
         return self.with_days(index, {*self.plan[index], to_day} - ({day} - {to_day}))
 
+    def choices(self, index, day):
+        """The plans without this service, or with it on a weekday between its neighbours."""
+        others = set(self.plan[index]) - {day}
+        first = max((each for each in others if each < day), default=-1) + 1
+        stop = min((each for each in others if each > day), default=28)
+        weekdays = self.problem.open_days | self.problem.closure_days
+        days = (each for each in range(first, stop) if weekdays[each] and each != day)
+        return [self.with_days(index, others), *(self.moved(index, day, each) for each in days)]
+
     def violations(self, plan):
         return check_plan(self.problem, plan).violations
 
@@ -85,6 +107,16 @@ class Case:
 
 
 case_of = cache(Case)
+
+
+def settled_down(case):
+    """After one pass of the best lawful choices, as a search would leave it."""
+    case = copy(case)
+    for index, day in case.services():
+        plans = sorted([case.plan, *case.choices(index, day)], key=case.cost)
+        if day not in case.problem.assets[index].previous_days:
+            case.plan = next(plan for plan in plans if not case.violations(plan))
+    return case
 
 
 def lawful_cases():
@@ -114,6 +146,46 @@ def test_a_range_ends_before_the_first_working_day_that_is_dear_or_barred():
             widths.append(ends[1] - ends[0])
     assert np.count_nonzero(widths) > 100
     assert widths.count(0) > 20
+
+
+def test_a_reason_is_borne_out_by_the_cheaper_choices():
+    seen = set()
+    for case in map(settled_down, lawful_cases()):
+        problem, (found, own), now = case.problem, case.leeway(), case.cost(case.plan)
+        for reason, (index, day) in zip(found.reason, case.services(), strict=True):
+            asset = problem.assets[index]
+            savings = {plan: now - case.cost(plan) for plan in case.choices(index, day)}
+            broken = {p: {v.rule for v in case.violations(p)} for p in savings}
+            barring = {rule for p in savings if savings[p] > 1e-9 for rule in broken[p]}
+            best = max((savings[p] for p in savings if not broken[p]), default=0)
+            seen.add(reason)
+            assert (reason == Hold.PIN) == (day in asset.pinned_days)
+            if reason == Hold.WEAR:
+                assert max(savings.values()) <= max(best, 0) + 1e-6 * own[index]
+                assert best <= 0.01 * own[index]
+            elif reason in BARRING:
+                assert barring & BARRING[reason]
+            elif reason == Hold.STATUTE:
+                later = case.moved(index, day, min(problem.next_open[day], 27))
+                at_its_limit = {v.rule for v in case.violations(later)}
+                assert "max_interval_days" in barring | at_its_limit
+            elif reason == Hold.FREEZE:
+                assert any("frozen_days" in rules for rules in broken.values())
+            elif reason == Hold.PREVIOUS_PLAN:
+                assert day in asset.previous_days
+                assert 0 < best <= problem.change_cost
+            elif reason == Hold.SHARED_STOP:
+                without = case.with_days(index, set(case.plan[index]) - {day})
+                setups = [
+                    plan_cost(problem, case.appraiser.tables, p).setup for p in (case.plan, without)
+                ]
+                assert (
+                    setups[0] - setups[1]
+                    < problem.groups[asset.group].setup_cost * asset.duration_days
+                )
+            elif reason == Hold.NONE:
+                assert best > 0.01 * own[index]
+    assert len(seen) >= 11
 
 
 def test_a_weeks_delay_costs_what_the_whole_plan_then_costs_more():

@@ -6,6 +6,7 @@ the last of those: the one that leaves no cheaper day, if they are added one by 
 """
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +14,11 @@ import numpy as np
 from app.engine.arrays import Bools, Floats, Ints
 from app.engine.renewal.lives import MAX_HAZARD
 from app.engine.schedule.costs.caution import days_unsupported
-from app.engine.schedule.moves.bars import Hold, OwnRules, SharedRules, barred
+from app.engine.schedule.moves.holds import Hold, barred
+from app.engine.schedule.moves.own_rules import OwnRules
 from app.engine.schedule.moves.prices import Costing, Prices
 from app.engine.schedule.moves.services import Moves, Services
+from app.engine.schedule.moves.shared_rules import SharedRules
 from app.engine.schedule.problem import Plan, Practice, Problem
 from app.engine.schedule.rules.freeze import kept_services
 
@@ -54,6 +57,7 @@ class _Survey:
         problem = services.problem
         self._services, self._prices = services, Prices(services, costing)
         self._shared = SharedRules(services)
+        self._known_rows: dict[Hashable, Ints] = {}
         self._scale = asset_costs[services.asset]
         self._variances = self._prices.variances() if cautious else None
         self._dropping, self._shares = self._prices.of_dropping(), self._prices.shares_a_stop()
@@ -71,6 +75,7 @@ class _Survey:
         for index in np.flatnonzero(self._frozen).tolist():
             self._frozen[index] = served[index][1] in kept_services(problem, served[index][0])
         self._limits = np.array([_limits(asset.practice) for asset in problem.assets]).T
+        self._limited = any(asset.doubt for asset in problem.assets)
         self._ends = costing.tables.ends
         self.leeway = Leeway(
             services.last_day,
@@ -85,7 +90,7 @@ class _Survey:
         movable = np.arange(services.starts[run.start], services.starts[run.stop])
         movable = movable[~(self._pinned[movable] | self._frozen[movable])]
         moves, costs = self._cheap_moves(movable)
-        own = OwnRules(services, run)
+        own = OwnRules(services, run, self._known_rows)
         holds = np.minimum(own.against(moves), self._shared.against(moves))
         self._widen(moves.only(holds == Hold.NONE), own)
         cheaper = costs < -_NOISE * self._scale[moves.service]
@@ -150,6 +155,8 @@ class _Survey:
 
     def _beyond_records(self, moves: Moves, dropped: bool) -> Bools:
         """Whether it takes the asset further from the intervals that its records support."""
+        if not self._limited:
+            return np.zeros(moves.day.size, dtype=bool)
         services, asset = self._services, self._services.asset[moves.service]
         before, after = services.before[moves.service], services.after[moves.service]
         age, least, most = self._limits[:, asset]

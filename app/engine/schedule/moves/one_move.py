@@ -95,7 +95,9 @@ def _added(
     for violation in violations_of_service(problem, _with(near, index, moved), index, to_day):
         known[key(violation)] -= 1
         if known[key(violation)] < 0:
-            added.append(violation._replace(message=_reworded(problem, violation, day, to_day)))
+            added.append(
+                violation._replace(message=_reworded(problem, violation, moved, day, to_day))
+            )
     return added
 
 
@@ -118,7 +120,9 @@ def _near(problem: Problem, plan: Plan, index: int, day: int, to_day: int) -> Pl
     return _with(near, index, plan[index])
 
 
-def _reworded(problem: Problem, violation: Violation, day: int, to_day: int) -> str:
+def _reworded(
+    problem: Problem, violation: Violation, moved: tuple[int, ...], day: int, to_day: int
+) -> str:
     """The checker speaks of a plan, and of whichever of two services comes later."""
     match violation.rule:
         case "pinned_dates":
@@ -131,6 +135,13 @@ def _reworded(problem: Problem, violation: Violation, day: int, to_day: int) -> 
             least = problem.assets[violation.asset].min_interval_days
             gap = violation.day - to_day
             return f"The next service follows {gap} days later; the least is {least}."
+        case "max_interval_days":
+            message, later = violation.message, [each for each in moved if each > violation.day]
+            if later[:1] == [to_day]:
+                message = message.replace("The next service", "This service")
+            elif to_day == max(set(moved).difference(later), default=None):
+                message = message.replace("the last service", "this one")
+            return f"The statutory interval is not kept. {message}"
         case "duration_days" if violation.day > to_day:
             return "This service would not end before the asset's next one starts."
     return violation.message
