@@ -33,8 +33,9 @@ def test_plans_are_renamed_compared_and_deleted(page, client):
     costs = [result["expected_cost"] + result["wear_charge"] for result in results]
 
     page.goto("/")
-    saving = results[0]["net_saving"]["expected"]
-    expect(item(page, "One fitter")).to_contain_text(f"Net saving {saving:,.0f}")
+    loss, gain = (result["net_saving"]["expected"] for result in results)
+    expect(item(page, "One fitter")).to_contain_text(f"Extra cost {-loss:.3g}")
+    expect(item(page, "More")).to_contain_text(f"Net saving {gain:.3g}")
     press(item(page, "More"), "Rename")
     page.keyboard.type("<i>Three</i>")
     page.keyboard.press("Enter")
@@ -45,7 +46,7 @@ def test_plans_are_renamed_compared_and_deleted(page, client):
     assert fits_a_phone(page)
     press(page, "Compare the ticked plans")
     expect(page.locator(".verdict")).to_have_text(
-        f"“<i>Three</i>” saves {costs[0] - costs[1]:,.0f} against “One fitter”."
+        f"“<i>Three</i>” saves {costs[0] - costs[1]:.3g} against “One fitter”."
     )
     expect(page.get_by_text("Its crews have 1,376 hours more")).to_be_visible()
     expect(page.locator(".compared").first.locator("tbody tr")).to_have_text(

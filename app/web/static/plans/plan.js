@@ -50,13 +50,20 @@ async function ended(job, body, signal) {
 
 /** @param {Api<"Job">} job */
 function failureOf({ id, error }) {
-  const remedies = (error?.remedies ?? []).map(({ message }) => el("li", {}, plain(message)));
+  const { detail = "", remedies = [] } = error ?? {};
+  // The detail ends with the remedies, which read better as a list.
+  const [cause = ""] = remedies[0] ? detail.split(remedies[0].message) : [detail];
   return el(
     "section",
     { class: "card" },
     el("h2", {}, "There is no plan"),
-    errorText(error?.detail ?? ""),
-    remedies.length > 0 && [el("p", {}, "Any one of these would help:"), el("ul", {}, remedies)],
+    errorText(cause),
+    remedies.length > 0 &&
+      el(
+        "ul",
+        {},
+        remedies.map(({ message }) => el("li", {}, plain(message))),
+      ),
     el(
       "p",
       { class: "actions" },
