@@ -86,7 +86,7 @@ export function explanationOf({ details }) {
   return [
     REASONS[reason],
     earliest === latest
-      ? "By itself it cannot move cheaply."
+      ? "The working days next to it are taken, ruled out or dearer. Days further off may be free."
       : `By itself it can move to any working day between ${room}, for under 1% of what this asset costs.`,
     ...(week_later_cost == null
       ? []
