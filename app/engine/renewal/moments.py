@@ -50,12 +50,10 @@ def renewal_moments(
     last: int,
     unit: float = 1.0,
     pulse: Callable[[], None] = lambda: None,
-    slack: float = 1.0,
 ) -> Moments:
     """Moments at the times 0, unit, ..., last * unit, for a `unit` that is a power of two.
 
-    `pulse` is called between batches, and may raise to abandon the work. `slack` multiplies the
-    tolerance.
+    `pulse` is called between batches, and may raise to abandon the work.
     """
     shape = (len(lives), last + 1)
     moments = Moments(np.zeros(shape), np.zeros(shape), np.zeros(len(lives), dtype=bool))
@@ -81,7 +79,6 @@ def renewal_moments(
             mean, variance, excess = _estimate(
                 [lives[row] for row in rows], span, unit, step, resolving[rows] >= step
             )
-            excess[resolving[rows] >= step] /= slack
             moments.mean[rows, : span + 1] = mean
             moments.variance[rows, : span + 1] = variance
             for index in np.flatnonzero(excess.max(axis=1) > 1):
@@ -91,6 +88,19 @@ def renewal_moments(
                 if shorter and not (moments.rough[row] and finer > 4 * resolving[row]):
                     pending[finer, shorter].append(row)
     return moments
+
+
+def rough_later_failures(lives: Sequence[Life], steps: Floats, cells: int) -> tuple[Floats, Floats]:
+    """L on one lattice for each life, from its age and when new, to about a thousandth.
+
+    A step must not pass the life's `resolving_step`.
+    """
+    pairs = [each for life in lives for each in (life, life.renewed)]
+    transform = Transform(cells)
+    spectra = transform.spectrum(rounded_cdfs(pairs, steps.repeat(2)[:, None], cells))
+    renewals = (spectra[1::2] / (1 - spectra[1::2])).repeat(2, axis=0)
+    later = np.maximum(transform.cumulated(spectra * renewals), 0)
+    return later[::2], later[1::2]
 
 
 def power_of_two(value: float) -> float:

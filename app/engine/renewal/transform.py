@@ -36,8 +36,11 @@ def _first_cell() -> tuple[Floats, Floats]:
     return np.outer(starts, 1 + nodes).ravel(), np.outer(starts, weights).ravel()
 
 
-def rounded_cdfs(lives: Sequence[Life], step: float, cells: int) -> Floats:
-    """Each rounded life's distribution function at the nodes 0 to `cells - 1`."""
+def rounded_cdfs(lives: Sequence[Life], step: float | Floats, cells: int) -> Floats:
+    """Each rounded life's distribution function at the nodes 0 to `cells - 1`.
+
+    `step` may be a column, with one for each life.
+    """
     nodes, weights = gauss_rule(3)
     first_nodes, first_weights = _first_cell()
     later_nodes = (np.arange(1, cells)[:, None] + nodes).ravel()

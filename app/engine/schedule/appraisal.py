@@ -61,7 +61,7 @@ class Appraiser:
         self._pulse = pulse
         self.tables = failure_tables(problem, pulse)
         # Where the wear only enters the net saving, three digits are enough.
-        self._wear = wear_charges(problem, self.tables, pulse, 1 if options.charge_wear else 1000)
+        self._wear = wear_charges(problem, self.tables, pulse, roughly=not options.charge_wear)
         self.wear = self._wear.charges if options.charge_wear else None
         self.costing = Costing(self.tables, self.wear)
 

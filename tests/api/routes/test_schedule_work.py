@@ -150,6 +150,22 @@ def test_a_long_job_that_has_begun_keeps_its_crews_and_its_standby(client):
     assert {"work_carried_over", "work_under_way"} & set(codes(result)) == {"work_carried_over"}
 
 
+def test_a_long_job_that_is_marked_as_begun_is_carried_into_the_next_plan(client):
+    body = overhaul_plant()
+    body["assets"][0]["pinned_dates"] = ["2030-01-10"]
+    first = client.post("/v1/schedule-jobs", json=body)
+    finished(client, first)
+    mark = {"asset_id": "duty", "planned_date": "2030-01-10", "done_on": "2030-01-11"}
+    client.post(f"/v1/schedule-jobs/{first.json()['id']}/marks", json={"items": [mark]})
+    sequel = {"based_on": first.json()["id"], "start_date": "2030-01-14"}
+    second = client.post("/v1/schedule-jobs", json=sequel)
+    fitters = finished(client, second).json()["crew_load"][0]
+    assert [(day["date"][-2:], day["hours"]) for day in fitters["days"][:2]] == [
+        ("14", 6),
+        ("15", 6),
+    ]
+
+
 def test_work_that_clashes_with_a_long_job_that_has_begun_is_named(client):
     body = overhaul_begun_on_friday(closures=[period(5, 7)])
     body["assets"][0]["last_maintained"] = "2030-01-04"

@@ -1,9 +1,10 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 
-from app.engine.distributions import Exponential, Gamma, Weibull
+from app.engine.distributions import Exponential, Gamma, Lognormal, Weibull
 from app.engine.schedule.costs.expected import interval_costs
 from app.engine.schedule.costs.failure_tables import failure_tables
 from app.engine.schedule.costs.wear import wear_charges
@@ -42,6 +43,17 @@ def test_running_to_failure_is_charged_for_the_life_used_up():
     second_stage = (1 - np.exp(-np.append(np.arange(30, 0, -1), 30) / 10)) / 2
     second_stage[-1] = 0.5  # it is so at an age of 20, and stays so
     assert found == pytest.approx(3 * second_stage, rel=2e-3)
+
+
+def test_rough_charges_are_within_a_few_thousandths_of_a_failure():
+    lives = [Weibull(1.3, 900), Weibull(3, 400), Weibull(9, 90), Gamma(2, 300), Lognormal(6, 0.5)]
+    cases = product(lives, (0, 300, 1500), (1.5, 8), (None, 2000))
+    assets = [asset("a", life, 1, c, age_days=x, max_interval_days=m) for life, x, c, m in cases]
+    problem = fleet(120, *assets)
+    tables = failure_tables(problem)
+    exact, rough = (wear_charges(problem, tables, roughly=each).charges for each in (False, True))
+    errors = np.abs(rough - exact).max(axis=1) / [each.failure_cost for each in assets]
+    assert 0 < errors.max() < 3e-3
 
 
 @pytest.mark.parametrize("model", ["renewal", "minimal_repair"])

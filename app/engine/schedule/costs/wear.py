@@ -24,15 +24,20 @@ import numpy as np
 
 from app.engine.arrays import Bools, Floats, quietly
 from app.engine.renewal.lives import Life, failure_chances, hazards
-from app.engine.renewal.moments import power_of_two, renewal_moments
+from app.engine.renewal.moments import (
+    power_of_two,
+    renewal_moments,
+    resolving_step,
+    rough_later_failures,
+)
 from app.engine.schedule.costs.failure_tables import FailureTables, distinct_lives, failure_tables
 from app.engine.schedule.problem import Asset, Doubt, Plan, Problem
 
-# For each life, times from now and the mean number of failures by then, without the first.
-Renewals = dict[Life, tuple[Floats, Floats]]
+Curve = tuple[Floats, Floats]  # times, and the mean number of failures by then without the first
+Renewals = dict[int, tuple[Curve, Curve]]  # by asset: from now, and from a service
 
 _BATCH_CELLS = 2**15
-_POINTS, _FEW_POINTS = 256, 64
+_POINTS, _ROUGH_POINTS = 256, 128
 _DRAWN_POINTS = 24  # each costs as much as there are draws
 _FARTHEST_DAYS, _FARTHEST_FORECAST_DAYS = 1e7, 15 * 365.0
 _REMOTE = 20
@@ -65,16 +70,16 @@ def wear_charges(
     problem: Problem,
     tables: FailureTables,
     pulse: Callable[[], None] = lambda: None,
-    slack: float = 1.0,
+    roughly: bool = False,
 ) -> Wear:
-    """`slack` multiplies the tolerance of the failures beyond the horizon."""
+    """`roughly` counts the failures beyond the horizon to three digits, in half the time."""
     if problem.failure_model == "first_failure":
         problem = replace(
             problem, failure_model="renewal", assets=tuple(map(_recurring, problem.assets))
         )
         tables = failure_tables(problem, pulse)
     choices = [_choice(problem, asset) for asset in problem.assets]
-    renewals = _later_renewals(problem, choices, pulse, slack)
+    renewals = _later_renewals(problem, choices, pulse, roughly)
     members = Counter(asset.group for asset in problem.assets)
 
     def service_cost(asset: Asset) -> float:
@@ -94,7 +99,7 @@ def wear_charges(
         values = _Values(
             assets,
             [problem.model_of(asset) == "renewal" for asset in assets],
-            renewals,
+            [renewals.get(row) for row in rows],
             *np.array(
                 [
                     (service_cost(asset), asset.failure_cost, *choices[row])
@@ -132,25 +137,41 @@ def _choice(problem: Problem, asset: Asset) -> _Choice:
 
 
 def _later_renewals(
-    problem: Problem, choices: list[_Choice], pulse: Callable[[], None], slack: float
+    problem: Problem, choices: list[_Choice], pulse: Callable[[], None], roughly: bool
 ) -> Renewals:
     """The first failure has a closed form, so only the later ones are tabled and interpolated."""
     units: dict[Life, float] = defaultdict(float)
-    points = _POINTS if slack == 1 else _FEW_POINTS
-    for asset, choice in zip(problem.assets, choices, strict=True):
+    smooth: list[tuple[int, Life, float]] = []
+    rest: list[tuple[int, Life]] = []
+    for index, (asset, choice) in enumerate(zip(problem.assets, choices, strict=True)):
         reach = choice.reach - min(choice.age, 0)
-        if (
-            problem.model_of(asset) == "renewal"
-            and not asset.doubt
-            and reach > problem.horizon_days
-        ):
-            for life in (asset.life, asset.life.renewed):
-                units[life] = max(units[life], 2 * power_of_two(reach / points))
+        if problem.model_of(asset) != "renewal" or asset.doubt or reach <= problem.horizon_days:
+            continue
+        life, step = asset.life, reach / _ROUGH_POINTS
+        if roughly and step <= resolving_step(life):
+            smooth.append((index, life, step))
+            continue
+        rest.append((index, life))
+        for each in (life, life.renewed):
+            units[each] = max(units[each], 2 * power_of_two(reach / _POINTS))
+    exact = _exact_renewals(units, pulse)
+    later = {index: (exact[life], exact[life.renewed]) for index, life in rest}
+    nodes, size = np.arange(_ROUGH_POINTS + 1.0), _BATCH_CELLS // (4 * _ROUGH_POINTS)
+    for start in range(0, len(smooth), size):
+        pulse()
+        indices, lives, steps = zip(*smooth[start : start + size], strict=True)
+        aged, new = rough_later_failures(lives, np.array(steps), nodes.size)
+        for row, (index, grid) in enumerate(zip(indices, np.outer(steps, nodes), strict=True)):
+            later[index] = (grid, aged[row]), (grid, new[row])
+    return later
+
+
+def _exact_renewals(units: dict[Life, float], pulse: Callable[[], None]) -> dict[Life, Curve]:
     later = {}
     for unit in set(units.values()):
         lives = distinct_lives([life for life, own in units.items() if own == unit])[0]
-        grid: Floats = np.linspace(0, points * unit, points + 1)
-        means = renewal_moments(lives, points, unit, pulse, slack).mean
+        grid: Floats = np.linspace(0, _POINTS * unit, _POINTS + 1)
+        means = renewal_moments(lives, _POINTS, unit, pulse).mean
         means -= failure_chances(lives, grid)
         for life, mean in zip(lives, means, strict=True):
             if units.get(life) == unit:
@@ -170,7 +191,7 @@ class _Values:
 
     assets: list[Asset]
     renews: list[bool]
-    renewals: Renewals
+    renewals: list[tuple[Curve, Curve] | None]
     service_cost: Floats
     failure_cost: Floats
     least: Floats
@@ -224,9 +245,9 @@ class _Values:
         lives = [self.assets[row].life for row in plain]
         lives = lives if from_now else [life.renewed for life in lives]
         later[plain] = hazards(lives, beyond[plain])
-        for row, life in zip(plain, lives, strict=True):
-            if self.renews[row]:
-                later[row] = np.interp(beyond[row], *self.renewals[life]) - np.expm1(-later[row])
+        for row in plain:
+            if curves := self.renewals[row]:
+                later[row] = np.interp(beyond[row], *curves[not from_now]) - np.expm1(-later[row])
         times = np.hstack((np.broadcast_to(days, failures.shape), beyond))
         return times, self.failure_cost * np.hstack((failures, later))
 
