@@ -26,6 +26,7 @@ from app.api.routes import (
     schedule_evaluations,
     schedule_jobs,
     schedule_moves,
+    schedule_setup,
     uploads,
 )
 from app.jobs.service import JobService, open_jobs
@@ -45,6 +46,7 @@ _PRELOAD = (
     schedule_jobs.__name__,
     schedule_board.__name__,
     schedule_moves.__name__,
+    schedule_setup.__name__,
     "scipy.optimize",
 )
 
@@ -85,6 +87,7 @@ def create_app(
         schedule_jobs.router,
         schedule_board.router,
         schedule_moves.router,
+        schedule_setup.router,
         uploads.job_router,
         operations.router,
         home.router,

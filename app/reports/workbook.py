@@ -20,16 +20,20 @@ def workbook_of(names: Sequence[str], tables: Mapping[str, Rows]) -> bytes:
     """A sheet for each table, by its title. All have the same columns."""
     output = io.BytesIO()
     with Workbook(output, {"in_memory": True}) as book:
-        styles = {
-            "heading": book.add_format({"bold": True, "bottom": 1}),
-            "text": book.add_format({"num_format": "@"}),  # still text after an edit
-            "date": book.add_format({"num_format": "yyyy-mm-dd", "align": "left"}),
-        }
+        styles = cell_styles(book)
         for title, rows in tables.items():
             for index, first in enumerate(range(0, len(rows) or 1, _ROWS_PER_SHEET), 1):
                 sheet = book.add_worksheet(title if index == 1 else f"{title} {index}")
                 _fill(sheet, rows[first : first + _ROWS_PER_SHEET], names, styles)
     return output.getvalue()
+
+
+def cell_styles(book: Any) -> dict[str, Any]:
+    return {
+        "heading": book.add_format({"bold": True, "bottom": 1}),
+        "text": book.add_format({"num_format": "@"}),  # still text after an edit
+        "date": book.add_format({"num_format": "yyyy-mm-dd", "align": "left"}),
+    }
 
 
 def _fill(sheet: Any, rows: Rows, names: Sequence[str], styles: dict[str, Any]) -> None:
@@ -41,7 +45,7 @@ def _fill(sheet: Any, rows: Rows, names: Sequence[str], styles: dict[str, Any]) 
     for row, cells in enumerate(rows, 1):
         for column, value in enumerate(cells):
             if value is not None:
-                _write(sheet, row, column, value, styles)
+                write_cell(sheet, row, column, value, styles)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(rows), len(names) - 1)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -50,7 +54,7 @@ def _fill(sheet: Any, rows: Rows, names: Sequence[str], styles: dict[str, Any]) 
     sheet.fit_to_pages(1, 0)
 
 
-def _write(sheet: Any, row: int, column: int, value: object, styles: dict[str, Any]) -> None:
+def write_cell(sheet: Any, row: int, column: int, value: object, styles: dict[str, Any]) -> None:
     match value:
         case str() if value.startswith("<r>") and value.endswith("</r>"):
             # XlsxWriter would take this for its own markup, and copy it into the XML unescaped.

@@ -76,6 +76,7 @@ class Question(Model):
 
     field: str = Field(description="The form field that settles it; a file's, if it must change.")
     message: str = Field(description="What is open, in plain words.")
+    cause: str = Field(description="The message without its advice about form fields, for people.")
     choices: list[Choice] = Field(default_factory=list, description="The values to choose from.")
     sort_into: list[str] | None = extra("Each choice goes into one of these list fields, or none.")
     file: str | None = extra("Which file, where the upload has several.")

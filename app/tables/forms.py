@@ -156,6 +156,10 @@ def list_field(description: str) -> tuple[Any, Any]:
     return _LIST, Field(None, description=f"{description} Comma-separated.")
 
 
+def objects_field(description: str) -> tuple[Any, Any]:
+    return _OBJECTS, Field(None, description=f"{description} A JSON list of objects.")
+
+
 def request_fields(request: type[BaseModel], kind: Kind) -> dict[str, Any]:
     sources = request.model_fields.items()
     return {field: _form_field(source) for field, source in sources if field != kind.target}
@@ -205,7 +209,6 @@ def form_of(
     files: dict[str, Any],
     fields: dict[str, Any],
     example: Mapping[str, Any],
-    base: type[UploadForm] = UploadForm,
 ) -> type[UploadForm]:
     for field, (annotation, info) in fields.items():
         # Without an example, Swagger UI fills in "string" or 0, and sends it.
@@ -213,7 +216,7 @@ def form_of(
         fields[field] = Annotated[annotation, info, shown]
     return create_model(
         name,
-        __base__=base,
+        __base__=UploadForm,
         __doc__="A table, and the request's other fields. An empty field counts as absent.",
         **files,
         **fields,

@@ -1,7 +1,7 @@
 """A schedule's request from a plant's files: exports of its work orders, a register, or both."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -14,6 +14,7 @@ from app.schemas.limits import Limits
 from app.schemas.problem import FaultyFields
 from app.schemas.schedule import ScheduleRequest
 from app.schemas.schedule.based_on import EarlierJob, Sequel, job_after
+from app.tables.asset_changes import AssetChanges
 from app.tables.cells import listed, shortened
 from app.tables.exports import Export, merged, require_one_currency
 from app.tables.headings import NO_COLUMN
@@ -35,6 +36,11 @@ _PLANTS_CUSTOMS = {"date_order", "decimal_mark"}
 class Sent(NamedTuple):
     name: str
     content: bytes
+    sheet: str | None = None  # the one with orders, in a plant's workbook
+    passed_over: Collection[str] = ()  # its sheets that are no register
+
+
+Tracer = Callable[[InvalidInput], InvalidInput | None]
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,7 @@ class PlantUpload:
     orders: list[Table]
     sequel: Sequel[ScheduleRequest] | None = None  # with based_on
     remarks: Sequence[Notice] = ()  # about the files together
+    tracers: Sequence[Tracer] = ()  # for values that came from neither kind of table
 
     @property
     def tables(self) -> list[Table]:
@@ -62,12 +69,20 @@ class PlantUpload:
         try:
             yield
         except InvalidInput as fault:
-            raise FaultyUpload([_traced(fault, self.register, self.orders, {})]).faults[0] from None
+            traced = _traced(fault, self.register, self.orders, {}, self.tracers)
+            raise FaultyUpload([traced]).faults[0] from None
 
 
 def _traced(
-    fault: InvalidInput, register: Table | None, orders: list[Table], form: Fields
+    fault: InvalidInput,
+    register: Table | None,
+    orders: list[Table],
+    form: Fields,
+    tracers: Sequence[Tracer],
 ) -> InvalidInput:
+    for trace in tracers:
+        if found := trace(fault):
+            return found
     if orders and fault.path[:1] == ("history",):
         fault.path = fault.path[1:] or ("orders",)
         return Origin("orders", orders, "orders_file").traced(fault, {})
@@ -81,6 +96,7 @@ def read_plant(
     form: Fields,
     limits: Limits,
     earlier: EarlierJob | None = None,
+    tracers: Sequence[Tracer] = (),
 ) -> PlantUpload:
     """`form` holds the fields that were sent. The questions about all files come together."""
     if exports and "history" in form:
@@ -108,7 +124,10 @@ def read_plant(
     if register:
         try:
             with all_faults():
-                fields["assets"], table = read_records(register.content, own, REGISTER, limits)
+                fields["assets"], table = read_records(
+                    register.content, own, REGISTER, limits, register.passed_over
+                )
+            table.file_name = register.name
             table.name = _name_of(register, "file") if exports else None
         except FaultyUpload as error:
             name = _name_of(register, "file") if exports else None
@@ -120,15 +139,21 @@ def read_plant(
         with all_faults():
             require_one_currency([*tables, table] if table else tables)
     remarks, sequel = list(_idle_fields(form, bool(table), bool(tables), earlier)), None
+    changes = AssetChanges()
+    tracers = (*tracers, changes.traced)
     try:
         with all_faults():
+            if form.get("asset_changes"):
+                fields["assets"] = changes.apply(form["asset_changes"], fields.get("assets", []))
             if earlier:
                 sent, added = sent_after(earlier, fields, form, tables)
                 sequel, remarks = job_after(earlier, sent, limits), remarks + added
             request = sequel.request if sequel else ScheduleRequest.model_validate(fields)
     except FaultyFields as error:
-        raise FaultyUpload([_traced(f, table, tables, own) for f in error.faults]) from None
-    return PlantUpload(request, table, tables, sequel, remarks)
+        raise FaultyUpload(
+            [_traced(f, table, tables, own, tracers) for f in error.faults]
+        ) from None
+    return PlantUpload(request, table, tables, sequel, remarks, tracers)
 
 
 def _name_of(sent: Sent, field: str) -> str:
@@ -145,6 +170,8 @@ def _read_orders(
     own = {n: form[n] for n in OF_ORDERS if n in form and not has_register}
     own |= {n: form[field] for n, field in OF_ORDERS.items() if field in form}
     own |= {n: form[n] for n in HISTORY_FIELDS if n in form} | {"method": "pooled"}
+    if exports[index].sheet:
+        own["sheet"] = exports[index].sheet
     try:
         with all_faults():
             own |= {n: _rows_of_file(own[n], mark, n) for n in _ROW_LISTS if mark and n in own}
@@ -153,7 +180,7 @@ def _read_orders(
     except FaultyUpload as error:
         faults = [of_file(_as_of_orders(fault, mark), name) for fault in error.faults]
         raise FaultyUpload(faults) from None
-    table.name = name
+    table.name, table.file_name = name, exports[index].name
     table.warnings = [
         Notice(notice.code, renamed(notice.message, OF_ORDERS)) for notice in table.warnings
     ]

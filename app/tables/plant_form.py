@@ -1,10 +1,9 @@
 """The form of a schedule's upload, which has fields for a register and for work orders."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, cast
+from typing import Annotated, Any, Literal, cast
 
-from pydantic import Field, ValidationError, model_validator
-from pydantic_core import InitErrorDetails
+from pydantic import Field
 
 from app.schemas.fits import WorkOrdersFitRequest
 from app.schemas.schedule import ScheduleRequest
@@ -13,6 +12,7 @@ from app.tables.forms import (
     file_field,
     form_of,
     list_field,
+    objects_field,
     request_fields,
     table_fields,
 )
@@ -35,21 +35,7 @@ _ORDERS_FIELDS = table_fields(WorkOrdersFitRequest, ORDERS)
 OF_REGISTER = set(_REGISTER_FIELDS)
 # Each field for reading the orders, with its name on this form.
 OF_ORDERS = {name: PREFIX + name if name in OF_REGISTER else name for name in _ORDERS_FIELDS}
-_NEEDED_ALONE = ("start_date", "horizon_days")
-
-
-class _PlantForm(UploadForm):
-    @model_validator(mode="after")
-    def _whole_without_based_on(self) -> "_PlantForm":
-        sent = self.model_fields_set
-        missing = [
-            InitErrorDetails(type="missing", loc=(name,), input=None)
-            for name in _NEEDED_ALONE
-            if not sent & {name, "based_on"}
-        ]
-        if missing:
-            raise ValidationError.from_exception_data(type(self).__name__, missing)
-        return self
+NEEDED_ALONE = ("start_date", "horizon_days")  # unless based_on or a workbook gives them
 
 
 def plant_form(name: str, file_type: Any, example: Mapping[str, Any]) -> type[UploadForm]:
@@ -60,7 +46,7 @@ def plant_form(name: str, file_type: Any, example: Mapping[str, Any]) -> type[Up
         info.description = f"With orders_file. {info.description}"
     fields = request_fields(ScheduleRequest, REGISTER) | _REGISTER_FIELDS
     del fields["added_orders"]
-    for field in _NEEDED_ALONE:
+    for field in NEEDED_ALONE:
         annotation, info = fields[field]
         parts = annotation, *info.metadata
         optional: Any = cast(Any, Annotated)[parts] | None
@@ -68,14 +54,22 @@ def plant_form(name: str, file_type: Any, example: Mapping[str, Any]) -> type[Up
     fields["clear"] = list_field(
         "With based_on: fields of that job that are to hold no longer, such as max_jobs_per_day."
     )
+    fields["asset_changes"] = objects_field(
+        "Fields of single assets, each with its id. They replace those of the register's row."
+    )
+    fields["rule_sheets"] = (
+        Literal["read", "skip"] | None,
+        Field(None, description="skip passes over a workbook's sheets of settings and rules."),
+    )
     for cost in OF_REGISTER.intersection(HISTORY_FIELDS):
         fields[cost][1].description += " With orders_file: for each class whose orders give none."
     register = (
         file_field(REGISTER) + " With orders_file it is optional, and an asset needs only its id."
+        " It may be a workbook with sheets of rules, as from /v1/schedule-template."
     )
     orders = file_field(ORDERS) + " Send it once or several times; exports may overlap."
     files: dict[str, Any] = {
         "file": (file_type | None, Field(None, description=register)),
         "orders_file": (list[file_type], Field(default_factory=list, description=orders)),
     }
-    return form_of(name, files, fields | of_orders, example, _PlantForm)
+    return form_of(name, files, fields | of_orders, example)

@@ -4,7 +4,7 @@ Every sheet, row and column is used, or named in the answer, or asked about. Wha
 is raised at once. Other questions gather in the table, whose kind adds its own and raises them all.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from app.engine.errors import InvalidInput
@@ -13,7 +13,7 @@ from app.schemas.uploads import ReadingOptions
 from app.tables.body import Body, read_body, refuse_too_many_rows
 from app.tables.cells import SheetRow, listed, quoted, rows_in_words, text_of
 from app.tables.column import Column, Wanted
-from app.tables.formats.containers import open_file
+from app.tables.formats.containers import Contents, open_file
 from app.tables.formats.decoding import ENCODINGS
 from app.tables.groups import settle_groups
 from app.tables.header import Header, Search, is_value
@@ -47,11 +47,18 @@ def read_table(
     limits: Limits,
     expected_words: Sequence[str] = (),
     limit: str = "max_rows",
+    passed_over: Collection[str] = (),
 ) -> Table:
     """`named` holds the `*_column` fields. `expected_words` help to tell the encoding."""
     usual = [name.strip() for want in wanted for name in ",".join(want.headings).split(",")]
     expected = [*usual, *named.values(), *expected_words, *words(*_TELLING_WORDS)]
     contents = open_file(content, options, expected, limits)
+    sheets = [sheet for sheet in contents.sheets if sheet.name not in passed_over]
+    return table_in(replace(contents, sheets=sheets), Search(wanted, named, options), limits, limit)
+
+
+def table_in(contents: Contents, search: Search, limits: Limits, limit: str = "max_rows") -> Table:
+    wanted, named, options = search.wanted, search.named, search.options
     by_sheet = [w for w in wanted if w.ties_rows and named.get(w.option) == SHEET_NAMES]
     search = Search(wanted, {**named, **{want.option: NO_COLUMN for want in by_sheet}}, options)
     chosen = choose_sheets(contents.sheets, search)

@@ -1,6 +1,8 @@
 """Why a file cannot be read yet. Each question points to the form field that settles it."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import takewhile
 from typing import Any
 
 from app.engine.errors import InvalidInput
@@ -10,6 +12,7 @@ from app.tables.cells import SheetRow, number_of
 Choice = dict[str, Any]
 
 _MAX_CHOICES = 500
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 
 
 class Questions(InvalidInput):
@@ -55,4 +58,11 @@ def question_of(fault: InvalidInput) -> dict[str, Any]:
         known["choices"] = choices({use["code"]: use["count"] for use in fault.details["codes"]})
         known["sort_into"] = ["failure_codes", "preventive_codes"]
     field = str(fault.path[0]) if fault.path else "file"
-    return Question(**known | {"field": field, "message": fault.message}).model_dump()
+    worded = {"field": field, "message": fault.message, "cause": cause_in(fault.message)}
+    return Question(**known | worded).model_dump()
+
+
+def cause_in(message: str) -> str:
+    """Our messages give the cause, and then what to send. Only that advice has a `field`."""
+    sentences = _SENTENCE_END.split(message)
+    return " ".join(takewhile(lambda sentence: "`" not in sentence, sentences))

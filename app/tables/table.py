@@ -52,6 +52,7 @@ class Table:
         # Titles and notes, which may state a unit. The caller can dismiss one by `skip_rows`.
         self.remarks = body.remarks
         self.name: str | None = None  # where the upload has several files
+        self.file_name = ""
         self.sheets: list[str] | None = None
         self.archive: str | None = None
         self.is_comma_separated = header.grid.separator == "comma"

@@ -1,6 +1,6 @@
 """A file and a form, made into a request."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
@@ -48,14 +48,18 @@ class Upload(Generic[Asked]):
 
 
 def read_records(
-    content: bytes, form: Mapping[str, Any], kind: Kind, limits: Limits
+    content: bytes,
+    form: Mapping[str, Any],
+    kind: Kind,
+    limits: Limits,
+    passed_over: Collection[str] = (),
 ) -> tuple[list[Record], Table]:
     """The rows of the kind's list. Raises all the `Questions` that the file leaves open."""
     options = ReadingOptions(**{n: form[n] for n in ReadingOptions.model_fields if n in form})
     named = {want.option: form[want.option] for want in kind.wanted if want.option in form}
     codes = [str(code) for value in form.values() if isinstance(value, list) for code in value]
     wanted = kind.narrow(form) if kind.narrow else kind.wanted
-    table = read_table(content, wanted, options, named, limits, codes, kind.limit)
+    table = read_table(content, wanted, options, named, limits, codes, kind.limit, passed_over)
     for idle in named.keys() - {want.option for want in wanted}:
         table.warn("option_not_used", f"`{idle}` has no meaning beside the other fields.")
     records = []

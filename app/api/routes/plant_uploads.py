@@ -18,17 +18,18 @@ from app.schemas.schedule.based_on import EarlierJob
 from app.schemas.uploads import NO_FILE, UploadedJob
 from app.store.records import Submission
 from app.tables.forms import is_blank
-from app.tables.plant import Sent, read_plant
+from app.tables.plant import Sent
+from app.tables.plant_files import read_files
 from app.tables.plant_form import plant_form
 
 _MAX_EXPORTS = 120
 
-_PlantForm = plant_form(
+PlantForm = plant_form(
     "ScheduleUpload", UploadFile, {"start_date": "2027-01-04", "horizon_days": 365}
 )
 
 
-async def _require_a_plants_files(request: Request) -> None:
+async def require_a_plants_files(request: Request) -> None:
     form = await request.form()
     orders = [part for part in form.getlist("orders_file") if not is_blank(part)]
     if any(isinstance(part, str) for part in orders) or len(orders) > _MAX_EXPORTS:
@@ -39,7 +40,7 @@ async def _require_a_plants_files(request: Request) -> None:
         await require_one_file(request)
 
 
-router = APIRouter(tags=["Uploads"], dependencies=[Depends(_require_a_plants_files)])
+router = APIRouter(tags=["Uploads"], dependencies=[Depends(require_a_plants_files)])
 
 
 @router.post(
@@ -49,7 +50,7 @@ router = APIRouter(tags=["Uploads"], dependencies=[Depends(_require_a_plants_fil
     responses=SUBMIT_RESPONSES,
 )
 async def upload_asset_register(
-    form: Annotated[_PlantForm, MULTIPART],  # type: ignore[valid-type]
+    form: Annotated[PlantForm, MULTIPART],  # type: ignore[valid-type]
     request: Request,
     jobs: JobsDep,
     caller: CallerDep,
@@ -95,7 +96,7 @@ def _prepare(
     digest: str | None,
 ) -> tuple[Submission, dict[str, Any]]:
     with refusing():
-        upload = read_plant(register, exports, fields, limits, earlier)
+        upload, _ = read_files(register, exports, fields, limits, earlier)
     with upload.tracing_faults():
         if upload.sequel:
             submission = prepare_sequel(upload.sequel, limits, upload.notices(), digest)
@@ -104,7 +105,7 @@ def _prepare(
     readings = [table.reading().model_dump(mode="json") for table in upload.tables]
     files = {
         "file": readings[0] if readings else NO_FILE.model_dump(),
-        "orders_files": readings[bool(register) :] or None,
+        "orders_files": readings[bool(upload.register) :] or None,
     }
     if digest:  # for a repeated call, when the earlier job may be gone
         submission.summary["files"] = files

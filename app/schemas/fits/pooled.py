@@ -1,9 +1,12 @@
 """POST /v1/fits/work-orders with `method: pooled`."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date
 
 from app.engine.fits.records.costs import CostsMissing
+from app.engine.fits.records.logs import Entry
+from app.engine.fits.records.plant import Records
 from app.engine.fits.survival_curve import points_for_each, survival_curve
 from app.engine.notice import Notice
 from app.schemas.base import warnings_of
@@ -25,22 +28,33 @@ _NO_COSTS = Notice(
 )
 
 
-def answer_pooled_fit(request: WorkOrdersFitRequest, limits: Limits) -> WorkOrdersFitAnswer:
+def records_despite_costs(
+    request: WorkOrdersFitRequest, limits: Limits, register: Sequence[Entry] = ()
+) -> tuple[Records, list[Notice], set[str]]:
+    """Also gives the costs that are known for no class. In the records, they are 1."""
+    try:
+        return *records_of(request, limits, register), set()
+    except CostsMissing as missing:
+        field = str(missing.path[0])
+    even = request.model_copy(update={field: 1})
+    records, notices, unknown = records_despite_costs(even, limits, register)
+    kept = (n for n in notices if n.code not in ("failure_not_dearer", _NO_COSTS.code))
+    return records, [_NO_COSTS, *kept], {field.removeprefix("default_"), *unknown}
+
+
+def answer_pooled_fit(
+    request: WorkOrdersFitRequest, limits: Limits, register: Sequence[Entry] = ()
+) -> WorkOrdersFitAnswer:
     from app.engine.fits.records.first_lives import first_lives
     from app.engine.fits.records.pooled import fit_pooled
 
-    try:
-        priced, (records, notices) = True, records_of(request, limits)
-    except CostsMissing:
-        even = request.model_copy(update={"default_failure_cost": 1, "default_preventive_cost": 1})
-        priced, (records, notices) = False, records_of(even, limits)
-        notices = [_NO_COSTS, *(n for n in notices if n.code != "failure_not_dearer")]
+    records, notices, unknown = records_despite_costs(request, limits, register)
     fit = fit_pooled(records, records.as_of, confidence=request.confidence)
     classes, assets = [], []
     for name, found in fit.classes.items():
         advice = advice_of(records, name, found)
         fields = dict(advice, censored=advice.services + advice.asset_count)
-        if not priced:
+        if unknown:
             fields |= dict.fromkeys(("failure_cost", "preventive_cost", "interval_days", "basis"))
             del fields["reason"]
         life = found.model.lifetime

@@ -70,7 +70,7 @@ def fleet_of(request: ScheduleRequest, limits: Limits) -> Fleet:
     records = None
     if request.history:
         try:
-            register = [_entry(asset) for asset in request.assets]
+            register = [entry_of(asset) for asset in request.assets]
             records, found = records_of(request.history, limits, register, until=start)
         except InvalidInput as fault:
             raise (fault if fault.path[:1] == ("assets",) else fault.under("history")) from None
@@ -82,6 +82,9 @@ def fleet_of(request: ScheduleRequest, limits: Limits) -> Fleet:
         retired += sorted(scrapped)
         places = [index for index in places if request.assets[index].id not in scrapped]
         assets = [asset for asset in assets if asset.id not in scrapped]
+        if request.class_defaults and 2 * len(listed) < len(records.logs):
+            # Beside rules by class, a short list is one of exceptions, and lacks nothing.
+            found = [notice for notice in found if notice.code != "assets_not_in_register"]
         units = {unit.log.entry.id: unit for unit in records.units}
         notices += [*found, *_caveats(assets, units, start.toordinal() - records.as_of)]
         assets = [_completed(asset, units[asset.id], records) for asset in assets]
@@ -151,7 +154,7 @@ def _allowed_intervals(asset: ScheduleAsset) -> tuple[float, float]:
     return asset.min_interval_days or 1, asset.max_interval_days or math.inf
 
 
-def _entry(asset: ScheduleAsset) -> Entry:
+def entry_of(asset: ScheduleAsset) -> Entry:
     return Entry(
         id=asset.id,
         asset_class=asset.asset_class and asset.asset_class.strip(),

@@ -29,6 +29,7 @@ _OTHER_FORMATS = {
 }
 _OTHER_PACKAGES = {"xl/workbook.bin": "an XLSB workbook", "word/document.xml": "a Word document"}
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _MARKUP = re.compile(
     r"\s*<(?:\?xml|!doctype|!--|(?:html|head|body|table|meta|style|div|title|link|script|form|span"
     r"|font|center|h\d|p|b|br)[\s/>])|[^\n,;\t|<]{1,200}(?:<br ?/?>\s*)*<table[\s>]",
@@ -54,6 +55,11 @@ def open_file(
     return _Opener(options, list(expected_words), Room(limits)).open(content, may_be_packed=True)
 
 
+def is_workbook(content: bytes) -> bool:
+    """By its first bytes, so a zip archive counts too."""
+    return content.startswith((*_ZIP, _OLD_EXCEL))
+
+
 def _other_format(kind: str) -> Exception:
     return refusal(f"The file is {kind}. Save the table as XLSX or CSV, and send that.")
 
@@ -70,7 +76,7 @@ class _Opener:
                 raise _other_format(kind)
         if content[257:263] in (b"ustar\0", b"ustar "):
             raise _other_format("a tar archive")
-        if content.startswith(b"\xd0\xcf\x11\xe0"):
+        if content.startswith(_OLD_EXCEL):
             from app.tables.formats import xls
 
             return Contents(xls.sheets_of(content, self._is_wanted, self.room))

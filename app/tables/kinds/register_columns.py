@@ -77,6 +77,8 @@ def columns_for(fields: Fields) -> list[Wanted]:
         ]
         wanted += [
             replace(want, is_literal=True, headings=want.headings * (want.field == "retired_on"))
+            if not (want.field == "asset_class" and "class_defaults" in fields)
+            else want
             for want in _WITH_HISTORY
         ]
     crews = crew_columns(ids_listed(fields.get("crews")))

@@ -64,10 +64,9 @@ def ask_for_lifetimes(table: Table, fields: Fields) -> None:
         "lifetime",
         *PARAMETERS,
     }:
-        cause = (
-            "No column gives the lifetimes, such as shape and scale; nor does `default_lifetime`."
-        )
-        table.ask(table.missing("shape_column", cause))
+        cause = "No column gives the lifetimes, such as shape and scale."
+        advice = "Or give all assets one in `default_lifetime`."
+        table.ask(table.missing("shape_column", cause, advice=advice))
 
 
 def lifetimes(

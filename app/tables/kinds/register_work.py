@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from app.tables.cells import Cell, code_of, rows_in_words, text_of
-from app.tables.column import Wanted
+from app.tables.column import Column, Wanted
 from app.tables.kinds.codes import respelled
 from app.tables.kinds.ids import is_no_id
 from app.tables.kinds.kind import Record
@@ -113,8 +113,14 @@ def work_of(table: Table, crews: list[str]) -> list[list[Record] | None]:
     for spare in table.spares:
         _warn_of_crews(table, lists, spare.heading, spare.texts)
     rows = _from_own_columns(table)
-    if "work" in table:
-        rows = table["work"].convert(lists.read)
+    return trades_in(table["work"], crews) if "work" in table else _records(rows, crews)
+
+
+def trades_in(column: Column, crews: list[str]) -> list[list[Record] | None]:
+    return _records(column.convert(_Lists(crews).read), crews)
+
+
+def _records(rows: list[Trades], crews: list[str]) -> list[list[Record] | None]:
     names = iter(respelled([name for row in rows for name, _ in row], crews))
     return [[{"crew": next(names), "hours": hours} for _, hours in row] or None for row in rows]
 
