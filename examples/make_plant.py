@@ -33,6 +33,32 @@ CLASSES = (
     AssetClass("conveyor", "C", 12, 3.2, 650, 730, 900, 5200, "BELT"),
     AssetClass("compressor", "K", 8, 2.2, 520, 540, 1500, 12000, "VALVE-SET"),
 )
+DUTIES = {  # each has two assets
+    "pump": (
+        ("Boiler feed", "Boiler house"),
+        ("Condensate", "Boiler house"),
+        ("Raw water", "Water treatment"),
+        ("Dosing", "Water treatment"),
+        ("Syrup", "Syrup room"),
+        ("Caustic", "Bottle washer"),
+        ("Rinse", "Bottle washer"),
+        ("Product", "Filling hall"),
+    ),
+    "conveyor": (
+        ("Empties", "Bottle washer"),
+        ("Infeed", "Filling hall"),
+        ("Outfeed", "Filling hall"),
+        ("Labeller", "Packing hall"),
+        ("Crate", "Packing hall"),
+        ("Pallet", "Warehouse"),
+    ),
+    "compressor": (
+        ("Works air", "Utilities"),
+        ("Instrument air", "Utilities"),
+        ("Chiller", "Cold room"),
+        ("Blower air", "Filling hall"),
+    ),
+}
 LINER_SHAPE_RATE, LINER_SCALE = 0.1, 0.16  # millimetres of wear, with time in days
 BEARING_SHAPE, BEARING_SCALE = 2.2, 9000  # hours
 FILLER_SHAPE, FILLER_SCALE, FILLER_EFFECTIVENESS = 2.5, 3000, 0.6  # hours; Kijima I
@@ -78,6 +104,18 @@ def orders_and_assets(rng):
                 }
             )
     return sorted(orders, key=lambda order: order["date"]), assets
+
+
+def register(_):
+    """What a plant's register says where the orders give the rest."""
+    for kind in CLASSES:
+        for index in range(kind.assets):
+            duty, place = DUTIES[kind.name][index // 2]
+            yield {
+                "id": f"{kind.prefix}-{index + 1:02}",
+                "description": f"{duty} {kind.name} {'AB'[index % 2]}",
+                "location": place,
+            }
 
 
 def wear(rng):
@@ -143,7 +181,7 @@ def storeroom_and_issues(rng):
 def main(folder):
     orders, assets = orders_and_assets(random.Random(SEED))
     tables = {"orders": orders, "assets": assets} | storeroom_and_issues(random.Random(SEED))
-    for make in (wear, lifetimes, repairs, parts):
+    for make in (register, wear, lifetimes, repairs, parts):
         tables[make.__name__] = list(make(random.Random(SEED)))
     for name, rows in tables.items():
         with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:

@@ -11,6 +11,8 @@ const ROUTES = [
   [/^compare\/([^/]+)$/, async () => (await import("./plans/compare.js")).comparison],
   [/^new$/, async () => (await import("./setup/view.js")).newPlan],
   [/^engineer(?:\/(.*))?$/, async () => (await import("./engineer/view.js")).engineering],
+  [/^plans\/([^/]+)\/next$/, async () => (await import("./setup/view.js")).nextPlan],
+  [/^plans\/([^/]+)\/copy$/, async () => (await import("./setup/view.js")).copyPlan],
 ];
 
 let leaving = new AbortController();

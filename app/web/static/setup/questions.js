@@ -1,222 +1,208 @@
-// @ts-nocheck
-// What a file leaves open. The API's refusal names the field and the choices; this asks the user.
-// Each question is a fieldset whose `answer()` gives its form fields.
+// What a file leaves open. The API's refusal has the cause and the choices; this asks the user.
 
-import { el } from "../shell/dom.js";
-import { counted, number } from "../shell/format.js";
+import { el, field } from "../shell/dom.js";
+import { counted, dayText } from "../shell/format.js";
+import { columnWords, plain } from "../shell/words.js";
+import { AMOUNT, note, Part, row } from "./controls.js";
 
-export const COLUMN_LABELS = {
-  asset_column: "Asset",
-  date_column: "Date",
-  type_column: "Order type",
-  cost_column: "Cost",
-  asset_class_column: "Class of asset",
-  preventive_cost_column: "Cost of a service",
-  failure_cost_column: "Cost of a failure",
-  age_days_column: "Age in days",
-  last_maintained_column: "Last service",
-  shape_column: "Weibull shape",
-  scale_column: "Weibull scale in days",
+/** @type {Record<string, string>} */
+const LEGENDS = {
+  date_order: "How are the dates written?",
+  decimal_mark: "How are the numbers written?",
+  encoding: "In which encoding was the file saved?",
+  separator: "What separates the cells?",
+  sheet: "Which sheet holds the table?",
+  header_row: "Are the rows above the headings to be left out?",
+  skip_rows: "Are these rows data?",
+  fill_down: "Does an empty cell mean the asset above it?",
+  ignore_columns: "Can this column be ignored?",
+  failure_codes: "What do your order codes mean?",
+  done_statuses: "Which statuses mean that the work was done?",
+  as_of: "Up to which day are the orders complete?",
+  convert_times: "Should these times be turned into days?",
+  shape_column: "Where are the lifetimes?",
 };
-const REQUIRED_COLUMNS = ["asset_column", "date_column", "type_column"];
-const DATE_ORDERS = {
-  dmy: "Day first: 03/04/2026 is 3 April",
-  mdy: "Month first: 03/04/2026 is 4 March",
-  ymd: "Year first: 26/04/03 is 3 April",
+
+/** @type {Record<string, Record<string, string>>} */
+export const VALUE_WORDS = {
+  date_order: { dmy: "Day first", mdy: "Month first", ymd: "Year first" },
+  decimal_mark: { point: "With a point: 1,234.5", comma: "With a comma: 1.234,5" },
+  encoding: {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    cp1252: "Windows, Western European",
+    cp1250: "Windows, Central European",
+    cp1251: "Windows, Cyrillic",
+    cp850: "DOS, Western European",
+    cp932: "Japanese",
+    gbk: "Simplified Chinese",
+    cp950: "Traditional Chinese",
+    cp949: "Korean",
+  },
 };
-const CHOICES = {
-  date_order: ["How are the dates written?", DATE_ORDERS],
-  decimal_mark: ["How are the numbers written?", { point: "1,234.5", comma: "1.234,5" }],
-  encoding: [
-    "In which encoding was the file saved?",
-    {
-      "utf-8": "UTF-8",
-      "utf-16": "UTF-16",
-      cp1252: "Windows, Western European",
-      cp932: "Windows, Japanese",
-    },
-  ],
-  separator: [
-    "What separates the cells?",
-    { comma: "Commas", semicolon: "Semicolons", tab: "Tabs", pipe: "Bars", space: "Spaces" },
-  ],
+
+/** @type {Record<string, string>} What it means to be in each list. */
+const LIST_WORDS = {
+  failure_codes: "Failure",
+  preventive_codes: "Preventive",
+  skip_rows: "Leave it out",
+  keep_rows: "It is data",
 };
-const MEANINGS = { failure: "Failure", preventive: "Preventive", other: "Neither" };
+const NO_HEADINGS = ["none", "(sheet)"];
 
-const checked = (within, selector = "") => [...within.querySelectorAll(`${selector}:checked`)];
+/** @param {string} name Orders and a register share some fields, and the orders' then differ. */
+export const bare = (name) => name.replace(/^orders_/, "");
 
-function question(name, legend, body, answer) {
-  const fieldset = el("fieldset", { class: "question", name }, el("legend", {}, legend), body);
-  return Object.assign(fieldset, { answer: () => answer(fieldset) });
+/** @type {(name: string, choice: Choice) => string} */
+function wordsFor(name, { value, label, count }) {
+  const known = VALUE_WORDS[name]?.[value];
+  if (name === "date_order") return label ? `${known}: it is ${dayText(label)}` : `${known}`;
+  if (name === "as_of") return `${dayText(value)}: ${label?.toLowerCase()}`;
+  if (count != null) return `${value} (${counted(count, "order")})`;
+  if (name === "skip_rows") return `Row ${value}: ${label}`;
+  const isHeading = name.endsWith("_column") && !NO_HEADINGS.includes(value);
+  if (label && label !== value && (isHeading || name === "ignore_columns"))
+    return `${value}: ${label}`;
+  return known ?? label ?? value;
 }
 
-function labelOf(field) {
-  const words = field.replace(/_column$/, "").replaceAll("_", " ");
-  return COLUMN_LABELS[field] ?? words[0].toUpperCase() + words.slice(1);
+/** @type {(question: Question, answers: Fields) => Child} */
+function oneOf({ field: name, choices }, answers) {
+  const radios = choices.map((choice) => {
+    const { value } = choice;
+    const oninput = () => Object.assign(answers, { [name]: value });
+    const radio = el("input", {
+      type: "radio",
+      name,
+      value,
+      checked: answers[name] === value,
+      oninput,
+    });
+    return el("label", {}, radio, wordsFor(bare(name), choice));
+  });
+  return el("div", { class: "choices" }, radios);
 }
 
-export function columnSelect(field, columns, firstOption) {
-  const options = columns.map((column) => el("option", { value: column }, column));
-  if (!REQUIRED_COLUMNS.includes(field)) options.push(el("option", { value: "none" }, "No column"));
-  const select = el("select", { name: field }, el("option", { value: "" }, firstOption), options);
-  return el("label", { class: "field" }, labelOf(field), select);
+/** @type {(answers: Fields, list: string, value: string, isIn: boolean) => void} */
+function put(answers, list, value, isIn) {
+  const others = (answers[list] ?? []).filter((/** @type {string} */ each) => each !== value);
+  answers[list] = isIn ? [...others, value] : others;
 }
 
-function numberField(label, attributes) {
-  const input = el("input", { type: "number", min: 0, step: "any", ...attributes });
-  return el("label", { class: "field" }, label, input);
+/** @type {(question: Question, answers: Fields, list: string) => Child} */
+function anyOf({ field: name, choices }, answers, list) {
+  const boxes = choices.map((choice) => {
+    const checked = !!answers[list]?.includes(choice.value);
+    const oninput = () => put(answers, list, choice.value, box.checked);
+    const box = el("input", { type: "checkbox", checked, oninput });
+    return el("label", {}, box, wordsFor(bare(name), choice));
+  });
+  return el("div", { class: "choices" }, boxes);
 }
 
-export function namedValues(within) {
-  const controls = [...within.querySelectorAll("[name]")].filter((control) => control.value);
-  return Object.fromEntries(controls.map((control) => [control.name, control.value]));
-}
-
-function oneOf(name, legend, options) {
-  const radios = options.map(([value, label]) =>
-    el("label", {}, el("input", { type: "radio", name, value }), label),
+/**
+ * A choice with a `kind` starts in that list, although no answer says so: an earlier plan did.
+ * @type {(question: Question, answers: Fields, lists: string[]) => Child}
+ */
+function sorting({ field: name, choices }, answers, lists) {
+  const options = name === "failure_codes" ? [...lists, ""] : lists;
+  const chosen = choices.map(({ value, kind }) =>
+    lists.find((list) =>
+      answers[list] ? answers[list].includes(value) : list === `${kind}_codes`,
+    ),
   );
-  const body = el("div", { class: "choices" }, radios);
-  return question(name, legend, body, (set) => ({ [name]: checked(set)[0]?.value }));
-}
-
-function lifetimeQuestion(columns) {
-  const blamed = { "data-field": "default_lifetime" };
-  const body = el(
-    "div",
-    { class: "row" },
-    columnSelect("shape_column", columns, "Choose…"),
-    columnSelect("scale_column", columns, "Choose…"),
-    numberField("Or one shape for all assets", { "data-parameter": "shape", ...blamed }),
-    numberField("And one scale, in days", { "data-parameter": "scale" }),
-  );
-  return question("shape_column", "Where are the lifetimes?", body, (set) => {
-    const [shape, scale] = [...set.querySelectorAll("[data-parameter]")].map(
-      (i) => i.value || null,
+  return choices.map((choice, index) => {
+    const radios = options.map((option) => {
+      const oninput = () => {
+        chosen[index] = option;
+        for (const [at, { value }] of choices.entries()) {
+          for (const list of lists) put(answers, list, value, chosen[at] === list);
+        }
+      };
+      const checked = option === (chosen[index] ?? "");
+      const radio = el("input", { type: "radio", name: `${name}-${index}`, checked, oninput });
+      return el("label", {}, radio, LIST_WORDS[bare(option)] ?? "Neither");
+    });
+    const text = el("span", {}, wordsFor(bare(name), choice), choice.isNew && el("b", {}, " new"));
+    return el(
+      "div",
+      { class: "codes", role: "radiogroup", "aria-label": choice.value },
+      text,
+      radios,
     );
-    const lifetime = shape || scale ? { family: "weibull", shape, scale } : null;
-    return { ...namedValues(set), default_lifetime: lifetime };
   });
 }
 
-function columnQuestion(field, columns = []) {
-  if (field === "shape_column") return lifetimeQuestion(columns);
-  const cost = field.match(/^(preventive_cost|failure_cost)_column$/)?.[1];
-  const body = el(
-    "div",
-    { class: "row" },
-    columnSelect(field, columns, "Choose…"),
-    cost && numberField("Or one cost for all assets", { name: `default_${cost}` }),
+/** @type {(question: Question, answers: Fields) => Child} */
+function columnChoice({ field: name, choices }, answers) {
+  const part = new Part(answers);
+  const options = choices.map(
+    (choice) => /** @type {[string, string]} */ ([choice.value, wordsFor(name, choice)]),
   );
-  return question(
-    field,
-    `Which column holds the ${labelOf(field).toLowerCase()}?`,
+  /** @type {(label: string, key: string) => Child} */
+  const column = (label, key) => field(label, part.select(key, [["", "Choose…"], ...options]));
+  const cost = name.match(/^(\w+_cost)_column$/)?.[1];
+  if (name !== "shape_column") {
+    const forAll =
+      cost && field("Or one cost for all assets", part.input(`default_${cost}`, AMOUNT));
+    return row(column("Column", name), forAll);
+  }
+  answers.default_lifetime ??= {};
+  const life = new Part(answers.default_lifetime, "default_lifetime");
+  return row(
+    column("Column of the Weibull shape", name),
+    column("Column of the scale, in days", "scale_column"),
+    field("Or one shape for all assets", life.input("shape", AMOUNT)),
+    field("And one scale, in days", life.input("scale", AMOUNT)),
+  );
+}
+
+/** @param {Question} question */
+function aboutOf({ field: name, cause = "", value }) {
+  if (name === "failure_codes") {
+    return "Preventive work leaves the asset as new. An inspection is neither.";
+  }
+  if (bare(name) === "date_order") return `No other date tells which day ${value} is.`;
+  const caveat = name === "convert_times" ? " Hours run must be converted in the file." : "";
+  return plain(cause) + caveat;
+}
+
+/**
+ * The controls write into `answers`.
+ * @type {(question: Question, answers: Fields) => HTMLFieldSetElement}
+ */
+export function questionBox(question, answers) {
+  const { field: name, sort_into: [list, ...others] = [] } = question;
+  const isColumn = name.endsWith("_column");
+  const usual = isColumn ? `Which column holds ${columnWords(name)}?` : "How should this be read?";
+  const about = aboutOf(question);
+  let body;
+  if (list && others.length) body = sorting(question, answers, [list, ...others]);
+  else if (list) body = anyOf(question, answers, list);
+  else body = (isColumn ? columnChoice : oneOf)(question, answers);
+  return el(
+    "fieldset",
+    { class: "question", name },
+    el("legend", {}, LEGENDS[bare(name)] ?? usual),
+    about && note(about),
     body,
-    namedValues,
   );
 }
 
-/** `codes` may carry the `kind` to start with. */
-export function codesQuestion(codes) {
-  const rows = codes.map(({ code, count, kind = "other" }, index) =>
-    el(
-      "div",
-      { class: "codes", role: "radiogroup", "aria-label": code },
-      el(
-        "span",
-        {},
-        el("b", {}, code),
-        " ",
-        count != null && el("small", {}, counted(count, "order")),
-      ),
-      Object.entries(MEANINGS).map(([value, label]) => {
-        const radio = { type: "radio", name: `code-${index}`, value, checked: value === kind };
-        return el("label", {}, el("input", { ...radio, "data-code": code }), label);
-      }),
-    ),
-  );
-  const hint = "Preventive work leaves the asset as new. An inspection is neither.";
-  const body = [el("p", { class: "note" }, hint), ...rows];
-  const those = (set, kind) => checked(set, `[value=${kind}]`).map((radio) => radio.dataset.code);
-  return question("failure_codes", "What do your order codes mean?", body, (set) => ({
-    failure_codes: those(set, "failure"),
-    preventive_codes: those(set, "preventive"),
-  }));
-}
-
-function statusesQuestion(statuses) {
-  const boxes = statuses.map(({ code, count }) =>
-    el(
-      "label",
-      {},
-      el("input", { type: "checkbox", value: code }),
-      `${code || "(empty)"} (${number(count)})`,
-    ),
-  );
-  const body = el("div", { class: "choices" }, boxes);
-  return question("done_statuses", "Which statuses mean that the work was done?", body, (set) => ({
-    done_statuses: checked(set).map((box) => box.value),
-  }));
-}
-
-function amountsQuestion(name, legend, ids, amount) {
-  const fields = ids.map((id) => numberField(id, { required: true, "data-id": id }));
-  return question(name, legend, el("div", { class: "row" }, fields), (set) => ({
-    [name]: [...set.querySelectorAll("input")].map((i) => ({
-      id: i.dataset.id,
-      [amount]: i.value,
-    })),
-  }));
-}
-
-/** A question that the page has no words of its own for, from the choices that come with it. */
-function offeredBy({ field, choices = [], sort_into } = {}) {
-  if (!choices.length) return [];
-  const labelled = choices.map(({ value, label }) => [value, label ? `${value}: ${label}` : value]);
-  if (!sort_into) return [oneOf(field, "How should this be read?", labelled)];
-  const boxes = labelled.map(([value, label]) =>
-    el("label", {}, el("input", { type: "checkbox", value }), label),
-  );
-  const body = el("div", { class: "choices" }, boxes);
-  return [
-    question(field, "Which of these should be left out?", body, (set) => {
-      const out = checked(set).map((box) => box.value);
-      const rest = choices.map(({ value }) => value).filter((value) => !out.includes(value));
-      return Object.fromEntries(sort_into.map((name, index) => [name, index ? rest : out]));
-    }),
-  ];
-}
-
-/** The questions that would settle a refusal which blames `field`. None, if no choice would. */
-export function questionsFor(field, problem) {
-  if (problem.missing_crews || problem.missing_groups) {
-    return [
-      [
-        "crews",
-        "How many hours can each crew work in a day?",
-        problem.missing_crews,
-        "hours_per_day",
-      ],
-      ["groups", "What does a stop of each group cost?", problem.missing_groups, "setup_cost"],
-    ]
-      .filter(([, , ids]) => ids?.length)
-      .map((asked) => amountsQuestion(...asked));
+/**
+ * One question for each field, with the choices of all the files that raise it.
+ * @param {Question[]} questions
+ */
+export function gathered(questions) {
+  /** @type {Map<string, Question>} */
+  const byField = new Map();
+  for (const question of questions) {
+    const first = byField.get(question.field) ?? question;
+    const all = [...first.choices, ...question.choices];
+    const choices = all.filter((one, at) => all.findIndex((o) => o.value === one.value) === at);
+    const longer =
+      (question.sort_into?.length ?? 0) > (first.sort_into?.length ?? 0) ? question : first;
+    byField.set(question.field, { ...first, choices, sort_into: longer.sort_into });
   }
-  if (field === "failure_codes" && problem.codes) return [codesQuestion(problem.codes)];
-  if (problem.statuses) return [statusesQuestion(problem.statuses)];
-  if (problem.sheets)
-    return [
-      oneOf(
-        "sheet",
-        "Which sheet?",
-        problem.sheets.map((s) => [s, s]),
-      ),
-    ];
-  if (field.endsWith("_column")) {
-    return (problem.column_fields ?? [field]).map((name) => columnQuestion(name, problem.columns));
-  }
-  if (!Object.hasOwn(CHOICES, field)) return offeredBy(problem.questions?.[0]);
-  const [legend, options] = CHOICES[field];
-  const possible = ([value]) => problem.date_orders?.includes(value) ?? true;
-  return [oneOf(field, legend, Object.entries(options).filter(possible))];
+  return [...byField.values()];
 }

@@ -1,114 +1,213 @@
-// @ts-nocheck
-// The chosen file, and all that has been settled about how to read it.
+// The first step: a plant's files, and all that must be settled before they can be read.
 
-import { byId, el, fill } from "../shell/dom.js";
-import { clearErrors, fieldOf, plain, showBeside, showProblem } from "../shell/errors.js";
-import { counted } from "../shell/format.js";
-import { columnSelect, namedValues, questionsFor } from "./questions.js";
+import { call, download } from "../shell/api.js";
+import { actionButton } from "../shell/button.js";
+import { el, field, fill } from "../shell/dom.js";
+import {
+  clearErrors,
+  fieldOf,
+  isValid,
+  problemOf,
+  showBeside,
+  showProblem,
+} from "../shell/errors.js";
+import { DATE, focusIn, Part } from "./controls.js";
+import { blankDraft, dropRecalled, recall } from "./draft.js";
+import { takeExample } from "./example.js";
+import { dropZone } from "./files.js";
+import { gathered, questionBox } from "./questions.js";
+import { howRead } from "./reading.js";
+import { formOf } from "./submission.js";
 
-// Columns that a file may well have under a heading that is not recognised.
-const WORTH_OFFERING = {
-  orders: ["cost_column", "asset_class_column"],
-  register: ["age_days_column", "last_maintained_column"],
-};
+const CODES = "failure_codes";
 
-export const form = byId("records");
-const questions = byId("questions");
-const reading = byId("reading");
+/** @type {(setup: Setup, query?: string) => Promise<Response>} */
+export const askPreview = ({ draft, files, earlier }, query = "") =>
+  call(`v1/schedule-previews/upload${query}`, formOf(draft, files, earlier));
 
-export const kind = () => form.elements.kind.value;
-export const file = () => form.elements.file.files[0];
+/** @type {(preview: Preview, known?: string[]) => Question} */
+const codesIn = (preview, known) => ({
+  field: CODES,
+  sort_into: [CODES, "preventive_codes"],
+  choices: preview.codes.map(({ code, count, kind }) => {
+    return { value: code, count, kind, isNew: kind === "other" && known && !known.includes(code) };
+  }),
+});
 
-export function answers() {
-  const settled = [...questions.children].map((question) => question.answer());
-  return Object.assign(namedValues(reading), ...settled);
-}
-
-export function reset() {
-  clearErrors(form);
-  fill(questions);
-  fill(reading).hidden = true;
-  form.elements.as_of.value = "";
-  byId("as-of").hidden = byId("read").hidden = true;
-}
-
-const asked = (name) => questions.querySelector(`fieldset[name="${CSS.escape(name)}"]`);
-
-export const forgetCodes = () => asked("failure_codes")?.remove();
-
-/** A question that stands already keeps the user's answer, unless it is to be replaced. */
-export function ask(question, { replace = false } = {}) {
-  const earlier = asked(question.name);
-  if (!earlier) questions.append(question);
-  else if (replace) earlier.replaceWith(question);
-  reading
-    .querySelector(`[name="${CSS.escape(question.name)}"]`)
-    ?.closest("label")
-    .remove();
-  byId("as-of").hidden = !asked("failure_codes");
-  byId("read").hidden = false;
-}
-
-/** The API's sentences about form fields are for programs. Here a question stands for them. */
-function causeIn(detail) {
-  const sentences = detail.split(/(?<=\.) (?=[A-Z])/);
-  const advice = sentences.findIndex((sentence) => sentence.includes("`"));
-  const cause = sentences.slice(0, advice < 0 ? undefined : advice).join(" ");
-  return plain(cause.replace(/usual heading for \w+/, "heading that Millwright knows for this"));
-}
-
-/** Turn a refusal of the upload into questions where it can be, and into errors otherwise. */
-export function explain(problem, ...otherForms) {
-  const fault = problem.errors?.[0];
-  const [first, ...others] = fault ? questionsFor(fieldOf(fault), problem) : [];
-  if (!first) {
-    if (kind() === "orders") byId("read").hidden = false;
-    return showProblem(problem, ...otherForms, form);
-  }
-  const earlier = asked(first.name);
-  for (const question of [first, ...others]) ask(question);
-  if (earlier && first.name === "failure_codes") {
-    showBeside(earlier, "Mark at least one code as a failure.");
-  } else if (earlier) {
-    const cause =
-      Object.values(earlier.answer()).some((value) => value?.length) && causeIn(fault.detail);
-    showBeside(earlier, cause || "This still needs an answer.");
-  } else {
-    if (first.name !== "failure_codes" && fieldOf(fault) !== "file") {
-      first.firstChild.after(el("p", { class: "note" }, causeIn(fault.detail)));
-    }
-    first.querySelector("input, select").focus();
-  }
-}
-
-/** Say how the file was read, and let each column be changed. */
-export function showReading({ columns, unused_columns, rows_read, rows_left_out }) {
-  const chosen = namedValues(reading);
-  const headings = [...new Set(columns.map(({ column }) => column)), ...unused_columns];
-  const used = new Map();
-  for (const { field, column } of columns) {
-    const name = ["id", "asset_id"].includes(field) ? "asset_column" : `${field}_column`;
-    used.set(name, [...(used.get(name) ?? []), column]);
-  }
-  const selects = [...new Set([...used.keys(), ...WORTH_OFFERING[kind()], ...Object.keys(chosen)])]
-    .filter((name) => !questions.querySelector(`[name="${name}"]`))
-    .map((name) => {
-      const found = used.has(name) ? `${used.get(name).join(", ")} (found)` : "None found";
-      const label = columnSelect(name, headings, name in chosen ? "By its heading" : found);
-      label.querySelector("select").value = chosen[name] ?? "";
-      return label;
-    });
-  const leftOut = rows_left_out.reduce((sum, { count }) => sum + count, 0);
-  const reasons = rows_left_out.map(({ message, count, rows }) => {
-    const listed = rows.slice(0, 10).join(", ") + (count > 10 ? ", …" : "");
-    return el("li", {}, `${counted(count, "row")} left out (${listed}): ${message}`);
-  });
-  const summary = `How the file was read: ${counted(rows_read, "row")} used, ${leftOut || "none"} left out`;
-  fill(
-    reading,
-    el("summary", {}, summary),
-    el("div", { class: "row" }, selects),
-    el("ul", {}, reasons),
+/**
+ * A column may be missing because the wrong sheet was read, so the others are offered too.
+ * @type {(problem: Problem) => Question[]}
+ */
+function questionsOf(problem) {
+  const { questions = [], sheets } = /** @type {{questions?: Question[], sheets?: string[]}} */ (
+    problem
   );
-  reading.hidden = false;
+  const [first] = questions;
+  if (!sheets || !first?.field.endsWith("_column")) return questions;
+  const field = first.file?.startsWith("orders_file") ? "orders_sheet" : "sheet";
+  const choices = sheets.map((value) => ({ value }));
+  const cause = "Choose one only if the columns that are offered are the wrong ones.";
+  return [...questions, { field, cause, choices, file: first.file }];
+}
+
+/** @param {Setup} setup */
+function offers({ earlier }) {
+  const template = actionButton("Download the template", () => download("v1/schedule-template"), {
+    class: "link",
+  });
+  const path = `v1/schedule-jobs/${earlier?.job.id}/workbook`;
+  const own = actionButton("Download this plan's rules as a workbook", () => download(path), {
+    class: "link",
+  });
+  const sample = el("a", { href: "examples/orders.csv", download: true }, "See an example export");
+  return [template, earlier ? own : sample];
+}
+
+/**
+ * @param {Setup} setup
+ * @param {(preview: Preview | null, isAskedFor?: boolean) => void} tell null once a preview no longer holds
+ */
+export function recordsCard(setup, tell) {
+  const { draft, files, earlier, memory } = setup;
+  const [zones, questions] = [el("div", { class: "zones" }), el("div", { onchange: outdate })];
+  const onward = el("p", { class: "actions", hidden: true }, el("button", {}, "Continue"));
+  const hasInput = () => !!(earlier || files.orders.length || files.register.length);
+  let turn = 0;
+
+  function outdate() {
+    turn += 1;
+    form.ariaBusy = "false";
+    onward.hidden = !hasInput();
+    tell(null);
+  }
+
+  function drawZones() {
+    /** @param {Role} role */
+    const zone = (role) =>
+      dropZone(role, files[role], async (chosen) => {
+        const isAdded = files[role].length > 0 && files[role].every((old) => chosen.includes(old));
+        if (!isAdded) recall(draft, role, chosen.length ? memory : {}, !earlier);
+        if (role === "register") draft.hasTakenSheets = false;
+        files[role] = chosen;
+        drawZones();
+        focusIn(zones.children[role === "orders" ? 0 : 1]);
+        drawQuestions();
+        await setup.keepFiles();
+        await read();
+      });
+    fill(zones, zone("orders"), zone("register"));
+    example.hidden = hasInput(); // it would replace what was typed
+  }
+
+  /** @param {Preview} [preview] */
+  function drawQuestions(preview) {
+    const asked = draft.asked.map((question) => {
+      const latest = preview && question.field === CODES ? codesIn(preview) : question;
+      return questionBox(latest, draft.answers[question.role]);
+    });
+    if (!preview || !(preview.files.length || preview.as_of)) return fill(questions, asked);
+    const isOpen = (/** @type {string} */ name) =>
+      preview.as_of && !draft.asked.some(({ field }) => field === name);
+    const codes = codesIn(preview, memory.codes);
+    const box = isOpen(CODES) && questionBox(codes, draft.answers.orders);
+    const hasNews = codes.choices.some(({ isNew }) => isNew);
+    const asOf = new Part(draft.answers.orders).input("as_of", DATE);
+    const end =
+      isOpen("as_of") &&
+      field("The orders are complete up to", asOf, "If empty, the last date in them.");
+    return fill(questions, asked, hasNews && box, howRead(preview, draft, !hasNews && box, end));
+  }
+
+  /**
+   * Turns a refusal into questions where choices would settle it, and into errors otherwise.
+   * @type {(problem: Problem) => void}
+   */
+  function explain(problem) {
+    const all = questionsOf(problem);
+    const open = gathered(all.filter(({ choices }) => choices.length));
+    const isBlamed = (/** @type {string} */ name) => problem.errors?.map(fieldOf).includes(name);
+    const repeated = open.filter(
+      ({ field }) => isBlamed(field) && draft.asked.some((old) => old.field === field),
+    );
+    for (const question of open) {
+      const ofOrders =
+        question.field === CODES ||
+        !files.register.length ||
+        question.file?.startsWith("orders_file");
+      const at = draft.asked.findIndex(({ field }) => field === question.field);
+      // Rows that were settled are not asked about again, but must stay open to a change.
+      const old = question.field.endsWith("_rows") ? draft.asked.slice(at, at + 1) : [];
+      const [whole = question] = gathered([question, ...old]);
+      draft.asked[at < 0 ? draft.asked.length : at] = {
+        ...whole,
+        role: ofOrders ? "orders" : "register",
+      };
+    }
+    if (open.length) drawQuestions();
+    onward.hidden = false;
+    const errors = problem.errors?.filter(
+      (fault) => !open.some(({ field }) => field === fieldOf(fault)),
+    );
+    showProblem({ ...problem, errors }, form);
+    const boxOf = (/** @type {Question} */ { field }) =>
+      questions.querySelector(`fieldset[name="${field}"]`);
+    for (const question of repeated) {
+      const advice =
+        question.field === CODES
+          ? "Mark at least one code as a failure."
+          : "This is not settled yet.";
+      showBeside(/** @type {HTMLElement} */ (boxOf(question)), advice);
+    }
+    focusIn(open[0] && boxOf(open[0]));
+  }
+
+  /** @returns {Promise<void>} */
+  async function read(isAskedFor = true) {
+    outdate();
+    clearErrors(form);
+    if (!hasInput() || !isValid(form)) return;
+    const own = turn;
+    form.ariaBusy = "true";
+    onward.hidden = true;
+    try {
+      /** @type {Preview} */
+      const preview = await (await askPreview(setup)).json();
+      if (own !== turn) return;
+      if (dropRecalled(draft, preview)) return await read(isAskedFor);
+      tell(preview, isAskedFor);
+      drawQuestions(preview);
+    } catch (thrown) {
+      const problem = problemOf(thrown);
+      if (own !== turn) return;
+      if (dropRecalled(draft, problem.errors?.map(fieldOf) ?? [])) return await read(isAskedFor);
+      explain(problem);
+    } finally {
+      if (own === turn) form.ariaBusy = "false";
+      setup.keep();
+    }
+  }
+
+  const example = actionButton("Use the example plant", async () => {
+    Object.assign(draft, blankDraft());
+    await takeExample(draft, files);
+    drawZones();
+    await setup.keepFiles();
+    await read();
+  });
+  const onsubmit = (/** @type {Event} */ event) => {
+    event.preventDefault();
+    read();
+  };
+  const form = el(
+    "form",
+    { class: "card", novalidate: true, onsubmit },
+    el("h2", {}, earlier ? "New files, if you have any" : "Your files"),
+    zones,
+    el("p", { class: "actions" }, example, offers(setup)),
+    questions,
+    onward,
+  );
+  drawZones();
+  drawQuestions();
+  return { form, read, explain };
 }

@@ -1,6 +1,6 @@
 // Building the page. Text only ever enters it as text nodes, never as markup.
 
-/** @typedef {{[Name in keyof HTMLElementEventMap as `on${Name}`]?: (event: HTMLElementEventMap[Name]) => unknown}} Listeners */
+/** @typedef {{[Name in keyof HTMLElementEventMap as `on${Name}`]?: (event: HTMLElementEventMap[Name]) => void}} Listeners */
 
 /** @param {string} id of an element of index.html */
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));

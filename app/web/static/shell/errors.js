@@ -46,7 +46,10 @@ export function showBeside(cause, message) {
   cause.setAttribute("aria-invalid", "true");
   cause.setAttribute("aria-describedby", error.id);
   (cause.closest("td, .field, fieldset") ?? cause.parentElement)?.append(error);
-  cause.closest("details")?.setAttribute("open", "");
+  for (let fold = cause.closest("details"); fold; ) {
+    fold.open = true;
+    fold = fold.parentElement?.closest("details") ?? null;
+  }
   (cause.querySelector("input") ?? cause).focus();
 }
 
@@ -88,7 +91,7 @@ export function showProblem(thrown, form, ...others) {
 
 /** @param {Element} form The browser's own checks: half a date would otherwise be sent as none. */
 export function isValid(form) {
-  const inputs = [...form.querySelectorAll("input")];
+  const inputs = [...form.querySelectorAll("input"), ...form.querySelectorAll("select")];
   const invalid = inputs.filter((input) => input.matches(":invalid") && isOnPage(input));
   for (const input of invalid.reverse()) showBeside(input, input.validationMessage);
   return invalid.length === 0;

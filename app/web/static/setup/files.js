@@ -1,0 +1,64 @@
+// Choosing a plant's files, by dropping them or from a dialog.
+
+import { el, fill } from "../shell/dom.js";
+import { errorText } from "../shell/errors.js";
+import { linkButton } from "./controls.js";
+
+const ZONES = {
+  orders: {
+    name: "orders_file",
+    title: "Work-order exports",
+    hint: "Drop one or several here, as they are: CSV, Excel, ODS or a saved SAP list.",
+  },
+  register: {
+    name: "file",
+    title: "Asset register or workbook",
+    hint: "Optional. A list of your assets, or the template with your crews and rules.",
+  },
+};
+
+/** @param {File} file A copy, since a browser refuses to send a file that was saved again. */
+const copyOf = async (file) => new File([await file.arrayBuffer()], file.name);
+
+/**
+ * @param {Role} role
+ * @param {File[]} chosen
+ * @param {(files: File[]) => unknown} change
+ */
+export function dropZone(role, chosen, change) {
+  const { name, title, hint } = ZONES[role];
+  const multiple = role === "orders";
+
+  /** @param {FileList | null | undefined} list */
+  async function take(list) {
+    const added = await Promise.all([...(list ?? [])].map(copyOf)).catch(() => null);
+    input.value = "";
+    if (!added)
+      return zone.append(errorText("That could not be opened. Choose files, not a folder."));
+    if (!multiple && added.length > 1) return zone.append(errorText("Choose one file here."));
+    const others = chosen.filter(
+      (old) => multiple && !added.some((file) => file.name === old.name),
+    );
+    if (added.length) await change([...others, ...added]);
+  }
+
+  const input = el("input", { type: "file", name, multiple, onchange: () => take(input.files) });
+  const items = chosen.map((file) => {
+    const remove = () => change(chosen.filter((other) => other !== file));
+    return el("li", {}, file.name, " ", linkButton("Remove", remove, `Remove ${file.name}`));
+  });
+  const zone = el("div", {
+    class: "drop field",
+    ondragover: (event) => {
+      event.preventDefault();
+      zone.classList.add("over");
+    },
+    ondragleave: () => zone.classList.remove("over"),
+    ondrop: (event) => {
+      event.preventDefault();
+      zone.classList.remove("over");
+      take(event.dataTransfer?.files);
+    },
+  });
+  return fill(zone, el("label", {}, title, el("small", {}, hint), input), el("ul", {}, items));
+}
