@@ -31,6 +31,7 @@ Service = tuple[str, date]
 
 # The job has the rest, and /v1/schedule-evaluations can change it.
 _OWN_FIELDS = ("seed", "simulations", "confidence")
+_MOST_WORDS = 1000
 _FILTERS = {"crew": Id, "from_date": IsoDate, "to_date": IsoDate}
 
 
@@ -63,7 +64,9 @@ def read_plan(content: bytes, form: Fields, earlier: EarlierJob, limits: Limits)
     planned = {(name, day) for name in known for day in sequel.dates.get(name, ())}
     exported = {(name, day) for name, day in planned if name in served and part.holds(day)}
 
-    facts = {"asset_ids": known, "days": (request.start_date, last_day(request))}
+    facts: dict[str, Any] = {"asset_ids": known, "days": (request.start_date, last_day(request))}
+    # Excel saves in the local code page, and a form's lists are the words that help to tell it.
+    facts["words"] = [name for name in known if not name.isascii()][:_MOST_WORDS]
     try:
         with all_faults():
             listed, table = _read(content, {**form, **facts}, exported, limits)

@@ -69,7 +69,8 @@ class PlantUpload:
         try:
             yield
         except InvalidInput as fault:
-            traced = _traced(fault, self.register, self.orders, {}, self.tracers)
+            form = {"based_on": self.sequel.earlier.id} if self.sequel else {}
+            traced = _traced(fault, self.register, self.orders, form, self.tracers)
             raise FaultyUpload([traced]).faults[0] from None
 
 
@@ -83,7 +84,7 @@ def _traced(
     for trace in tracers:
         if found := trace(fault):
             return found
-    if orders and fault.path[:1] == ("history",):
+    if fault.path[:1] == ("history",) and (orders or "based_on" in form):
         fault.path = fault.path[1:] or ("orders",)
         return Origin("orders", orders, "orders_file").traced(fault, {})
     field = "file" if register else "orders_file" if orders else "based_on"

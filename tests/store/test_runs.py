@@ -4,9 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from app.schemas.jobs import Job
 from app.store.figures import read_figures
 from app.store.heartbeats import HeartbeatStore
-from app.store.records import Failure, Solved
+from app.store.records import Failure, Solved, Submission
 from tests.store.conftest import SUBMISSION
 
 PLAN = Solved(b'{"expected_cost": 12.5}', 12.5, stopped=False)
@@ -122,3 +123,21 @@ def test_job_times_count_each_end_once_and_outlast_the_jobs(database, store, run
     assert all(count == (seconds <= bound) for bound, count in before.times["run"].buckets)
     store.delete("erp", job_id)
     assert read_figures(database, 600).times == before.times
+
+
+def test_a_name_and_a_results_summary_do_not_undo_each_other(store, runs, job_id):
+    lease, _ = runs.claim(job_id, "w1")
+    assert store.rename("other", job_id, "Theirs") is None
+    store.rename("erp", job_id, "März")
+    runs.finish(lease, Solved(b"{}", 1.0, stopped=False, summary={"net_saving": {"low": 2}}))
+    facts = {"name": "März", "net_saving": {"low": 2}}
+    assert store.get("erp", job_id).summary == SUBMISSION.summary | facts
+
+
+def test_a_job_says_that_it_waits_for_a_warm_up_only_until_it_starts(store, runs):
+    facts = {"asset_count": 1, "start_date": "2027-03-01", "horizon_days": 30, "warnings": []}
+    job_id = store.add("erp", Submission(b"{}", facts)).id
+    runs.note_warm_up(job_id)
+    assert [each.code for each in Job.of(store.get("erp", job_id)).warnings] == ["warming_up"]
+    runs.claim(job_id, "w1")
+    assert Job.of(store.get("erp", job_id)).warnings == []

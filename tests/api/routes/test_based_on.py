@@ -239,3 +239,21 @@ def test_a_base_must_be_the_callers_own_and_have_ended(tmp_path):
             ]
         assert client.get(f"{JOBS}/{job}/request", headers=bob).status_code == 404
         assert client.patch(f"{JOBS}/{job}", json={"name": "x"}, headers=bob).status_code == 404
+
+
+def test_a_remaining_life_costs_what_is_left_of_it(client):
+    def asset(low, high):
+        return {
+            "id": "a",
+            **COSTS,
+            "remaining_life": {"family": "uniform", "low": low, "high": high},
+        }
+
+    job, _ = plan(client, start_date="2027-03-01", horizon_days=60, assets=[asset(10, 90)])
+    sent = {"start_date": "2027-03-31", "plan": [{"asset_id": "a", "dates": ["2027-04-30"]}]}
+    moved, written = (
+        client.post("/v1/schedule-evaluations", json=sent | more).json()
+        for more in ({"based_on": job}, {"horizon_days": 60, "assets": [asset(0, 60)]})
+    )
+    assert moved["expected_cost"] == pytest.approx(written["expected_cost"], rel=1e-6)
+    assert moved["risk"]["mean"] == pytest.approx(written["risk"]["mean"], rel=0.05)

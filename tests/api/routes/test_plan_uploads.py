@@ -109,3 +109,10 @@ def test_the_plan_is_judged_as_marked(client):
     answer = client.post(JUDGE, json={"based_on": own[0]}).json()
     assert (dates(answer)["007"][0], answer["violations"]) == ("2027-03-04", [])
     assert dates(judge(client, own, export(client, own)).json()) == dates(answer)
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("冷却泵", "gbk"), ("送風機", "cp932")])
+def test_the_jobs_ids_tell_the_code_page(client, name, encoding):
+    own = plan(client, **MARCH | {"assets": [MARCH["assets"][0] | {"id": name}]})
+    saved = export(client, own).decode("utf-8-sig").encode(encoding)
+    assert dates(judge(client, own, saved).json()) == dates(own[1])

@@ -16,6 +16,7 @@ SAME_SERVICE_DAYS = 14  # two dates so near are taken for one service
 _AGES = frozenset(("age_days", "last_maintained", "age_usage"))
 _COUNTS = ("age_days", "age_usage")  # true only on the day of a start
 _DATES = ("last_maintained", "last_planned_service", "installed_on")
+_ANY_AGE = _AGES.union(_DATES)
 _CLOCK = "last_planned_service"
 _ANY_DAY_NOW = {"family": "exponential", "mean": 7}
 
@@ -65,6 +66,8 @@ class Ageing:
         self.caveats = ["ages_not_moved"] if any(map(self._fields.get, self._stale)) else []
 
         before = fields_of(old.asset)
+        self._was_new = old.orders is None and not before.keys() & _ANY_AGE
+        before |= {"age_days": 0} if self._was_new else {}
         self.served_before = self._last_service(before, old)
         self._drop_replaced(open_dates)
         self._move_on()
@@ -95,7 +98,10 @@ class Ageing:
         days = fields.get("age_days")
         if not days and "age_usage" in fields and self._usage:
             days = min(fields["age_usage"] / self._usage, start.toordinal())
-        return None if days is None else date.fromordinal(max(start.toordinal() - round(days), 1))
+        if days is None:
+            return None
+        # Halves go up, so that an age gives the same day after it has moved on.
+        return date.fromordinal(max(start.toordinal() - round(days + 1e-6), 1))
 
     def _last_service(self, fields: Fields, known: Known) -> date:
         orders, renewed = known.orders or Events(), self._renewal(fields, known.start)
@@ -127,13 +133,10 @@ class Ageing:
         fields, old = self._fields, self._old
         if (old.asset.installed_on or old.start) > old.start:
             self._drop(*(name for name in _COUNTS if name not in self._sent))
-        elif (
-            old.orders is None
-            and self._new.orders is None
-            and not fields.keys() & {*_AGES, *_DATES}
-        ):
-            fields["age_days"] = 0.0  # it was new at the earlier start
-        paces = {"age_days": 0 if "last_maintained" in fields else 1, "age_usage": self._usage or 0}
+        elif self._was_new and self._new.orders is None and not fields.keys() & _ANY_AGE:
+            fields["age_days"] = 0.0
+        is_filler = fields.get("age_days") == 0 and len(fields.keys() & _AGES) > 1
+        paces = {"age_days": not is_filler, "age_usage": self._usage or 0}
         for name, pace in paces.items():
             if name in fields and name not in self._sent and (fields[name] or self._days > 0):
                 fields[name] += pace * self._days

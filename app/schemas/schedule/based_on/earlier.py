@@ -60,6 +60,11 @@ class EarlierJob:
         return {asset.id: asset for asset in self.request.assets}
 
     @cached_property
+    def recorded_ids(self) -> set[str]:
+        history = self.request.history
+        return {order.asset_id for order in history.orders} if history else set()
+
+    @cached_property
     def planned_assets(self) -> dict[str, ScheduleAsset]:
         """With what the records and their classes filled in."""
         return {asset.id: asset for asset in fleet_of(self.request, ANY_SIZE).request.assets}

@@ -95,7 +95,7 @@ class Overlay:
                     for other in _REPLACES.get(field, ()):
                         old.pop(other, None)
                 own = self._merged(old, own, needed, f" of {name}")
-            elif earlier.plan is not None and name not in earlier.plan:
+            elif name not in earlier.recorded_ids:
                 self._added.append(name)
             merged[name] = own
         return list(merged.values())

@@ -19,11 +19,13 @@ def pinned_days(problem: Problem, marks: Sequence[Mark]) -> dict[Mark, date]:
     rounds = [(True, offset) for offset in _NEARBY_DAYS] + [(False, 0)]
     found: dict[Mark, date] = {}
     for is_done, offset in rounds:
+        taken = {(mark.asset_id, (day - problem.start_date).days) for mark, day in found.items()}
         wanted = {
             (places[mark.asset_id], day): mark
             for mark in planned
             if mark not in found and bool(mark.done_on) == is_done
             if 0 <= (day := (mark.date - problem.start_date).days + offset) < problem.horizon_days
+            if (mark.asset_id, day) not in taken
         }
         if kept := _that_fit(problem, set(wanted)):
             found |= {wanted[pin]: problem.start_date + timedelta(pin[1]) for pin in kept}

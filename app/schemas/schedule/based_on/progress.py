@@ -40,7 +40,7 @@ class Progress:
         return passed
 
     def done(self, orders: Iterable[date] | None) -> list[date]:
-        """The days of the services that were carried out, each once."""
+        """The days of the services that the earlier plan did not know of, each once."""
         found = self.marked_done
         # Without a history only the last is known, and those planned before it are assumed.
         assumed = self.settled()[:-1] if orders is None else ()
@@ -52,4 +52,4 @@ class Progress:
                     others.remove(min(near, key=lambda other: abs(day - other)))
                 else:
                     found.append(day)
-        return found
+        return [day for day in found if day > self.served_before]

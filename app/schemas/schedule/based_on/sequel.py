@@ -142,13 +142,20 @@ class Sequel(Generic[Asked]):
         """A mark takes its service's pin with it. Pins that are new are checked like any other."""
         start, settled = self.request.start_date, progress.settled()
         marked = {mark.planned_date for mark in progress.marks}
-        inherited = [day for day in new.pinned_dates if day in old.pinned_dates]
+        first = min(self.earlier.request.start_date, start)  # a register may keep older pins
+        inherited = [day for day in new.pinned_dates if day in old.pinned_dates or day < first]
         pending = [day for day in inherited if day not in marked]
         last = periods.last_day(self.request)
-        late = [day for day in pending if day > last or day >= (new.retired_on or date.max)]
-        kept = [day for day in pending if day >= start and day not in late]
-        self._name("pins_missed", new.id, [d for d in pending if d < start and d not in settled])
-        self._name("pins_dropped", new.id, late)
+        outside = [
+            d for d in pending if not first <= d <= last or d >= (new.retired_on or date.max)
+        ]
+        kept = [day for day in pending if day >= start and day not in outside]
+        self._name(
+            "pins_missed",
+            new.id,
+            [d for d in pending if d < start and d not in (*settled, *outside)],
+        )
+        self._name("pins_dropped", new.id, outside)
         self._name("pins_after_service", new.id, [day for day in kept if day in settled])
         return [day for day in new.pinned_dates if day in kept or day not in inherited]
 
@@ -190,7 +197,7 @@ class Sequel(Generic[Asked]):
                 dates = sorted({*asset.pinned_dates, day})
                 self._assets[name] = asset.model_copy(update={"pinned_dates": dates})
                 self.dates[name] = sorted({*self.dates.get(name, ())} - {mark.date} | {day})
-            elif mark in ahead:
+            elif mark.date <= periods.last_day(request):
                 self._name(
                     "done_work_not_pinned" if mark.done_on else "moves_not_kept", name, [day]
                 )
