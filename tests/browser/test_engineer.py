@@ -12,6 +12,7 @@ from tests.browser.conftest import visiting
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HOSTILE = '=1+1<img src=x onerror="alert(1)">'
+PROGRAMMERS_WORDS = r"[a-z]_[a-z]|[{}`]|\de-\d|null|undefined|NaN"
 _PASTE = """(cell, text) => {
   const clipboardData = new DataTransfer();
   clipboardData.setData("text/plain", text);
@@ -94,6 +95,7 @@ def error_beside(page, control):
 )
 def test_each_example_gives_an_answer_and_a_chart(tab, client, name, route, figure):
     visit(tab, name)
+    press(tab, "Empty the form")
     _, answer = ask(tab, "Show an example")
     if route:  # the form has lost and changed nothing of the API's own example
         document = client.get("/openapi.json").json()
@@ -106,7 +108,7 @@ def test_each_example_gives_an_answer_and_a_chart(tab, client, name, route, figu
     chart = tab.locator(".answer img").first
     expect(chart).not_to_have_js_property("naturalWidth", 0)
     assert len(chart.get_attribute("alt")) > 40
-    assert not re.search(r"[a-z]_[a-z]|[{}`]|\de-\d|null|undefined|NaN", tab.inner_text("main"))
+    assert not re.search(PROGRAMMERS_WORDS, tab.inner_text("main"))
 
 
 def test_a_form_works_by_keyboard_and_gives_the_closed_form(page):
@@ -244,3 +246,109 @@ def test_a_long_table_is_paged_and_its_download_keeps_text_as_text(page):
     with page.expect_download() as saved:
         press(page, "Download the chart")
     assert "Spares needed" in saved.value.path().read_text()
+
+
+def test_a_storeroom_takes_pasted_periods_or_a_known_demand(page):
+    visit(page, "reorder-policies")
+    paste(page, "Part, row 1", [("seal", 1, 12, 0.2, 15, "", 2, "", 3, 1)])
+    enter(page, {"Fill rate": 90})
+    sent, _ = ask(page, "Find the policies")
+    assert sent["parts"][0]["history"] == [2, 0, 3, 1]
+    page.get_by_label("Demand is").select_option("poisson")
+    page.get_by_label("Goal").select_option("shortage")
+    enter(page, {"Mean demand, row 1": 2, "Shortage cost, row 1": 9})
+    sent, _ = ask(page, "Find the policies")
+    (part,) = sent["parts"]
+    assert (part["demand"], part["shortage_cost"]) == ({"family": "poisson", "mean": 2}, 9)
+    assert "history" not in part
+    assert "fill_rate" not in sent
+
+
+def test_a_kind_of_shock_is_removed_and_its_damage_listed(page):
+    visit(page, "replacement-level")
+    ask(page, "Show an example")
+    press(page, "Remove kind of shock 1")
+    page.get_by_label("Distribution").first.select_option("table")
+    enter(page, {"Values": "1 2 5", "Their chances": "50 30 20"})
+    press(page, "Find the best level")
+    expect(page.locator("fieldset .error")).to_contain_text("100%")
+    enter(page, {"Share of all shocks": 100})
+    sent, _ = ask(page, "Find the best level")
+    table = {"family": "table", "values": [1, 2, 5], "probabilities": [0.5, 0.3, 0.2]}
+    assert [mode["damage"] for mode in sent["shock_modes"]] == [table]
+
+
+def choose_file(page, text):
+    page.get_by_label("The table is").select_option("In a file")
+    file = {"name": "records.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    page.locator("input[name=file]").set_input_files(file)
+    expect(page.get_by_role("button", name="Remove records.csv")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("fit-lifetime", "fit-repairs", "remaining-lives", "reorder-policies"),
+        *(f"stock-from-{form}" for form in ("ages", "wear", "readings", "chances")),
+    ],
+)
+def test_each_example_file_is_read(tab, name):
+    visit(tab, name)
+    tab.get_by_label("The table is").select_option("In a file")
+    _, answer = ask(tab, "Try an example file")
+    expect(tab.get_by_text(f"{answer['file']['rows_read']} rows used, none left")).to_be_visible()
+    assert not re.search(PROGRAMMERS_WORDS, tab.inner_text("main"))
+
+
+def test_a_files_questions_are_answered_by_choosing_and_outlast_a_reload(page, client):
+    lives = [(100 + 37 * n, "ZK" if n % 4 else "ZL", ("seal", "shaft")[n % 2]) for n in range(24)]
+    text = "Hours,Status,Why\n" + "".join(f"{t},{code},{why}\n" for t, code, why in lives)
+    visit(page, "fit-lifetime")
+    choose_file(page, text)
+    press(page, "Fit the lifetime")
+    page.get_by_role("radiogroup", name="ZK").get_by_label("Failure").check()
+    page.get_by_role("radiogroup", name="ZL").get_by_label("Still working").check()
+    page.reload()
+    _, fit = ask(page, "Fit the lifetime")
+    rows = [{"time": time, "failed": code == "ZK"} for time, code, _ in lives]
+    assert (
+        fit["mean"] == client.post("/v1/fits/lifetime", json={"observations": rows}).json()["mean"]
+    )
+    expect(page.locator(".verdict")).to_contain_text("hours on average")
+    page.get_by_text("How the file was read").click()
+    page.get_by_label("Column of the failure mode").select_option("Why")
+    _, fit = ask(page, "Fit the lifetime")
+    assert [mode["id"] for mode in fit["modes"]] == ["seal", "shaft"]
+
+
+def test_a_file_of_readings_is_passed_on_and_its_unit_must_be_the_forms(page):
+    rows = [
+        f"{p},2026-0{m}-01,{m * (1 + p / 9) + m % 2 / 5}" for p in range(3) for m in range(1, 7)
+    ]
+    visit(page, "fit-wear")
+    choose_file(page, "\n".join(["asset,date,level", *rows]))
+    ask(page, "Fit the wear")
+    press(page, "When will each part")
+    enter(page, {"Wear limit": 9, "Look ahead": 60})
+    _, answer = ask(page, "Find the remaining lives")
+    assert len(answer["parts"]) == 3
+    page.get_by_label("Time is in").select_option("weeks")
+    press(page, "Find the remaining lives")
+    expect(error_beside(page, page.get_by_label("Time is in"))).to_contain_text("time in days")
+
+
+def test_one_class_of_a_pooled_fit_is_passed_on_with_its_costs(page):
+    visit(page, "fit-work-orders")
+    page.get_by_label("The table is").select_option("In a file")
+    ask(page, "Try an example file")
+    page.get_by_label("Method").select_option("pooled")
+    _, fit = ask(page, "Fit the orders")
+    assert all(found["nonparametric"]["points"] for found in fit["classes"])
+    assert not re.search(PROGRAMMERS_WORDS, page.inner_text("main"))
+    page.get_by_label("The fit of").select_option("Class pump")
+    press(page, "At what age should")
+    sent, _ = ask(page, "Find the best age")
+    (pump,) = (found for found in fit["classes"] if found["id"] == "pump")
+    for field in ("lifetime", "preventive_cost", "failure_cost"):
+        assert sent[field] == pump[field]
+    assert sent["compare_age"] == pump["current_interval_days"]

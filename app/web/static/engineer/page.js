@@ -1,95 +1,49 @@
 // One question: its form, and the answer below it.
 
-/** @import {Asked, Draft, Fault, Field, Question} from "./types" */
+/** @import {Asked, Draft, Question} from "./types" */
 
 import { read } from "../shell/api.js";
 import { actionButton } from "../shell/button.js";
 import { el, fill, reveal, whileBusy } from "../shell/dom.js";
-import { clearErrors, problemOf, showProblem } from "../shell/errors.js";
+import { problemOf } from "../shell/errors.js";
 import { answerView } from "./answer/answer.js";
 import { originNote } from "./answer/handover.js";
-import { draftOf, keep, replaceDraft } from "./drafts.js";
-import { drawFields, isSet } from "./form/fields.js";
-import { PAGE_ROWS } from "./form/grid.js";
-import { valuesOf } from "./form/values.js";
+import { draftOf, keep, replaceDraft, restoreFiles, storeFiles } from "./drafts.js";
+import { QuestionForm } from "./form/form.js";
+import { exampleFiles, fileControls, noteReading, uploadBody } from "./form/upload.js";
 import { requestSchema } from "./schema.js";
-import { inUnit, UNITS } from "./units.js";
-import { wordsOf } from "./words.js";
-
-/** @type {Field} */
-const UNIT = {
-  key: "unit",
-  shapesForm: true,
-  label: "Time is in",
-  hint: "All times must be in this unit. Nothing is converted.",
-  options: Object.fromEntries(Object.keys(UNITS).map((name) => [name, name])),
-};
+import { inUnit, unitOfFile } from "./units.js";
 
 /** @type {Map<string, {answer: any, asked: Asked, inputs: string}>} Each question's last answer. */
 const answers = new Map();
 
 /** @type {(root: HTMLElement, question: Question, signal: AbortSignal) => Promise<void>} */
 export async function questionPage(root, question, signal) {
-  const { name, route, example } = question;
-  const schema = await requestSchema(route);
-  let draft = draftOf(name);
-  let isUnfolded = false;
-  /** @type {Record<string, number>} */
-  const firstRows = {};
-
-  const units = () => question.unit ?? draft.unit ?? "days";
-  const fields = () =>
-    [...(question.unit ? [] : [UNIT]), ...question.fields].filter(
-      (field) => !field.when || field.when(draft),
-    );
-  const inputs = () => JSON.stringify(gather());
-
-  const form = el("form", { class: "card", novalidate: true, "aria-label": "Your inputs" });
+  const { name, route, example, upload } = question;
+  const [typed, uploaded] = [await requestSchema(route), await requestSchema(`${route}/upload`)];
+  await restoreFiles(draftOf(name));
+  const exampleValues = example.values ?? typed.examples?.[0] ?? {};
+  const exampleRows = exampleValues[upload?.table ?? ""];
+  const schema = { ...typed, properties: { ...uploaded.properties, ...typed.properties } };
+  const form = new QuestionForm(question, schema, {
+    notes,
+    files: (shared) => upload && fileControls(upload, uploaded, shared, showExample, exampleRows),
+  });
   const stale = el("p", { class: "origin" }, "The inputs have changed since this answer.");
   const result = el("section", { class: "card answer", hidden: true });
+  const inputs = () => JSON.stringify(form.read());
 
-  /** @param {string} [focus] */
-  function redraw(focus) {
-    const say = (/** @type {string} */ text) => inUnit(text, units());
-    const shared = { draft, say, redraw, firstRows, grids: [] };
-    const [usual, rare] = [false, true].map((is) =>
-      fields().filter((field) => !!field.rare === is),
-    );
-    const more = el(
-      "details",
-      { open: isUnfolded || rare?.some((field) => isSet(field, schema, draft)) },
-      el("summary", {}, "More settings"),
-      drawFields(rare ?? [], schema, draft, "", shared),
-    );
-    more.addEventListener("toggle", () => {
-      isUnfolded = more.open;
-    });
-    fill(
-      form,
-      draft.origin && originNote(draft.origin),
-      draft.story && el("p", { class: "origin" }, `Started from an example. ${draft.story}`),
-      draft.before &&
-        !draft.isEdited &&
+  /** @returns {Child} */
+  function notes() {
+    const { origin, story, before, isEdited } = form.draft;
+    const undo = () => startFrom(before, true);
+    return [
+      origin && originNote(origin),
+      story && el("p", { class: "origin" }, `Started from an example. ${story}`),
+      before &&
+        !isEdited &&
         el("p", {}, actionButton("Bring back my inputs", undo, { class: "link" })),
-      drawFields(usual ?? [], schema, draft, "", shared),
-      !!rare?.length && more,
-      el(
-        "p",
-        { class: "actions" },
-        el("button", {}, question.button),
-        el("span", { class: "working" }, "Working…"),
-      ),
-    );
-    keep(name, draft);
-    const target = focus ? form.querySelector(`[name="${CSS.escape(focus)}"]`) : null;
-    /** @type {HTMLElement | null} */ (target?.querySelector("input, select") ?? target)?.focus();
-  }
-
-  /** Reading drops blank rows, so it is done on a copy unless the form is drawn again. */
-  function gather(from = structuredClone(draft)) {
-    /** @type {Fault[]} */
-    const faults = [];
-    return { values: valuesOf(fields(), schema, from, "", { draft: from, faults }), faults };
+    ];
   }
 
   function showAnswer() {
@@ -97,89 +51,81 @@ export async function questionPage(root, question, signal) {
     result.hidden = !last;
     if (!last) return;
     stale.hidden = last.inputs === inputs();
-    fill(
-      result,
-      el("h2", { tabindex: -1 }, "The answer"),
-      stale,
-      answerView(question, last.answer, last.asked),
-    );
+    const heading = el("h2", { tabindex: -1 }, "The answer");
+    fill(result, heading, stale, answerView(question, last.answer, last.asked));
   }
 
-  /** @param {Problem} problem */
-  function refuse({ errors, detail }) {
-    const words = wordsOf(question, units());
-    const faults = (errors ?? [{ pointer: "", detail }]).slice(0, 10);
-    const [, table = "", row] = faults[0]?.pointer.split("/") ?? [];
-    firstRows[table] = (Number(row) || 0) - ((Number(row) || 0) % PAGE_ROWS);
-    redraw();
-    const worded = faults.flatMap(({ pointer, detail }) => {
-      const [, list = "", index] = pointer.split("/");
-      const isOnLaterPage = Number(index) >= (firstRows[list] ?? 0) + PAGE_ROWS;
-      return isOnLaterPage && pointer !== faults[0]?.pointer
-        ? []
-        : [{ pointer, detail: words(detail) }];
-    });
-    // The last that is shown takes the focus.
-    showProblem({ detail, errors: worded.reverse() }, form);
+  /** @type {(values: Draft, draft: Draft) => Promise<{request: Draft, answer: Draft}>} */
+  async function send(values, draft) {
+    const known = (form.isFile ? uploaded : typed).properties ?? {};
+    const whole = Object.entries(question.finish?.(structuredClone(values)) ?? values);
+    const request = Object.fromEntries(whole.filter(([key]) => known[key]));
+    if (!upload || !form.isFile) {
+      return { request, answer: await read(`${route}?format=plots`, { json: request }) };
+    }
+    const answer = await read(`${route}/upload?format=plots`, uploadBody(request, draft));
+    noteReading(upload, draft, answer);
+    const stated = values.unit && unitOfFile(answer.file);
+    if (stated && stated !== values.unit) {
+      // A fit has no times beside its file's. Any other answer would mix two units.
+      const detail = `The file counts time in ${stated}. Choose that, and give all times in it.`;
+      if (!route.includes("/fits/")) throw { errors: [{ pointer: "/unit", detail }] };
+      draft.unit = values.unit = stated;
+    }
+    return { request, answer };
   }
 
   async function ask() {
-    clearErrors(form);
-    const { values, faults } = gather(draft);
-    redraw(document.activeElement?.getAttribute("name") ?? undefined);
-    const [sent, chosen] = [inputs(), units()];
+    const { draft } = form;
+    const redraw = () => form.redraw(document.activeElement?.getAttribute("name") ?? undefined);
+    const given = form.read(draft);
+    redraw();
+    const sent = structuredClone(draft);
+    const isWanted = () => !signal.aborted && draft === form.draft;
     try {
-      if (faults.length) throw { errors: faults };
-      const whole = Object.entries(question.finish?.(values) ?? values);
-      const request = Object.fromEntries(whole.filter(([key]) => schema.properties?.[key]));
-      const answer = await read(`${route}?format=plots`, { json: request });
-      const asked = {
-        request,
-        draft: structuredClone(draft),
-        units: chosen,
-        unit: inUnit("{unit}", chosen),
-      };
-      answers.set(name, { answer, asked, inputs: sent });
-      if (signal.aborted) return;
+      if (given.faults.length) throw { errors: given.faults };
+      const { request, answer } = await send(given.values, draft);
+      if (draft !== draftOf(name)) return;
+      const units = question.unit ?? given.values.unit ?? "days";
+      const asked = { request, draft: sent, units, unit: inUnit("{unit}", units) };
+      answers.set(name, { answer, asked, inputs: JSON.stringify(given) });
+      if (!isWanted()) return;
+      redraw();
       showAnswer();
       reveal(result);
     } catch (thrown) {
-      if (!signal.aborted) refuse(problemOf(thrown));
+      const problem = problemOf(thrown);
+      if (isWanted()) form.refuse(problem);
     }
   }
 
   /** @param {Draft} inputs */
-  function startFrom(inputs) {
+  function startFrom(inputs, isOwn = false) {
     replaceDraft(name, inputs);
-    draft = draftOf(name);
+    form.draft = Object.assign(draftOf(name), { isEdited: isOwn });
     answers.delete(name);
     result.hidden = true;
-    redraw();
+    form.redraw(isOwn ? "ask" : undefined);
   }
 
-  function undo() {
-    startFrom(draft.before);
-    Object.assign(draft, { isEdited: true });
-    redraw("unit");
-  }
-
-  const showExample = () =>
-    whileBusy(form, () => {
-      startFrom({
-        ...(example.values ?? schema.examples?.[0]),
-        ...example.also,
-        story: example.story,
-      });
-      return ask();
+  /** @returns {Promise<void>} */
+  function showExample() {
+    return whileBusy(form.node, async () => {
+      if (upload && form.isFile) {
+        const files = await storeFiles(await exampleFiles(upload, exampleRows));
+        const values = upload.example ?? exampleValues;
+        startFrom({ ...values, source: "file", files, story: "Its file is made up." });
+      } else startFrom({ ...exampleValues, ...example.also, story: example.story });
+      await ask();
     });
+  }
 
-  form.addEventListener("submit", (event) => {
+  form.node.addEventListener("submit", (event) => {
     event.preventDefault();
-    whileBusy(form, ask);
+    whileBusy(form.node, ask);
   });
-  form.addEventListener("input", () => {
-    draft.isEdited = true;
-    keep(name, draft);
+  form.node.addEventListener("input", () => {
+    keep(name, Object.assign(form.draft, { isEdited: true }));
     stale.hidden = false;
   });
   fill(
@@ -193,9 +139,9 @@ export async function questionPage(root, question, signal) {
       actionButton("Empty the form", () => startFrom({}), { class: "link" }),
       el("a", { href: "#/engineer" }, "All questions"),
     ),
-    form,
+    form.node,
     result,
   );
-  redraw();
+  form.redraw();
   showAnswer();
 }

@@ -40,6 +40,8 @@ export type Field = {
   item?: string;
   /** The number of such blocks, where it is fixed. */
   count?: number;
+  /** For a field with controls of its own. */
+  draw?: (form: import("./form/fields.js").Form) => Child;
   /** Other fields, or their labels, depend on it. */
   shapesForm?: boolean;
   /** A choice that empties the object's other fields, as a family does. */
@@ -84,6 +86,16 @@ export type Summary = {
 /** The request as it was sent, the inputs, and the words for the unit of time. */
 export type Asked = { request: Draft; draft: Draft; unit: string; units: string };
 
+export type Upload = {
+  /** The table that a file replaces. */
+  table: string;
+  /** The file counts time in its own way, so no unit is asked for. */
+  hasOwnUnit?: boolean;
+  /** Without an `example` file and its inputs, the typed example serves. */
+  files: { key: string; label: string; hint: string; example?: string }[];
+  example?: Draft;
+};
+
 export type Question = {
   name: string;
   title: string;
@@ -95,14 +107,7 @@ export type Question = {
   fields: Field[];
   /** `values` stand in place of the API's example, and `also` beside it. */
   example: { story: string; values?: Draft; also?: Draft };
-  upload?: {
-    /** The table that a file replaces. */
-    table: string;
-    /** The file counts time in its own way, so no unit is asked for. */
-    hasOwnUnit?: boolean;
-    files: { key: string; label: string; hint: string; example: string }[];
-    example: Draft;
-  };
+  upload?: Upload;
   /** From what the form gave to what the API takes. */
   finish?: (values: Draft) => Draft;
   summary: (answer: any, asked: Asked) => Summary;

@@ -7,6 +7,7 @@ import { linkButton } from "./controls.js";
 const ZONES = {
   orders: {
     name: "orders_file",
+    multiple: true,
     title: "Work-order exports",
     hint: "Drop one or several here, as they are: CSV, Excel, ODS or a saved SAP list.",
   },
@@ -20,15 +21,15 @@ const ZONES = {
 /** @param {File} file A copy, since a browser refuses to send a file that was saved again. */
 const copyOf = async (file) => new File([await file.arrayBuffer()], file.name);
 
+/** @type {(role: Role, chosen: File[], change: (files: File[]) => unknown) => HTMLElement} */
+export const dropZone = (role, chosen, change) => fileZone(ZONES[role], chosen, change);
+
 /**
- * @param {Role} role
+ * @param {{name: string, title: string, hint: string, multiple?: boolean}} zone
  * @param {File[]} chosen
  * @param {(files: File[]) => unknown} change
  */
-export function dropZone(role, chosen, change) {
-  const { name, title, hint } = ZONES[role];
-  const multiple = role === "orders";
-
+export function fileZone({ name, title, hint, multiple = false }, chosen, change) {
   /** @param {FileList | null | undefined} list */
   async function take(list) {
     const added = await Promise.all([...(list ?? [])].map(copyOf)).catch(() => null);

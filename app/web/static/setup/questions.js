@@ -17,6 +17,8 @@ const LEGENDS = {
   fill_down: "Does an empty cell mean the asset above it?",
   ignore_columns: "Can this column be ignored?",
   failure_codes: "What do your order codes mean?",
+  times: "What do the times count from?",
+  negative_quantities: "What are the negative quantities?",
   done_statuses: "Which statuses mean that the work was done?",
   as_of: "Up to which day are the orders complete?",
   convert_times: "Should these times be turned into days?",
@@ -45,20 +47,26 @@ export const VALUE_WORDS = {
 const LIST_WORDS = {
   failure_codes: "Failure",
   preventive_codes: "Preventive",
+  survivor_codes: "Still working",
+  renewal_codes: "Made as new",
+  end_codes: "End of the records",
+  issue_codes: "Issue",
+  return_codes: "Return",
+  other_codes: "Leave it out",
   skip_rows: "Leave it out",
   keep_rows: "It is data",
 };
 const NO_HEADINGS = ["none", "(sheet)"];
 
 /** @param {string} name Orders and a register share some fields, and the orders' then differ. */
-export const bare = (name) => name.replace(/^orders_/, "");
+export const bare = (name) => name.replace(/^(?:orders|parts)_/, "");
 
-/** @type {(name: string, choice: Choice) => string} */
-function wordsFor(name, { value, label, count }) {
+/** @type {(name: string, choice: Choice, counts?: string) => string} */
+function wordsFor(name, { value, label, count }, counts = "order") {
   const known = VALUE_WORDS[name]?.[value];
   if (name === "date_order") return label ? `${known}: it is ${dayText(label)}` : `${known}`;
   if (name === "as_of") return `${dayText(value)}: ${label?.toLowerCase()}`;
-  if (count != null) return `${value} (${counted(count, "order")})`;
+  if (count != null) return `${value} (${counted(count, counts)})`;
   if (name === "skip_rows") return `Row ${value}: ${label}`;
   const isHeading = name.endsWith("_column") && !NO_HEADINGS.includes(value);
   if (label && label !== value && (isHeading || name === "ignore_columns"))
@@ -105,7 +113,8 @@ function anyOf({ field: name, choices }, answers, list) {
  * @type {(question: Question, answers: Fields, lists: string[]) => Child}
  */
 function sorting({ field: name, choices }, answers, lists) {
-  const options = name === "failure_codes" ? [...lists, ""] : lists;
+  const ofOrders = lists.includes("preventive_codes");
+  const options = ofOrders ? [...lists, ""] : lists;
   const chosen = choices.map(({ value, kind }) =>
     lists.find((list) =>
       answers[list] ? answers[list].includes(value) : list === `${kind}_codes`,
@@ -123,7 +132,12 @@ function sorting({ field: name, choices }, answers, lists) {
       const radio = el("input", { type: "radio", name: `${name}-${index}`, checked, oninput });
       return el("label", {}, radio, LIST_WORDS[bare(option)] ?? "Neither");
     });
-    const text = el("span", {}, wordsFor(bare(name), choice), choice.isNew && el("b", {}, " new"));
+    const text = el(
+      "span",
+      {},
+      wordsFor(bare(name), choice, ofOrders ? "order" : "row"),
+      choice.isNew && el("b", {}, " new"),
+    );
     return el(
       "div",
       { class: "codes", role: "radiogroup", "aria-label": choice.value },
@@ -175,7 +189,8 @@ export function questionBox(question, answers) {
   const { field: name, sort_into: [list, ...others] = [] } = question;
   const isColumn = name.endsWith("_column");
   const usual = isColumn ? `Which column holds ${columnWords(name)}?` : "How should this be read?";
-  const about = aboutOf(question);
+  const isOtherCodes = name.endsWith("_codes") && !others.includes("preventive_codes");
+  const about = isOtherCodes ? plain(question.cause ?? "") : aboutOf(question);
   let body;
   if (list && others.length) body = sorting(question, answers, [list, ...others]);
   else if (list) body = anyOf(question, answers, list);
@@ -183,7 +198,7 @@ export function questionBox(question, answers) {
   return el(
     "fieldset",
     { class: "question", name },
-    el("legend", {}, LEGENDS[bare(name)] ?? usual),
+    el("legend", {}, isOtherCodes ? "What do these codes mean?" : (LEGENDS[bare(name)] ?? usual)),
     about && note(about),
     body,
   );

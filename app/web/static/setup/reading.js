@@ -25,12 +25,12 @@ const ROWS_LISTED = 10;
 
 /** @typedef {Api<"PreviewedFile">} Read */
 
-/** @param {Read} file */
+/** @param {Pick<Read, "reading">} file */
 export const headingsOf = ({ reading }) =>
   [...new Set([...reading.columns.map(({ column }) => column), ...reading.unused_columns])].sort();
 
-/** @param {Read} file */
-function account({ name, reading }) {
+/** @param {Pick<Read, "name" | "reading">} file */
+export function account({ name, reading }) {
   const sheets = reading.sheets?.join(", ") ?? reading.sheet;
   const reasons = reading.rows_left_out.map(({ message, count, rows }) => {
     const listed = rows.slice(0, ROWS_LISTED).join(", ") + (count > ROWS_LISTED ? ", …" : "");

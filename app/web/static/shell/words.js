@@ -66,6 +66,10 @@ const OUR_WORDS = {
 /** @type {Record<string, string>} Plain words too, so they are fields only before `_column`. */
 const COLUMN_WORDS = {
   type: "the order type",
+  failed: "the outcome",
+  failed_by: "the age when found failed",
+  entry: "the age when records began",
+  kind: "the event",
   shape: "the Weibull shape",
   scale: "the Weibull scale",
   cancelled: "the mark of a cancelled order",
@@ -74,7 +78,7 @@ const COLUMN_WORDS = {
 
 /** @param {string} field Gives "the order type" for type_column. */
 export function columnWords(field) {
-  const name = field.replace(/^orders_|_column$/g, "");
+  const name = field.replace(/^(?:orders|parts)_|_column$/g, "");
   return COLUMN_WORDS[name] ?? OUR_WORDS[name] ?? `the ${name.replaceAll("_", " ")}`;
 }
 

@@ -48,7 +48,7 @@ export const originNote = ({ from, subject, units, note }) =>
   el(
     "p",
     { class: "origin" },
-    "Filled in from your fit of ",
+    "Passed on from ",
     el("a", { href: `#/engineer/${from}` }, questionNamed(from)?.title),
     ` ${subject}. Its times are in `,
     el("b", {}, units),

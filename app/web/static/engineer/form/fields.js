@@ -74,6 +74,7 @@ function blocks(field, item, owner, name, form) {
 
 /** @type {(field: Field, schema: Schema, owner: Draft, name: string, form: Form) => Child} */
 function contents(field, schema, owner, name, form) {
+  if (field.draw) return field.draw(form);
   if (field.item) return blocks(field, resolved(schema.items), owner, name, form);
   if (schema.type === "array") return grid(field, resolved(schema.items), form);
   owner[field.key] ??= {};
@@ -91,7 +92,7 @@ export const drawFields = (fields, parent, owner, prefix, form) =>
     { class: "row" },
     fields.map((field) => {
       const name = prefix + field.key;
-      if (!field.fields) return single(field, parent, owner, name, form);
+      if (!field.fields && !field.draw) return single(field, parent, owner, name, form);
       return el(
         "fieldset",
         { name },

@@ -1,5 +1,6 @@
 // Numbers as people type and paste them, with either decimal mark.
 
+const COMMA_IS_USUAL = (1.5).toLocaleString(navigator.language).includes(",");
 const WITH_POINT = /^[+-]?(?=\.?\d)(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?(e[+-]?\d+)?$/i;
 
 /** @param {string} text Gives its value if the mark is a point, and if it is a comma; or NaN. */
@@ -29,6 +30,7 @@ export function markOf(cells) {
 
 /**
  * The number, or what is wrong with it. "1,200" is never guessed: it may be off a thousandfold.
+ * Nor is "1.200", where the browser's language writes a thousand so.
  * @param {string} text
  * @param {"point" | "comma"} [mark]
  */
@@ -36,6 +38,7 @@ export function parseNumber(text, mark) {
   const both = readings(text);
   const possible = [...new Set([both.point, both.comma].filter(Number.isFinite))];
   if (possible.length < 2) return possible[0] ?? "Enter a number.";
-  if (mark || !text.includes(",")) return both[mark ?? "point"];
-  return `Write ${both.point} or ${both.comma}: the comma could mean either.`;
+  if (mark || !(COMMA_IS_USUAL || text.includes(","))) return both[mark ?? "point"];
+  const [fraction = 0, whole] = possible.sort((a, b) => Math.abs(a) - Math.abs(b));
+  return `Write ${whole} or ${COMMA_IS_USUAL ? fraction.toFixed(4) : fraction}: this could mean either.`;
 }

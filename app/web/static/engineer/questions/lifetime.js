@@ -78,16 +78,17 @@ export const LIFETIME_FIT = {
     },
     FAMILY,
     {
-      key: "failure_mode_column",
-      label: "Heading of the failure modes",
-      hint: "To give each mode its own life.",
+      key: "as_of",
+      label: "Records end on",
+      hint: "If the lives are given as dates.",
       when: (draft) => draft.source === "file",
+      rare: true,
     },
     {
       key: "factor_columns",
       shapesForm: true,
       label: "Factors",
-      hint: "What may change a life, such as: duty, temperature. Each is a column of the table.",
+      hint: "What may change a life, such as: duty, temperature. Each heads a column.",
       schema: { type: "array", items: { type: "string" } },
     },
     {
@@ -113,8 +114,8 @@ export const LIFETIME_FIT = {
     files: [
       {
         key: "file",
-        label: "The lives",
-        hint: "A row for each unit: its age, or its first and last date, and whether it failed.",
+        label: "List of units",
+        hint: "A row for each unit: its age, or its first and last date, and whether it failed. Once it is read, you can choose a column of failure modes.",
         example: "lifetimes.csv",
       },
     ],

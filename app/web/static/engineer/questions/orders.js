@@ -31,7 +31,10 @@ function handover({ id, lifetime, preventive_cost, failure_cost, ...found }, ans
       policy: found.failure_model === "minimal_repair" ? "minimal_repair" : "age",
       compare_age: found.current_interval_days,
     },
-    "stock-from-ages": { parts: assets.map((asset) => ({ id: asset.id, age: asset.age_days })) },
+    "stock-from-ages": {
+      source: "typed",
+      parts: assets.map((asset) => ({ id: asset.id, age: asset.age_days })),
+    },
   });
   const notes = {
     "replacement-age": "Orders seldom include lost production: add it to the cost of a failure.",
@@ -134,13 +137,20 @@ export const ORDERS_FIT = {
     files: [
       {
         key: "file",
-        label: "The work orders",
+        label: "Export",
         hint: "A row for each order: the asset, the date and the order code, and perhaps the cost and the class.",
         example: "orders.csv",
       },
     ],
     example: {
       as_of: "2026-12-31",
+      asked: [
+        {
+          field: "failure_codes",
+          sort_into: ["failure_codes", "preventive_codes"],
+          choices: ["BREAKDOWN", "INSPECTION", "OVERHAUL"].map((value) => ({ value })),
+        },
+      ],
       settled: { failure_codes: ["BREAKDOWN"], preventive_codes: ["OVERHAUL"] },
     },
   },

@@ -21,7 +21,7 @@ export const readingsUpload = (example) => ({
   files: [
     {
       key: "file",
-      label: "Wear readings",
+      label: "List of readings",
       hint: "A row for each reading: the part, the time or the date, and the level.",
       example: "wear.csv",
     },

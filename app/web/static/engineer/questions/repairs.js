@@ -78,7 +78,7 @@ export const REPAIRS_FIT = {
     files: [
       {
         key: "file",
-        label: "The events",
+        label: "List of events",
         hint: "A row for each event: the asset, its time since new, and whether it was a failure, a renewal or the end.",
         example: "repairs.csv",
       },

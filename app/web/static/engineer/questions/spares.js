@@ -19,18 +19,12 @@ const parts = (column) => ({
   ],
 });
 
-/** @type {(holds: string, example: string, values: object) => Question["upload"]} */
-const partsUpload = (holds, example, values) => ({
+/** @type {(holds: string) => Question["upload"]} */
+const partsUpload = (holds) => ({
   table: "parts",
   files: [
-    {
-      key: "file",
-      label: "The parts in service",
-      hint: `A row for each part: its name, and ${holds}.`,
-      example,
-    },
+    { key: "file", label: "Parts list", hint: `A row for each part: its name, and ${holds}.` },
   ],
-  example: { service_level: 0.95, ...values },
 });
 
 /** @type {Field} */
@@ -100,7 +94,6 @@ const STOCK = {
 const numbered = (prefix, key, values) =>
   values.map((value, index) => ({ id: `${prefix}-${index + 1}`, [key]: value }));
 
-const SEALS = { lifetime: { family: "weibull", shape: 2.5, scale: 400 }, lead_time: 90 };
 const LINERS = { limit: 9, maintenance_interval: 90, replacement_risk: 0.1, lead_time: 60 };
 
 /** @type {Question} */
@@ -113,13 +106,14 @@ export const STOCK_FROM_AGES = {
   example: {
     story: "Six seals of different ages, and 90 days to get more.",
     values: {
-      ...SEALS,
+      lifetime: { family: "weibull", shape: 2.5, scale: 400 },
+      lead_time: 90,
       service_level: 0.95,
       on_hand: 1,
       parts: numbered("seal", "age", [40, 120, 210, 290, 380, 450]),
     },
   },
-  upload: partsUpload("its age", "part-ages.csv", SEALS),
+  upload: partsUpload("its age"),
 };
 
 /** @type {Question} */
@@ -132,10 +126,7 @@ export const STOCK_FROM_WEAR = {
   example: {
     story: "Six brakes, which are checked every 30 days and must not pass 12 mm of wear.",
   },
-  upload: partsUpload("its wear today", "part-levels.csv", {
-    ...LINERS,
-    degradation: { process: "gamma", shape_rate: 0.1, scale: 0.15 },
-  }),
+  upload: partsUpload("its wear today"),
 };
 
 /** @type {Question} */
@@ -180,7 +171,7 @@ export const STOCK_FROM_CHANCES = {
       parts: numbered("valve", "probability", [0.05, 0.1, 0.1, 0.3, 0.45, 0.8]),
     },
   },
-  upload: partsUpload("its chance, from 0 to 1", "parts.csv", {}),
+  upload: partsUpload("its chance, from 0 to 1"),
 };
 
 /** @type {Question} */

@@ -35,8 +35,9 @@ export const WEAR_FIT = {
   /** @param {Api<"DegradationFitAnswer">} answer */
   summary(answer, asked) {
     const { degradation, parts, intervals } = answer;
-    const { source, readings, files, settled } = asked.draft;
-    const records = source === "file" ? { source, files, settled } : { readings };
+    const { source, readings, files, settled, asked: open } = asked.draft;
+    const records =
+      source === "file" ? { source, files, settled, asked: open } : { readings, source };
     const sure =
       interval(intervals, degradation.process === "wiener" ? "drift" : "mean_rate", asked) ||
       interval(intervals, "mean_rate", asked);
@@ -62,7 +63,7 @@ export const WEAR_FIT = {
             "stock-from-wear": "Each level is the part’s latest reading, however old that is.",
           },
           to: {
-            "stock-from-wear": { degradation, parts },
+            "stock-from-wear": { degradation, parts, source: "typed" },
             "stock-from-readings": records,
             "remaining-lives": records,
           },
