@@ -93,21 +93,23 @@ def replan(seconds=10, seeds=2):
     rows = []
     for seed in range(seeds):
         problem = fleets.crew_fleet(5000, 10, seed=seed)
-        previous = _solved(problem, seed, 120).appraisal.costed.plan
+        first = _solved(problem, seed, 120)
+        previous = first.appraisal.costed.plan
         assets = [
             replace(a, previous_days=d) for a, d in zip(problem.assets, previous, strict=True)
         ]
+        same = replace(problem, assets=tuple(assets))
         assets[::100] = [
             replace(a, age_days=a.age_days + 100, failure_cost=2 * a.failure_cost)
             for a in assets[::100]
         ]
-        problem = replace(problem, assets=tuple(assets), change_cost=0.5, frozen_days=14)
-        found = _solved(problem, seed, seconds)
-        moved = len(changes(problem, found.appraisal.costed.plan)) / sum(map(len, previous))
-        rows.append(
-            (seed, f"{found.seconds:.1f}", f"{100 * moved:.1f} %", f"{100 * found.gap:.2f} %")
-        )
-    header = ("seed", "solve (s)", "dates changed", "gap")
+        changed = replace(problem, assets=tuple(assets), change_cost=0.5, frozen_days=14)
+        for name, each in (("1 % of the assets", changed), ("nothing; no change cost", same)):
+            found = _solved(each, seed, seconds)
+            moved = len(changes(each, found.appraisal.costed.plan)) / sum(map(len, previous))
+            shares = (f"{100 * share:.2f} %" for share in (moved, found.gap, first.gap))
+            rows.append((seed, name, f"{found.seconds:.1f}", *shares))
+    header = ("seed", "what changed", "solve (s)", "dates changed", "gap", "previous gap")
     print_table(f"A replan of 5,000 assets in {seconds} s", header, rows)
 
 

@@ -16,7 +16,7 @@ _SHARE_FOR_A_FIRST_PLAN = 0.25  # of the limit, even where less is left
 def reserve_after_search(problem: Problem, options: Options, baseline_seconds: float) -> float:
     """The seconds needed to judge and write up a plan, from those that the B10 plan took."""
     assets = problem.assets
-    plans = 1.5 + any(a.practice for a in assets) + 2 * any(a.doubt for a in assets)
+    plans = 1.25 + any(a.practice for a in assets) + 2 * any(a.doubt for a in assets)
     with_parts = sum(asset.part_number is not None for asset in assets)
     return (
         baseline_seconds * (plans + 4 * options.cautious)

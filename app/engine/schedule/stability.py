@@ -33,8 +33,8 @@ def without_idle_moves(
 ) -> Outcome:
     """With no change cost, a search moves every date for any gain. This takes back the idle moves.
 
-    Each change gets a token price, and the plan is polished once. That never passes the target
-    gap, so a search that has proved its plan the cheapest gives up nothing but ties.
+    Each change gets a price, and the plan is polished once. The highest price holds that gives up
+    little and keeps the target gap, so a plan that is proven cheapest gives up nothing but ties.
     """
     if problem.change_cost or not _dropped(problem, found) or pace.clock.cancelled:
         return found
@@ -43,8 +43,8 @@ def without_idle_moves(
     if found.stop_reason == "gap_closed":
         limit = max(min(limit, bound * (1 + pace.options.target_gap)), cost * (1 + _TIE))
     services = sum(len(asset.previous_days) for asset in problem.assets)
-    # The second sum cannot pass the limit, even if every date is taken back.
-    for total in dict.fromkeys((min(limit - bound, _NOT_WORTH_MOVING * cost), limit - cost)):
+    # The first sum keeps all that can be kept. The last cannot pass the limit, whatever it keeps.
+    for total in (cost, min(limit - bound, _NOT_WORTH_MOVING * cost), limit - cost):
         priced = with_change_cost(problem, token := total / services)
         try:
             kept = pace.search(
