@@ -15,14 +15,18 @@ function wordsFor({ from_date, to_date }) {
 }
 
 /** @param {import("../board/work.js").Work} work */
-export function changesOf({ job, result: { changes, cost_of_stability }, assets }) {
+export function changesOf({ job, result, assets }) {
+  const { changes, cost_of_stability, cost_of_stability_at_most } = result;
   if (!changes) return null;
   const added = changes.filter((change) => !change.from_date).length;
   const dropped = changes.filter((change) => !change.to_date).length;
   const moved = changes.length - added - dropped;
   const counts = `${number(moved)} moved, ${number(added)} added, ${number(dropped)} dropped`;
   const soonest = changes.toSorted((a, b) => firstDayOf(a).localeCompare(firstDayOf(b)));
-  const stability = money(cost_of_stability ?? 0);
+  const least = money(cost_of_stability ?? 0);
+  const stability = result.warnings?.some(({ code }) => code === "stability_cost_unsettled")
+    ? `between ${least} and ${money(cost_of_stability_at_most ?? 0)}`
+    : least;
   return el(
     "details",
     { class: "card changes", open: changes.length > 0 },
