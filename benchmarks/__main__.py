@@ -18,6 +18,7 @@ ALL = (
     "plant_rules",
     "real_work",
     "moves",
+    "board",
 )
 
 if __name__ == "__main__":

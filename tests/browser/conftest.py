@@ -18,8 +18,8 @@ _FLAGS = (
 )
 
 
-@pytest.fixture(scope="package")
-def browser():
+@contextmanager
+def chromium():
     path = shutil.which(os.environ.get("MILLWRIGHT_TEST_BROWSER") or "chromium")
     if path is None:
         pytest.skip("No browser: put chromium on PATH, or name one in MILLWRIGHT_TEST_BROWSER.")
@@ -28,6 +28,12 @@ def browser():
         browser = playwright.chromium.launch(executable_path=path, args=_FLAGS)
         yield browser
         browser.close()
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with chromium() as browser:
+        yield browser
 
 
 @contextmanager

@@ -61,6 +61,7 @@ def job_card(page, asset_id):
 
 
 def open_job(page, asset_id):
+    expect(page.get_by_role("dialog")).to_have_count(0)
     job_card(page, asset_id).press("Enter")
     return page.get_by_role("dialog", name=f"Service of {asset_id}")
 
