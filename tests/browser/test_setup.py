@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from tests.browser.conftest import visiting
 from tests.server import finished, serving
+from tests.tables.files import workbook
 
 JOBS = "/v1/schedule-jobs"
 EXPORTS, REGISTER = "Work-order exports", "Asset register or workbook"
@@ -189,6 +190,23 @@ def test_each_doubt_is_settled_by_choosing_and_is_not_raised_next_month(page, cl
     page.get_by_role("button", name="Use the settings of").click()
     expect(page.get_by_label("Horizon in days")).to_have_value("120")
     expect(page.get_by_label("Cost of a service, <i>1</i>")).to_have_value("400")
+
+
+def test_a_sheet_and_a_doubtful_row_are_chosen(page, client):
+    head = ["Asset", "Weibull shape", "Weibull scale", "Service cost", "Failure cost", "Age"]
+    rows = [head, ["A", 3, 90, 1, 9, 5], ["B", 2, 80, 2, 8, 6], ["Old", 2, 70, 3, 7, 7]]
+
+    def strike_through(book):
+        style = book.add_format({"font_strikeout": True})
+        book.get_worksheet_by_name("South").write_row(3, 0, rows[3], style)
+
+    page.goto("/#/new")
+    upload(page, REGISTER, workbook(strike_through, North=rows[:2], South=rows), "assets.xlsx")
+    page.get_by_label("South", exact=True).check()
+    press(page, "Continue")
+    group(page, "Are these rows data?").get_by_label("Leave it out").check()
+    press(page, "Continue")
+    assert [asset["id"] for asset in make_plan(page, client)[1]["assets"]] == ["A", "B"]
 
 
 def test_a_bad_cell_in_a_dropped_file_is_named_beside_it(page):

@@ -84,9 +84,11 @@ class SheetRules:
 
 def read_rules(found: Found, form: Fields, limits: Limits) -> SheetRules:
     """Without the fields that the form gives, which replace a sheet's."""
-    rules, faults = SheetRules(), []
+    rules, faults, broken = SheetRules(), [], set[str]()
     # The classes last, as they name crews and groups.
     for layout, sheet, header in sorted(found.rules, key=lambda each: each[0] is CLASSES):
+        if layout.nested and layout.target in broken:
+            continue
         try:
             with within(sheet):
                 if table := table_of(layout, sheet, header, form, limits):
@@ -96,6 +98,7 @@ def read_rules(found: Found, form: Fields, limits: Limits) -> SheetRules:
                     rules.fields.setdefault(layout.target, [])
         except FaultyUpload as error:
             faults += error.faults
+            broken.add(layout.target)
     if faults or (faults := list(_validate(rules))):
         raise FaultyUpload(faults)
     _give_way(rules, form)

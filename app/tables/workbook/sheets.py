@@ -23,6 +23,7 @@ from app.tables.workbook.layout import ASSETS, GUIDE, ORDER_SHEETS, RULE_SHEETS,
 from app.tables.workbook.values import wanted
 
 _WORDS_OF_A_NOTE = 5
+_DASHES = ("-", "\u2013", "\u2014")
 _SHARED_OPTIONS = ("date_order", "decimal_mark")
 
 
@@ -109,21 +110,23 @@ def table_of(
     if not header.first_rows:
         return None
     # A budget may well be the sum of two others, and a class may have nothing but its name.
-    data = [str(number) for number, cells in header.rows() if _is_data(map(text_of, cells))]
+    lead = header.columns[layout.entries[0].field][0].position
+    data = [str(n) for n, cells in header.rows() if _is_data(list(map(text_of, cells)), lead)]
     shared = {name: form[name] for name in _SHARED_OPTIONS if name in form}
     options = ReadingOptions.model_construct(keep_rows=data, fill_down="no", **shared)
     search = Search(list(map(wanted, layout.entries)), {}, options)
     table = table_in(Contents([sheet]), search, limits)
     table.name = name_for(sheet)
+    for column in table.all_columns:
+        column.refill(["" if text_of(cell) in _DASHES else cell for cell in column.cells])
     return table
 
 
-def _is_data(texts: Iterable[str]) -> bool:
-    filled = list(filter(None, texts))
-    is_note = len(filled) == 1 and len(filled[0].split()) >= _WORDS_OF_A_NOTE
-    return (
-        bool(filled) and not is_note and (filled[0] == ONLY_CLASS or not names_a_total(filled[0]))
-    )
+def _is_data(texts: list[str], lead: int) -> bool:
+    """The reader judges the other rows as it does in any table."""
+    name = texts[lead] if lead < len(texts) else ""
+    is_note = sum(map(bool, texts)) == 1 and len(name.split()) >= _WORDS_OF_A_NOTE
+    return bool(name) and not is_note and (name == ONLY_CLASS or not names_a_total(name))
 
 
 def _wrong_headings(layout: Layout, header: Header) -> InvalidInput:

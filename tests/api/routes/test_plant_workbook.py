@@ -61,7 +61,7 @@ def test_sheets_are_read_as_people_type_them():
             "SETTINGS": [*SETTINGS, ["working days", "Sat - Mon"], ["seed", 7], ["Name", ""]],
             "Assets": ASSETS,
             "crews": [["Our crews"], ["id", "hours_per_day", "Note"], ["Fitters", "7,5", "new"]],
-            "Classes": [["Class", "Crew", "Hours"], ["pump", "FITTERS", "1:30"], ["fan"]],
+            "Classes": [["Class", "Crew", "Hours"], ["pump", "FITTERS", "1:30"], ["fan", "-"]],
             "Budgets": [["From", "To", "Amount"], *([*year, n] for n in (100, 200, 300, 600))],
             "Closures": [["From", "To"]],
         }

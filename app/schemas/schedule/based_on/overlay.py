@@ -68,7 +68,7 @@ class Overlay:
         return self._assets[asset_id].names if asset_id in self._assets else frozenset()
 
     def notices(self) -> Iterator[Notice]:
-        text = "Sent as null, so the earlier plan's value no longer holds for"
+        text = "As it was left empty, the earlier plan's value no longer holds for"
         yield from notice_about("fields_cleared", text, self._cleared)
         yield from notice_about("assets_added", "These were not in the earlier plan", self._added)
 

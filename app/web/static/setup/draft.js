@@ -4,12 +4,11 @@ import { addDays, today } from "../shell/format.js";
 import { pick, WEEK } from "./controls.js";
 import { headingsOf } from "./reading.js";
 import { RULE_FIELDS } from "./rules.js";
-import { exceptionOf, hasRules } from "./service_needs.js";
+import { exceptionOf, hasRules, MOST_LISTED } from "./service_needs.js";
 
 const USUAL = { horizon_days: 365, working_weekdays: WEEK.slice(0, 5), after_horizon: "continue" };
 const OF_ORDERS = ["failure_codes", "preventive_codes"];
 const OF_ONE_FILE = /(skip_rows|keep_rows|as_of|sheet)$/;
-const MOST_LISTED = 30;
 const DAYS_TO_NEXT_PLAN = 28;
 
 /** @returns {Draft} */
@@ -104,6 +103,7 @@ export function adapt(draft, preview, earlier) {
   const { settings } = draft;
   const classes = preview.classes.map(({ id }) => id);
   draft.costs = draft.costs.filter(({ id }) => preview.as_of && classes.includes(id));
+  draft.lifted = draft.lifted.filter(({ id }) => preview.assets.some((asset) => asset.id === id));
   /** @type {Map<string, Fields>} */
   const defaults = new Map(classes.map((asset_class) => [asset_class, { asset_class }]));
   for (const each of settings.class_defaults ?? []) {

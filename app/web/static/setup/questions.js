@@ -67,7 +67,7 @@ function wordsFor(name, { value, label, count }, counts = "order") {
   if (name === "date_order") return label ? `${known}: it is ${dayText(label)}` : `${known}`;
   if (name === "as_of") return `${dayText(value)}: ${label?.toLowerCase()}`;
   if (count != null) return `${value} (${counted(count, counts)})`;
-  if (name === "skip_rows") return `Row ${value}: ${label}`;
+  if (name === "skip_rows") return `Row ${value.split("!").reverse().join(" of ")}: ${label}`;
   const isHeading = name.endsWith("_column") && !NO_HEADINGS.includes(value);
   if (label && label !== value && (isHeading || name === "ignore_columns"))
     return `${value}: ${label}`;

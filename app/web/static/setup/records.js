@@ -11,7 +11,7 @@ import {
   showBeside,
   showProblem,
 } from "../shell/errors.js";
-import { DATE, focusIn, Part } from "./controls.js";
+import { DATE, focusIn, linkButton, Part } from "./controls.js";
 import { blankDraft, dropRecalled, recall } from "./draft.js";
 import { takeExample } from "./example.js";
 import { dropZone } from "./files.js";
@@ -21,9 +21,9 @@ import { formOf } from "./submission.js";
 
 const CODES = "failure_codes";
 
-/** @type {(setup: Setup, query?: string) => Promise<Response>} */
-export const askPreview = ({ draft, files, earlier }, query = "") =>
-  call(`v1/schedule-previews/upload${query}`, formOf(draft, files, earlier));
+/** @type {(setup: Setup, query?: string, more?: Fields) => Promise<Response>} */
+export const askPreview = ({ draft, files, earlier }, query = "", more = {}) =>
+  call(`v1/schedule-previews/upload${query}`, formOf(draft, files, earlier, more));
 
 /** @type {(preview: Preview, known?: string[]) => Question} */
 const codesIn = (preview, known) => ({
@@ -70,7 +70,12 @@ function offers({ earlier }) {
 export function recordsCard(setup, tell) {
   const { draft, files, earlier, memory } = setup;
   const [zones, questions] = [el("div", { class: "zones" }), el("div", { onchange: outdate })];
-  const onward = el("p", { class: "actions", hidden: true }, el("button", {}, "Continue"));
+  const onward = el(
+    "p",
+    { class: "actions", hidden: true },
+    el("button", {}, "Continue"),
+    linkButton("Forget my answers", forget),
+  );
   const hasInput = () => !!(earlier || files.orders.length || files.register.length);
   let turn = 0;
 
@@ -79,6 +84,14 @@ export function recordsCard(setup, tell) {
     form.ariaBusy = "false";
     onward.hidden = !hasInput();
     tell(null);
+  }
+
+  /** A wrong answer can keep a file from being read, and so hide its own control. */
+  function forget() {
+    recall(draft, "orders", {}, false);
+    recall(draft, "register", {}, false);
+    drawQuestions();
+    return read();
   }
 
   function drawZones() {
@@ -170,6 +183,7 @@ export function recordsCard(setup, tell) {
     form.ariaBusy = "true";
     onward.hidden = true;
     try {
+      // Without the costs that were typed: they may be for classes that these files lack.
       /** @type {Preview} */
       const preview = await (await askPreview(setup)).json();
       if (own !== turn) return;

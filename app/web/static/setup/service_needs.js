@@ -26,6 +26,7 @@ const FURTHER = [
   "windows",
   "pinned_dates",
 ];
+export const MOST_LISTED = 30;
 export const OWN_RULES = ["crew", "work_hours", "work", ...FURTHER];
 
 /** @param {Fields} values */
@@ -157,14 +158,21 @@ export const exceptionOf = (asset) => ({
 /** @type {(draft: Draft, preview: Preview) => Child} */
 export function assetExceptions(draft, preview) {
   const assets = new Map(preview.assets.map((asset) => [asset.id, asset]));
+  const listed = new Set(draft.exceptions.slice(-MOST_LISTED).map(({ id }) => id));
   const box = el("div");
+  const draw = () =>
+    fill(
+      box,
+      draft.exceptions.map((each, index) => listed.has(each.id) && entry(each, index)),
+    );
   /** @type {(exception: Exception, index: number) => HTMLElement} */
   const entry = ({ id, was, now }, index) => {
     const [path, asset] = [`asset_changes/${index}`, assets.get(id)];
     const remove = () => {
       draft.exceptions.splice(index, 1);
       draft.lifted.push({ id, was, now: {} });
-      announce(fill(box, draft.exceptions.map(entry)));
+      listed.delete(id);
+      announce(draw());
       focusIn(picker);
     };
     return el(
@@ -175,13 +183,22 @@ export function assetExceptions(draft, preview) {
       linkButton(`Let ${id} follow its class`, remove),
     );
   };
-  const isTaken = (/** @type {string} */ id) => draft.exceptions.some((each) => each.id === id);
-  const picker = assetPicker("Find an asset", preview.assets, isTaken, (asset) => {
-    const added = exceptionOf({ ...asset.own_rules, id: asset.id });
-    draft.lifted = draft.lifted.filter(({ id }) => id !== asset.id);
-    focusIn(box.appendChild(entry(added, draft.exceptions.push(added) - 1)));
+  const isTaken = (/** @type {string} */ id) => listed.has(id);
+  const picker = assetPicker("Find an asset", preview.assets, isTaken, ({ id, own_rules }) => {
+    const known = draft.exceptions.find((each) => each.id === id);
+    const added = known ?? exceptionOf({ ...own_rules, id });
+    if (!known) draft.exceptions.push(added);
+    listed.add(id);
+    draft.lifted = draft.lifted.filter((each) => each.id !== id);
+    focusIn(box.appendChild(entry(added, draft.exceptions.indexOf(added))));
     announce(box);
   });
-  const hint = note("What you leave empty is as in the asset's class.");
-  return [hint, fill(box, draft.exceptions.map(entry)), picker];
+  const unlisted = preview.assets.filter(({ id, own_rules }) => own_rules && !listed.has(id));
+  const others = Math.max(unlisted.length, draft.exceptions.length - listed.size);
+  const hint = note(
+    "What you leave empty is as in the asset's class.",
+    others > 0 &&
+      ` Not shown, with rules of their own: ${counted(others, "asset")}. Find one to see them.`,
+  );
+  return [hint, draw(), picker];
 }

@@ -19,21 +19,18 @@ function changes(was, now, names) {
 }
 
 /**
- * The files, how to read them, and the costs: all that a preview depends on.
+ * The files, and how to read them.
  * @type {(draft: Draft, files: Files, earlier?: Earlier, more?: Fields) => {form: FormData}}
  */
 export function formOf(draft, files, earlier, more = {}) {
   const [register] = files.register;
   const { default_lifetime: life, ...ofRegister } = register ? draft.answers.register : {};
-  const costs = draft.costs.filter((each) => Object.keys(each).length > 1);
-  const hasNewCosts = !isSame(costs, earlier?.request.history?.class_costs ?? []);
   const upload = uploadOf(
     files.orders,
     {
       ...draft.answers.orders,
       ...ofRegister,
       default_lifetime: (life?.shape || life?.scale) && { family: "weibull", ...life },
-      class_costs: hasNewCosts ? costs : null,
       based_on: earlier?.job.id,
       ...more,
     },
@@ -43,11 +40,18 @@ export function formOf(draft, files, earlier, more = {}) {
   return upload;
 }
 
+/** @type {(draft: Draft, earlier?: Earlier) => Fields} */
+export function costsOf(draft, earlier) {
+  const class_costs = draft.costs.filter((each) => Object.keys(each).length > 1);
+  return isSame(class_costs, earlier?.request.history?.class_costs ?? []) ? {} : { class_costs };
+}
+
 /**
  * With an earlier plan only changes are sent, so what the forms do not show stays as it was.
  * @type {(draft: Draft, files: Files, earlier: Earlier | undefined, was: Fields) => Fields}
  */
-export function rulesOf({ settings, exceptions, lifted }, files, earlier, was) {
+export function rulesOf(draft, files, earlier, was) {
+  const { settings, exceptions, lifted } = draft;
   const ruled = (/** @type {Fields} */ all) => (all.class_defaults ?? []).filter(hasRules);
   const names = Object.keys({ ...was, ...settings }).filter((name) => !PLANS_OWN.includes(name));
   const sent = changes(earlier ? was : {}, settings, names);
@@ -55,13 +59,16 @@ export function rulesOf({ settings, exceptions, lifted }, files, earlier, was) {
   // register's column of classes count.
   if (earlier && isSame(ruled(was), ruled(settings))) delete sent.class_defaults;
   else if (!ruled(settings).length) sent.class_defaults = [];
-  const own = [...exceptions, ...lifted].map(({ id, was, now }) => ({
-    id,
-    ...changes(was, now, OWN_RULES),
-  }));
+  const own = [...exceptions, ...lifted.filter(({ was }) => hasRules(was))].map(
+    ({ id, was, now }) => ({
+      id,
+      ...changes(was, now, OWN_RULES),
+    }),
+  );
   const cleared = Object.keys(sent).filter((name) => sent[name] === null);
   return {
     ...sent,
+    ...costsOf(draft, earlier),
     ...Object.fromEntries(PLANS_OWN.map((name) => [name, settings[name]])),
     asset_changes: own.some((each) => Object.keys(each).length > 1) ? own : null,
     clear: cleared.length ? cleared : null,

@@ -11,6 +11,7 @@ import { adapt, blankDraft, draftAfter, memoryFrom, takeSettings } from "./draft
 import { planCard } from "./plan.js";
 import { askPreview, recordsCard } from "./records.js";
 import { draftAt, filesAt, keepDraft, keepFiles, memoryOf, remember } from "./storage.js";
+import { costsOf } from "./submission.js";
 
 const USUAL_FROZEN_DAYS = 7;
 
@@ -52,7 +53,7 @@ async function setUp(root, signal, first, origin) {
     const costs = classCosts(
       draft,
       preview,
-      (query) => askPreview(setup, query),
+      (query) => askPreview(setup, query, costsOf(draft, earlier)),
       preview.files.length > 0,
     );
     fill(
