@@ -18,6 +18,7 @@ KEY = {"X-API-Key": "s3cret"}
 OPEN = {
     "/": "/",
     "/home/{name:path}": "/home/main.js",
+    "/home/field-words.json": "/home/field-words.json",
     "/home/manual/{name}": "/home/manual/glossary.md",
     "/examples/{name}": "/examples/orders.csv",
     "/docs": "/docs",

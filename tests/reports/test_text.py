@@ -44,7 +44,7 @@ def test_estimates_are_round_and_limits_stay_true():
     ("message", "words"),
     [
         ("Past max_interval_days: P_1.", "Past the statutory interval: P_1."),
-        ("No. start_date is its retired_on.", "No. The start date is its retirement date."),
+        ("No. start_date is its retired_on.", "No. The start date is its date of retirement."),
         ("Name it in `count_column`.", "Name it in the setting “count column”."),
         ("Check: my_start_date, 2E-01, A-1e-05.", "Check: my_start_date, 2E-01, A-1e-05."),
         ("From the plant (1.25e+06).", "From the plant (1,250,000)."),

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from fastapi import APIRouter, HTTPException
-from fastapi.responses import FileResponse, HTMLResponse
+from fastapi.responses import FileResponse, HTMLResponse, JSONResponse
 
+from app.reports.field_words import FIELD_WORDS
 from app.web.files import MEDIA_TYPES, example_files, manual_files, page_files
 from app.web.manual import manual_page
 
@@ -30,6 +31,11 @@ def _send(file: Path | None) -> FileResponse:
 @router.api_route("/", methods=["GET", "HEAD"])
 async def home_page() -> FileResponse:
     return _send(page_files()["index.html"])
+
+
+@router.get("/home/field-words.json")
+async def field_words() -> JSONResponse:
+    return JSONResponse(FIELD_WORDS, headers=_HEADERS)
 
 
 @router.get("/home/manual/{name}")

@@ -5,9 +5,10 @@ import { read } from "../shell/api.js";
 import { actionButton } from "../shell/button.js";
 import { openDialog } from "../shell/dialog.js";
 import { el, field, fill, whileBusy } from "../shell/dom.js";
-import { clearErrors, isValid, plain, showProblem, warningList } from "../shell/errors.js";
+import { clearErrors, isValid, showProblem, warningList } from "../shell/errors.js";
 import { addDays, dayText, money } from "../shell/format.js";
 import { pause } from "../shell/polling.js";
+import { plain } from "../shell/words.js";
 import {
   differenceText,
   explanationOf,

@@ -4,9 +4,10 @@ import { differenceText, ruleName } from "../board/wording.js";
 import { read, uploadOf } from "../shell/api.js";
 import { actionButton } from "../shell/button.js";
 import { el, field, fill, whileBusy } from "../shell/dom.js";
-import { clearErrors, plain, showProblem, warningList } from "../shell/errors.js";
+import { clearErrors, showProblem, warningList } from "../shell/errors.js";
 import { counted, dayText } from "../shell/format.js";
 import { pagedTable } from "../shell/paging.js";
+import { plain } from "../shell/words.js";
 
 /** @param {{expected_cost: number, wear_charge?: number | null}} plan */
 export const wholeCost = (plan) => plan.expected_cost + (plan.wear_charge ?? 0);

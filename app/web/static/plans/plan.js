@@ -5,11 +5,12 @@ import { loadWork } from "../board/work.js";
 import { call } from "../shell/api.js";
 import { actionButton } from "../shell/button.js";
 import { el, fill } from "../shell/dom.js";
-import { errorText, plain, showProblem, warningList } from "../shell/errors.js";
+import { showProblem, warningList } from "../shell/errors.js";
 import { counted } from "../shell/format.js";
 import { readPatiently } from "../shell/polling.js";
 import { changesOf } from "./changes.js";
 import { checkOf } from "./check.js";
+import { failureOf } from "./failure.js";
 import { isOpen, nameOf, pathOf, periodOf, rename, stateOf } from "./jobs.js";
 import { summaryOf } from "./summary.js";
 
@@ -48,30 +49,6 @@ async function ended(job, body, signal) {
   return job;
 }
 
-/** @param {Api<"Job">} job */
-function failureOf({ id, error }) {
-  const { detail = "", remedies = [] } = error ?? {};
-  // The detail ends with the remedies, which read better as a list.
-  const [cause = ""] = remedies[0] ? detail.split(remedies[0].message) : [detail];
-  return el(
-    "section",
-    { class: "card" },
-    el("h2", {}, "There is no plan"),
-    errorText(cause),
-    remedies.length > 0 &&
-      el(
-        "ul",
-        {},
-        remedies.map(({ message }) => el("li", {}, plain(message))),
-      ),
-    el(
-      "p",
-      { class: "actions" },
-      el("a", { class: "button", href: `#/plans/${id}/copy` }, "Change the settings and try again"),
-    ),
-  );
-}
-
 /** @type {View} */
 export async function planView(root, { parts: [id = ""], query, signal }) {
   /** @type {Api<"Job">} */
@@ -105,7 +82,11 @@ export async function planView(root, { parts: [id = ""], query, signal }) {
       const work = await loadWork(job);
       const board = boardOf(work, () => nameOf(first), query, signal);
       fill(body, summaryOf(work), changesOf(work), board, checkOf(work));
-    } else fill(body, failureOf(job));
+    } else if (job.error) {
+      const again = "Change the settings and try again";
+      const link = el("a", { class: "button", href: `#/plans/${job.id}/copy` }, again);
+      fill(body, failureOf(job.error, el("p", { class: "actions" }, link)));
+    }
     if (hadFocus) heading.focus();
   }
 

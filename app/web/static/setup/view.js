@@ -1,10 +1,10 @@
 // The ways to a plan: from a plant's files, as next month's, or as a copy with other rules.
 
+import { failureOf } from "../plans/failure.js";
 import { nameOf, pathOf } from "../plans/jobs.js";
 import { JOBS, read } from "../shell/api.js";
 import { el, fill, reveal } from "../shell/dom.js";
-import { clearErrors, errorText, isValid } from "../shell/errors.js";
-import { plain } from "../shell/words.js";
+import { clearErrors, isValid } from "../shell/errors.js";
 import { linkButton, note } from "./controls.js";
 import { classCosts } from "./costs.js";
 import { adapt, blankDraft, draftAfter, memoryFrom, takeSettings } from "./draft.js";
@@ -114,21 +114,6 @@ async function earlierPlan(id) {
   return { earlier: { job, request }, memory: memoryOf([job]), link };
 }
 
-/** @param {Api<"JobError">} error */
-const failure = ({ detail, remedies = [] }) =>
-  el(
-    "section",
-    { class: "card" },
-    el("h2", {}, "Why it gave no plan"),
-    // The detail ends with the remedies, which read better as a list.
-    errorText(remedies[0] ? (detail.split(remedies[0].message)[0] ?? "") : detail),
-    el(
-      "ul",
-      {},
-      remedies.map(({ message }) => el("li", {}, plain(message))),
-    ),
-  );
-
 /** @type {View} */
 export async function newPlan(root, { signal }) {
   root.append(el("h1", {}, "New plan"));
@@ -170,7 +155,7 @@ export async function copyPlan(root, { parts: [id = ""], signal }) {
     : ". Change what stood in its way.";
   root.append(
     note("It has the records and rules of ", link, aim),
-    job.error ? failure(job.error) : "",
+    job.error ? failureOf(job.error) : "",
   );
   await setUp(root, signal, draftAfter(request, own), { kind: "copy", ...origin });
 }

@@ -3,8 +3,6 @@
 import { el } from "./dom.js";
 import { plain } from "./words.js";
 
-export { plain };
-
 let errorCount = 0;
 
 /**

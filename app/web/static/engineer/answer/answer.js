@@ -5,9 +5,10 @@
 import { save } from "../../shell/api.js";
 import { actionButton } from "../../shell/button.js";
 import { el } from "../../shell/dom.js";
-import { plain, warningList } from "../../shell/errors.js";
+import { warningList } from "../../shell/errors.js";
 import { percent } from "../../shell/format.js";
 import { pagedTable } from "../../shell/paging.js";
+import { plain } from "../../shell/words.js";
 import { inUnit } from "../units.js";
 import { UNSHOWN, wordsOf } from "../words.js";
 import { csvFile } from "./csv.js";
