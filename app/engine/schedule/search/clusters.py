@@ -213,7 +213,7 @@ def _counted(members: Ints, parts: list[Row]) -> list[Row]:
     return rows
 
 
-def _starts(sizes: Ints | list[int]) -> Ints:
+def starts_of(sizes: Ints | list[int]) -> Ints:
     return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
 
 
@@ -231,7 +231,7 @@ def _cluster(
     entry_asset = np.concatenate([row.assets for row in rows])
     entry_row = np.repeat(np.arange(len(rows)), [len(row.assets) for row in rows])
     order = np.argsort(entry_asset, kind="stable")
-    entries_from = _starts(np.bincount(entry_asset, minlength=len(assets)))
+    entries_from = starts_of(np.bincount(entry_asset, minlength=len(assets)))
     capacity_entries = np.bincount(entry_asset[entry_row < len(capacity)], minlength=len(assets))
     trades = (problem.assets[index].trades for index in assets)
     duration = np.array([min(problem.assets[index].duration_days, horizon) for index in assets])
@@ -252,8 +252,8 @@ def _cluster(
         crew=np.array([work[0].crew if work else NONE for work in trades], dtype=np.int64),
         group=group,
         setup=np.array([cost for _, cost in groups], dtype=np.float64).reshape(-1, horizon),
-        group_rows_from=len(capacity) + _starts([len(owned) for owned in stop_rows]),
-        members_from=_starts([len(listed) for listed in members]),
+        group_rows_from=len(capacity) + starts_of([len(owned) for owned in stop_rows]),
+        members_from=starts_of([len(listed) for listed in members]),
         members=np.concatenate([np.zeros(0, dtype=np.int64), *members]),
     )
     return Cluster(assets, network.take(assets), coupling, rows)

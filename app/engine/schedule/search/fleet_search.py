@@ -98,7 +98,7 @@ class FleetSearch:
                 self._absorb(self._run(work, halt))
 
     def advance(self) -> None:
-        """One generation. If it is cut short it is dropped, so that a rerun can match this one."""
+        """One generation. If it is cut short its plans are dropped, so that a rerun can match."""
         unfinished = self.unfinished
         needs = np.array([each.gap / len(each.cluster.assets) for each in unfinished])
         work = []
@@ -107,7 +107,9 @@ class FleetSearch:
             if need >= self._rng.uniform(-0.05, 0.5) * min(needs.max(), 1e300):
                 work += [(evolution, task) for task in evolution.generation(self._threads.halt)]
         findings = self._run(work, self._threads.halt)
-        if not self._threads.halted:
+        if self._threads.halted:
+            self._absorb([(evolution, Finding()) for evolution in unfinished])
+        else:
             self._absorb(findings)
             self.generation += 1
 

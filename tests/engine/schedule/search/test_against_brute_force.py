@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,8 +8,12 @@ from app.engine.errors import Infeasible
 from app.engine.schedule.checker import check_plan
 from app.engine.schedule.problem import Budget
 from app.engine.schedule.search import fleet_search
-from app.engine.schedule.search.bound import branch_and_bound, splitting
+from app.engine.schedule.search.bound import branch_and_bound, parts, splitting
+from app.engine.schedule.search.bound.relaxation import Relaxation
 from app.engine.schedule.search.breeding import evolution
+from app.engine.schedule.search.breeding.individual import Genes
+from app.engine.schedule.search.clusters import split
+from app.engine.schedule.search.paths.network import build_network
 from tests.engine.schedule.search.tiny import (
     RULES,
     WORK_RULES,
@@ -84,7 +89,7 @@ def test_random_mixes_around_work_under_way():
 
 def test_the_prices_bound_holds_without_branch_and_bound(monkeypatch):
     monkeypatch.setattr(fleet_search.Evolution, "close", lambda *_: fleet_search.Finding())
-    monkeypatch.setattr(evolution, "MOST_ASSETS_TO_SPLIT", 0)
+    monkeypatch.setattr(evolution.Evolution, "_parts_to_split", lambda *_: None)
     monkeypatch.setattr(evolution, "MAX_TRIES", 1)
     for seed in range(10):
         problem = random_fleet(seed, ["calendar", "min", "jobs", "crews", "groups"], 4, 4)
@@ -106,6 +111,34 @@ def test_splitting_alone_raises_the_bound_to_the_optimum_and_never_past_it(monke
         assert best * 0.999 <= outcome.lower_bound <= best + 1e-7
         raised += outcome.convergence[0].lower_bound < best * 0.999
     assert raised >= 5
+
+
+@pytest.mark.parametrize("by_group", [False, True])
+def test_cases_of_stop_counts_and_of_single_groups_keep_the_bound_true(monkeypatch, by_group):
+    """The best plan is withheld, or its cost would cap a bound that is too high."""
+    monkeypatch.setattr(splitting, "prove", lambda *_: branch_and_bound.Proof())
+    monkeypatch.setattr(splitting, "STOP_WEIGHT", 100.0)
+    monkeypatch.setattr(parts, "MOST_ASSETS_AS_ONE", 0 if by_group else 20)
+    halt, raised, counted = np.zeros(1, dtype=bool), 0, 0
+    for seed in range(16):
+        # A dear stop that holds two of the three: the relaxation makes one and a half.
+        problem = random_fleet(seed, ["min", "groups", *["durations", "stops"] * (seed % 2)], 3, 6)
+        assets = tuple(replace(each, group=0) for each in problem.assets)
+        groups = (replace(problem.groups[0], setup_cost=6.0 + seed),)
+        problem = replace(problem, assets=assets, groups=groups, max_jobs_per_day=2)
+        costs, rng = wear_costs(problem, seed), np.random.default_rng(seed)
+        (cluster,) = split(problem, build_network(problem, costs))
+        neglect = Genes.of(((),) * 3, 6)
+        guide = Relaxation(cluster, neglect, 1.0, rng).improve(100, halt)
+        divided = parts.Parts(cluster, neglect, guide, halt)
+        divided.cap(neglect, halt)
+        for _ in range(5):
+            divided.advance(slice(None), 40, rng, halt)
+            counted += any(len(c.quotas.most) for s in divided.splittings for c in s._cases)
+        assert divided.bound <= optimum(problem, costs) + 1e-7
+        raised += divided.bound > 1.002 * guide.bound
+    assert raised >= 3
+    assert counted >= 3
 
 
 def test_branch_and_bound_finds_the_optimum_without_annealing(monkeypatch):

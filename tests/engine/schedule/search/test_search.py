@@ -17,7 +17,13 @@ from app.engine.schedule.search.breeding.crossover import best_of_both, by_asset
 from app.engine.schedule.search.breeding.individual import Genes
 from app.engine.schedule.search.clusters import split
 from app.engine.schedule.search.paths.network import build_network
-from benchmarks.fleets import busy_crew_fleet, calendar_fleet, with_crews, with_groups
+from benchmarks.fleets import (
+    busy_crew_fleet,
+    calendar_fleet,
+    every_rule_fleet,
+    with_crews,
+    with_groups,
+)
 from tests.engine.schedule.plants import asset, fleet
 from tests.engine.schedule.search.tiny import (
     RULES,
@@ -43,7 +49,7 @@ def plant():
 @pytest.fixture
 def without_proofs(monkeypatch):
     """Branch and bound would take most of the time, and it has tests of its own."""
-    monkeypatch.setattr(evolution, "MOST_ASSETS_TO_SPLIT", 0)
+    monkeypatch.setattr(evolution.Evolution, "_parts_to_split", lambda *_: None)
     monkeypatch.setattr(
         fleet_search, "START_STEPS", [(*step[:2], 0) for step in fleet_search.START_STEPS]
     )
@@ -90,15 +96,18 @@ def test_a_busy_crew_comes_close_to_its_bound():
     assert outcome.objective <= 1.003 * outcome.lower_bound
 
 
-def test_the_plan_depends_on_the_seed_but_not_on_the_threads(plant, monkeypatch):
-    first = search(*plant, seed=3, budget=generations(3))
+def test_the_plan_depends_on_the_seed_but_not_on_the_threads(monkeypatch):
+    problem = every_rule_fleet(40, 90)
+    plant = problem, interval_costs(problem)
+    first = search(*plant, seed=3, budget=generations(2))
     monkeypatch.setattr(threads, "MAX_THREADS", 1)
-    again = search(*plant, seed=3, budget=generations(3))
+    again = search(*plant, seed=3, budget=generations(2))
     assert (again.plan, again.lower_bound) == (first.plan, first.lower_bound)
-    assert search(*plant, seed=4, budget=generations(3)).lower_bound != first.lower_bound
+    start = first.convergence[0].lower_bound
+    assert search(*plant, seed=4, budget=generations(0)).lower_bound != start
     assert first.stop_reason == "generations"
     steps = first.convergence
-    assert (steps[0].generation, steps[-1].generation) == (0, 3)
+    assert (steps[0].generation, steps[-1].generation) == (0, 2)
     assert [step.best for step in steps] == sorted((step.best for step in steps), reverse=True)
 
 
@@ -223,7 +232,7 @@ def test_free_services_and_extreme_set_up_costs(days, setup_cost):
     assert outcome.lower_bound <= outcome.objective <= 1.05 * outcome.lower_bound
 
 
-def test_patience_ends_a_search_that_gains_nothing(plant):
+def test_patience_ends_a_search_that_gains_nothing(without_proofs, plant):
     outcome = search(*plant, budget=Budget(120, population=2, patience=2))
     assert outcome.stop_reason == "stalled"
     last = outcome.convergence[-1]

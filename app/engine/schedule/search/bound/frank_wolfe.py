@@ -21,6 +21,8 @@ from app.engine.schedule.search.paths.shortest import (
 )
 
 Regret = NDArray[np.float32]  # (assets, days)
+KEPT_PLANS = 16  # a mix grows beyond so many only while all its plans have a share
+PLANS_PER_SHIFT = 5
 
 
 class Mix(NamedTuple):
@@ -34,6 +36,7 @@ class Mix(NamedTuple):
     stiffness: Floats
     stopped: Floats  # y, (groups, days)
     difference: Floats  # all zero between uses; one entry for each day
+    priced: Floats  # room for the priced costs of one asset's plans
 
 
 @inner
@@ -108,21 +111,29 @@ def _curvature(coupling: Coupling, mix: Mix, asset: int, plan: int, other: int) 
 
 @inner
 def _shift_share(coupling: Coupling, mix: Mix, asset: int) -> None:
-    cheapest, dearest, low, high = 0, 0, np.inf, -np.inf
-    for plan in range(mix.plans[asset]):
-        cost = _priced_cost(coupling, mix, asset, plan)
-        if cost < low:
-            cheapest, low = plan, cost
-        if cost > high and mix.share[asset, plan] > 0:
-            dearest, high = plan, cost
-    if high <= low:
-        return
-    curvature = _curvature(coupling, mix, asset, cheapest, dearest)
-    step = mix.share[asset, dearest]
-    if step * curvature > high - low:
-        step = (high - low) / curvature
-    _add_share(coupling, mix, asset, dearest, -step)
-    _add_share(coupling, mix, asset, cheapest, step)
+    """A large mix gets several shifts, for which only the two plans concerned are priced again."""
+    priced, plans = mix.priced, mix.plans[asset]
+    for plan in range(plans):
+        priced[plan] = _priced_cost(coupling, mix, asset, plan)
+    for shift in range(1 if plans <= KEPT_PLANS else plans // PLANS_PER_SHIFT):
+        cheapest, dearest, low, high = 0, 0, np.inf, -np.inf
+        for plan in range(plans):
+            if priced[plan] < low:
+                cheapest, low = plan, priced[plan]
+            if priced[plan] > high and mix.share[asset, plan] > 0:
+                dearest, high = plan, priced[plan]
+        if shift:
+            low = _priced_cost(coupling, mix, asset, cheapest)
+            high = _priced_cost(coupling, mix, asset, dearest)
+        if high > low:
+            curvature = _curvature(coupling, mix, asset, cheapest, dearest)
+            step = mix.share[asset, dearest]
+            if step * curvature > high - low:
+                step = (high - low) / curvature
+            _add_share(coupling, mix, asset, dearest, -step)
+            _add_share(coupling, mix, asset, cheapest, step)
+            low, high = low + step * curvature / 2, high - step * curvature / 2
+        priced[cheapest], priced[dearest] = low, high
 
 
 @inner
@@ -141,7 +152,8 @@ def _admit(space: Workspace, mix: Mix, asset: int, length: int) -> None:
         if mix.share[asset, plan] < mix.share[asset, slot]:
             slot = plan
     share = 0.0 if mix.plans[asset] else 1.0
-    if mix.plans[asset] < mix.days.shape[1]:
+    spare = mix.plans[asset] >= KEPT_PLANS and mix.share[asset, slot] == 0
+    if mix.plans[asset] < mix.days.shape[1] and not spare:
         slot = mix.plans[asset]
         mix.plans[asset] += 1
     else:
@@ -191,7 +203,7 @@ def _set_pressure(coupling: Coupling, mix: Mix, multipliers: Floats) -> None:
 
 @kernel
 def improve_mix(space: Workspace, mix: Mix, multipliers: Floats, order: Ints, passes: int) -> None:
-    """Offer the assets their cheapest plans, balance all mixes, and update the multipliers."""
+    """Offer the assets their cheapest plans, and balance all mixes."""
     network, coupling, scratch, halt = space
     _set_pressure(coupling, mix, multipliers)
     for asset in order:
@@ -206,9 +218,6 @@ def improve_mix(space: Workspace, mix: Mix, multipliers: Floats, order: Ints, pa
             if mix.plans[asset] > 1:
                 _shift_share(coupling, mix, asset)
     _settle_stops(coupling, mix)
-    for row in range(len(multipliers)):
-        for day in range(multipliers.shape[1]):
-            multipliers[row, day] = max(mix.pressure[row, day], 0.0)
 
 
 @kernel

@@ -5,6 +5,8 @@ temperature falls while the two slopes of the capacity cost part (see `workload`
 follow the load. Then the slopes part until no overload is left, and the plan is polished.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
 
@@ -22,14 +24,22 @@ from app.engine.schedule.search.breeding.replanning import (
 from app.engine.schedule.search.breeding.workload import Workload
 from app.engine.schedule.search.clusters import NONE, Cluster
 
-# The work of one stage.
-EXCHANGES_PER_JOB = 20
-STOP_CHANGES_PER_GROUP = 12
-REPLANNED_SHARES = 0.1, 0.2, 0.8
-# In units of the starting temperature.
-FINAL_TEMPERATURE = 0.1
-FIRST_MARGIN, LAST_MARGIN = 3.0, 30.0
-MAX_REGRET = 30.0
+
+class Cooling(NamedTuple):
+    """Temperatures and margins are in units of the starting temperature."""
+
+    final_temperature: float
+    first_margin: float
+    last_margin: float
+    replanned_shares: tuple[float, ...]  # of the assets in each stage; one of these is drawn
+    stop_changes: int  # for each group in each stage
+
+
+BRISK = Cooling(0.1, 3.0, 30.0, (0.1, 0.2, 0.8), 12)
+# Crowded stops get past one another only while it is warm and overloads are cheap.
+GENTLE = Cooling(0.4, 1.2, 11.0, (0.8,), 4)
+EXCHANGES_PER_JOB = 20  # in each stage
+MAX_REGRET = 30.0  # times the starting temperature
 
 OUTSIDE_FIRMNESS = 10.0  # times the margin, on the days out of focus
 PRICE_STEP = 0.3  # of the margin, for each job too many
@@ -71,6 +81,10 @@ class Annealer:
         self._assets, self._days = np.flatnonzero(inside.any(axis=1)), (first, end)
         return len(self._assets)
 
+    def focus_on(self, assets: Ints) -> None:
+        """Leave the others alone, unless they are in the way."""
+        self._assets = assets
+
     def individual(self) -> Individual:
         """The plan as it stands, costed from scratch."""
         workload, costs = self._workload, self._lay_out()
@@ -110,12 +124,12 @@ class Annealer:
         workload, coupling = self._workload, self._coupling
         total = np.cumsum(np.maximum(guide.stopped, 0), axis=1)
         offered = np.diff(np.floor(total + self._rng.random((len(total), 1))), prepend=0) > 0
-        lengths = workload.length.copy()
-        workload.length[coupling.members] = 0
+        lengths, members = workload.length.copy(), np.intersect1d(self._assets, coupling.members)
+        workload.length[members] = 0
         self._lay_out()
         self._set_slopes(guide.prices[: len(workload.load)], coupling.setup.max())
         workload.stops[offered] += 1
-        self._replan(self._rng.permutation(coupling.members))
+        self._replan(self._rng.permutation(members))
         # A member whose plan was not written, after a halt or for its length, takes its old one.
         unplanned = (workload.length == 0) & (self._network.first_until < self._network.horizon)
         workload.length[unplanned] = lengths[unplanned]
@@ -123,7 +137,8 @@ class Annealer:
 
     def anneal(self, guide: Guide, heat: float, stages: int) -> Individual:
         """`heat` is the starting temperature, in money."""
-        size, share = len(self._assets), self._rng.choice(REPLANNED_SHARES)
+        cooling = GENTLE if guide.crowded else BRISK
+        size, share = len(self._assets), self._rng.choice(cooling.replanned_shares)
         prices = guide.prices[: len(self._workload.load)]
         promise = np.cumsum(np.maximum(guide.stopped, 0), axis=1)
         firmness = np.full(self._network.horizon, OUTSIDE_FIRMNESS)
@@ -131,19 +146,19 @@ class Annealer:
         for done in np.linspace(0, 1, stages):
             if self._space.halt[0]:
                 break
-            temperature = heat * FINAL_TEMPERATURE**done
-            margin = heat * FIRST_MARGIN * (LAST_MARGIN / FIRST_MARGIN) ** done
+            temperature = heat * cooling.final_temperature**done
+            margin = heat * cooling.first_margin ** (1 - done) * cooling.last_margin**done
             self._set_slopes(prices, margin * firmness)
             some = self._rng.permutation(self._assets)[: int(size * share) + 1]
             self._replan(some, guide.regret, MAX_REGRET * heat)
             if len(promise):
-                self._change_stops(promise, temperature)
+                self._change_stops(promise, cooling.stop_changes, temperature)
             self._exchange(EXCHANGES_PER_JOB, temperature)
             step = PRICE_STEP * margin * np.clip(self._excess(), -2, 2)
             prices = np.maximum(prices + step / self._job_weight, 0)
 
-        temperature = heat * FINAL_TEMPERATURE
-        self._remove_overload(prices, heat * LAST_MARGIN, temperature)
+        temperature = heat * cooling.final_temperature
+        self._remove_overload(prices, heat * cooling.last_margin, temperature)
         self._set_slopes(0.0, HARD)
         self._exchange(EXCHANGES_PER_JOB, temperature / 2)
         self._replan(self._rng.permutation(self._assets))
@@ -189,11 +204,9 @@ class Annealer:
         tries = per_job * int(self._workload.length[self._assets].sum())
         exchange_jobs(self._space, self._workload, self._assets, self._days, tries, temperature)
 
-    def _change_stops(self, promise: Floats, temperature: float) -> None:
+    def _change_stops(self, promise: Floats, per_group: int, temperature: float) -> None:
         groups = np.setdiff1d(self._coupling.group[self._assets], NONE)
-        tries = (
-            STOP_CHANGES_PER_GROUP * len(groups)
-            + np.count_nonzero(self._workload.stops[groups]) // 2
-        )
+        stops = np.count_nonzero(self._workload.stops[groups, slice(*self._days)])
+        tries = per_group * len(groups) + stops // 3
         groups = groups[self._rng.integers(len(groups), size=tries)]
         change_stops(self._space, self._workload, groups, self._days, promise, temperature)

@@ -11,27 +11,25 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from app.engine.arrays import Bools
+from app.engine.arrays import Bools, Floats
 from app.engine.schedule.problem import Plan
 from app.engine.schedule.search.bound.branch_and_bound import prove
+from app.engine.schedule.search.bound.parts import CLOSED_GAP, MOST_ASSETS_AS_ONE, Parts
 from app.engine.schedule.search.bound.relaxation import Guide, Relaxation
-from app.engine.schedule.search.bound.splitting import Splitting
 from app.engine.schedule.search.breeding.annealing import Annealer
 from app.engine.schedule.search.breeding.crossover import best_of_both, by_asset, by_date
+from app.engine.schedule.search.breeding.effort import FIRST_STAGES, Effort, Work
 from app.engine.schedule.search.breeding.individual import Genes, Individual
-from app.engine.schedule.search.breeding.refinement import refined
+from app.engine.schedule.search.breeding.refinement import refined, refined_by_group
 from app.engine.schedule.search.clusters import Cluster
 from app.engine.schedule.search.feasibility.conflicts import Conflict, refute
 
-CLOSED_GAP = 2e-7
-# Annealing gets longer with each generation: quick gains first, then fine ones.
-FIRST_STAGES, STAGES_PER_GENERATION, MAX_STAGES = 30, 8, 1000
-LEAST_JOBS_TO_REFINE = 150
-MOST_ASSETS_TO_SPLIT = 20
+SPLITTING_TASKS = 2
 JOBS_PER_TASK, MAX_TRIES = 100, 5
 IMMIGRANT_SHARE = 0.2
 BY_DATE_SHARE = 0.6
 HEAT_RANGE = 0.05, 10.0  # times what a job loses against the bound
+LONG_HEAT_RANGE = 0.5, 0.9
 
 
 @dataclass(frozen=True)
@@ -58,7 +56,8 @@ class Evolution:
         self._population: list[Individual] = []
         self._relaxation: Relaxation | None = None
         self._guide: Guide | None = None
-        self._splitting: Splitting | None = None
+        self._parts: Parts | None = None
+        self._effort = Effort(size, len(cluster.coupling.setup) > 0)
         self._generations = 0
         self._next_relaxation = 1
         self._next_proof = 4
@@ -78,7 +77,7 @@ class Evolution:
         return self.best is not None and self.gap <= CLOSED_GAP * abs(self.best.cost)
 
     def absorb(self, finding: Finding) -> None:
-        self.bound = max(self.bound, finding.bound)
+        self.bound = max(self.bound, finding.bound, self._parts.bound if self._parts else -np.inf)
         if finding.guide is not None and np.isfinite(finding.guide.bound):
             self._guide = finding.guide
             self.bound = max(self.bound, finding.guide.bound)
@@ -124,28 +123,46 @@ class Evolution:
     def generation(self, halt: Bools) -> list[Task]:
         """The longest tasks come first, so that the cores finish together."""
         self._generations += 1
-        number = self._generations
+        number, best = self._generations, self.best
         tasks: list[Task] = []
         if number == self._next_proof:
             self._next_proof *= 4
             # Splitting usually ends a small cluster sooner than one large model does.
-            if self._splitting is None or number > 4:
+            if not (self._parts and self._parts.whole) or number > 4:
                 tasks.append(partial(self.close, min(1000 * number, 40_000), 50 * number, halt))
+        parts, guide = self._parts_to_split(halt), self._guide
+        if parts and best and guide:
+            parts.cap(best.genes, halt)
+            self._effort.note(best.cost, self.bound, guide, parts.whole)
+        jobs = int(best.genes.length.sum()) if best else 0
+        work = self._effort.work(number, jobs, bool(parts and parts.whole))
+        children = [
+            partial(self._best_child, work, self._spawn(), halt) for _ in range(work.children)
+        ]
+        tasks += children if work.long else []
+        if work.refining:
+            rooms = parts.rooms if parts and not parts.whole else None
+            tasks.append(partial(self._refine, work.refining, rooms, self._spawn(), halt))
+        if parts:
+            count = min(len(parts.splittings), SPLITTING_TASKS)
+            for share in (slice(first, None, count) for first in range(count)):
+                rounds = work.splitting / count
+                tasks.append(partial(self._split, parts, share, rounds, self._spawn(), halt))
         if number >= self._next_relaxation and not self._relaxed_enough():
             self._next_relaxation = number + 1 + number // 8
             tasks.append(partial(self._relax, 60 if len(self.cluster.coupling.setup) else 30, halt))
-        stages = min(FIRST_STAGES + STAGES_PER_GENERATION * number, MAX_STAGES)
-        if self.best and self.cluster.network.size <= MOST_ASSETS_TO_SPLIT:
-            tasks.insert(0, partial(self._split, self._spawn(), halt))
-        if self.best and self.best.genes.length.sum() >= LEAST_JOBS_TO_REFINE:
-            tasks.insert(0, partial(self._refine, stages * self._size, self._spawn(), halt))
-            stages //= (
-                2 if len(self.cluster.coupling.setup) else 1
-            )  # among stops, refining gains more
-        tasks += [
-            partial(self._best_child, stages, self._spawn(), halt) for _ in range(self._size // 2)
-        ]
-        return tasks
+        return tasks if work.long else [*tasks, *children]
+
+    def _parts_to_split(self, halt: Bools) -> Parts | None:
+        """Groups start afresh if better prices of capacity prove more than their cases did."""
+        cluster, guide, parts = self.cluster, self._guide, self._parts
+        small = cluster.network.size <= MOST_ASSETS_AS_ONE
+        if guide is None or self.best is None or not (small or len(cluster.coupling.setup)):
+            return None
+        if parts is None or (not small and guide.bound > parts.bound):
+            parts = Parts(cluster, Genes.of(self._alone, self._width), guide, halt)
+            self._parts = parts = None if halt[0] else parts
+        return parts
 
     def close(self, max_arcs: int, max_nodes: int, halt: Bools) -> Finding:
         """Try to prove the best plan optimal, or to find the one that is."""
@@ -180,6 +197,8 @@ class Evolution:
         guide = self._guide
         if guide is None or self.best is None:
             return False
+        if self._parts and not self._parts.whole and self._effort.bound_share > 0.5:
+            return True  # the groups' cases have prices of their own
         return bool(abs(guide.mixed_cost - self.bound) < 0.004 * self.gap)
 
     def _drawn(self, guide: Guide, rng: Generator, halt: Bools) -> Annealer:
@@ -193,14 +212,18 @@ class Evolution:
             annealer.draw_stops(guide)
         return annealer
 
-    def _best_child(self, stages: int, rng: Generator, halt: Bools) -> Finding:
+    def _best_child(self, work: Work, rng: Generator, halt: Bools) -> Finding:
         """A few jobs have few but deep valleys, so many short tries beat a long one."""
         guide, jobs = self._guide, self._population[0].genes.length.sum()
         if guide is None:
             return Finding()
-        tries = int(np.clip(min(JOBS_PER_TASK // max(jobs, 1), stages // 10), 1, MAX_TRIES))
-        heats = HEAT_RANGE[0], HEAT_RANGE[1] * tries
-        stages = stages if tries == 1 else FIRST_STAGES
+        tries = int(np.clip(min(JOBS_PER_TASK // max(jobs, 1), work.stages // 10), 1, MAX_TRIES))
+        heats = (
+            LONG_HEAT_RANGE
+            if work.long and guide.crowded
+            else (HEAT_RANGE[0], HEAT_RANGE[1] * tries)
+        )
+        stages = work.stages if tries == 1 else FIRST_STAGES
         children = [self._child(guide, stages, heats, rng, halt) for _ in range(tries)]
         return Finding(min(children, key=lambda child: child.rank))
 
@@ -224,15 +247,13 @@ class Evolution:
         loss = self.gap / max(individual.genes.length.sum(), 1)
         return float(min(loss, guide.job_price + self.cluster.coupling.setup.max(initial=0)))
 
-    def _split(self, rng: Generator, halt: Bools) -> Finding:
+    def _split(
+        self, parts: Parts, share: slice, rounds: float, rng: Generator, halt: Bools
+    ) -> Finding:
+        """The bound is read from `parts` later, when no other task is changing it."""
         cluster, best = self.cluster, self.best
-        if self._guide is None or best is None:
-            return Finding()
-        if self._splitting is None:
-            alone = Genes.of(self._alone, self._width)
-            self._splitting = Splitting(cluster, alone, self._guide, rng)
-        to_beat = best.cost - CLOSED_GAP / 2 * abs(best.cost)
-        bound, plans, guide = self._splitting.advance(to_beat, halt)
+        assert best is not None
+        plans, guide = parts.advance(share, rounds, rng, halt)
         found = [
             Annealer(cluster, Genes.of(plan, self._width), rng, halt).individual()
             for plan in plans
@@ -241,12 +262,14 @@ class Evolution:
         if guide is not None and not halt[0]:
             drawn = self._drawn(guide, rng, halt)
             found.append(drawn.anneal(guide, self._loss(best, guide), FIRST_STAGES))
-        return Finding(min(found, key=lambda each: each.rank, default=None), bound=bound)
+        return Finding(min(found, key=lambda each: each.rank, default=None))
 
-    def _refine(self, stages: int, rng: Generator, halt: Bools) -> Finding:
+    def _refine(self, stages: float, rooms: Floats | None, rng: Generator, halt: Bools) -> Finding:
         guide, best = self._guide, self.best
         if guide is None or best is None:
             return Finding()
+        if rooms is not None and rooms.any() and not guide.crowded:
+            return Finding(refined_by_group(self.cluster, guide, best, rooms, stages, rng, halt))
         loss = self._loss(best, guide)
         return Finding(refined(self.cluster, guide, best, loss, stages, rng, halt))
 

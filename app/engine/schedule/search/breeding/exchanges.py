@@ -12,6 +12,7 @@ from app.engine.schedule.search.paths.network import Network
 
 ANY = -2  # matches every crew
 MAX_JUMP = 96  # days
+SWAP_SHARE = 0.5  # of the tries, where there are stops
 MAX_WINDOW = 8  # open days that move as one
 MAX_SEEN = 48  # of a crowded day's jobs, when looking for some of one crew
 
@@ -105,6 +106,70 @@ def _gather_window(
 
 
 @inlined
+def _gather_stop(
+    coupling: Coupling, workload: Workload, job: int, target: int, count: int
+) -> tuple[int, int]:
+    """List a job with the others of its stop, for a start at `target`. Also gives its old start."""
+    asset, index = divmod(job, workload.days.shape[1])
+    group, origin = coupling.group[asset], workload.days[asset, index]
+    if group < 0:
+        workload.listed[count], workload.bound_for[count] = job, target
+        return count + 1, origin
+    origin, length = _whole_stop(coupling, workload, group, origin)
+    window, most = (origin, target, length), len(workload.length)
+    return _gather_window(coupling, workload, window, coupling.group, group, most, count), origin
+
+
+@inlined
+def _nudged(coupling: Coupling, workload: Workload, day: int) -> int:
+    """The day, or now and then the open day before or after it."""
+    draw = uniform(workload)
+    if draw < 0.6:
+        return day
+    return int(coupling.next_open[day] if draw < 0.8 else coupling.previous_open[day])
+
+
+@inlined
+def _gather_swap(coupling: Coupling, workload: Workload, job: int, target: int) -> int:
+    """List a job's stop and one that keeps its crew busy at `target`, to change places."""
+    width = workload.days.shape[1]
+    if not _gather(workload, target, coupling.crew, coupling.crew[job // width], 1, 0):
+        return _gather_stop(coupling, workload, job, target, 0)[0]
+    other = workload.listed[0]
+    group = coupling.group[other // width]
+    if group >= 0:
+        target, _ = _whole_stop(coupling, workload, group, target)
+    count, origin = _gather_stop(coupling, workload, job, _nudged(coupling, workload, target), 0)
+    return _gather_stop(coupling, workload, other, _nudged(coupling, workload, origin), count)[0]
+
+
+@inlined
+def _gather_days(coupling: Coupling, workload: Workload, job: int, origin: int, target: int) -> int:
+    """List a job, its stop or its crew's day, and some of the target's jobs to come back."""
+    asset, everyone = job // workload.days.shape[1], len(workload.length)
+    crew = coupling.crew[asset] if uniform(workload) < 0.8 else ANY
+    draw, group = uniform(workload), coupling.group[asset]
+    length = min(coupling.duration[asset], MAX_WINDOW)
+    label, wanted, most = coupling.crew, crew, 0
+    if group >= 0 and draw < 0.4:
+        if length > 1 or uniform(workload) < 0.7:
+            origin, length = _whole_stop(coupling, workload, group, origin)
+        label, wanted, most = coupling.group, group, everyone
+        returning, crew = (everyone, ANY) if draw < 0.15 else (0, crew)
+    elif draw < 0.8:
+        returning = below(workload, 4)
+    else:
+        most = returning = everyone if draw < 0.9 else 2
+    workload.listed[0], workload.bound_for[0], count = job, target, 1
+    if most:
+        count = _gather_window(coupling, workload, (origin, target, length), label, wanted, most, 0)
+    if returning and coupling.stops_from[asset] > coupling.entries_from[asset]:
+        window = target, origin, length
+        count = _gather_window(coupling, workload, window, coupling.crew, crew, returning, count)
+    return count
+
+
+@inlined
 def _repeats_an_asset(workload: Workload, count: int) -> bool:
     width = workload.days.shape[1]
     for position in range(1, count):
@@ -112,6 +177,26 @@ def _repeats_an_asset(workload: Workload, count: int) -> bool:
         for other in range(position):
             if 0 <= workload.listed[other] - first_job < width:
                 return True
+    return False
+
+
+@inlined
+def _fits(coupling: Coupling, workload: Workload, count: int, allowance: float) -> bool:
+    """Move the listed jobs' load, if that costs no more than the allowance."""
+    days, width, placed = workload.days, workload.days.shape[1], 0
+    for job in workload.listed[:count]:  # lift all first: a passing overload would swamp the sum
+        allowance -= occupy(coupling, workload, job // width, days[divmod(job, width)], -1)
+    while placed < count and allowance >= 0:
+        asset = workload.listed[placed] // width
+        allowance -= occupy(coupling, workload, asset, workload.bound_for[placed], 1)
+        placed += 1
+    if allowance >= 0:
+        return True
+    for position in range(count):
+        asset, index = divmod(workload.listed[position], width)
+        if position < placed:
+            occupy(coupling, workload, asset, workload.bound_for[position], -1)
+        occupy(coupling, workload, asset, days[asset, index], 1)
     return False
 
 
@@ -126,10 +211,10 @@ def exchange_jobs(
 ) -> None:
     """Send a job, its stop or its crew's day to another day, and some of that day's jobs back.
 
-    The job is of one of `assets`, and stays within the range of `days`.
+    The job is of one of `assets`, and is sent within the range of `days`.
     """
     network, coupling, _, halt = space
-    moving, (everyone, width) = workload.listed, workload.days.shape
+    moving, width = workload.listed, workload.days.shape[1]
     for _try in range(tries):
         if halt[0]:
             return
@@ -146,28 +231,11 @@ def exchange_jobs(
         if network.reach[network.calendar[asset], target] < 0:
             continue
 
-        crew = coupling.crew[asset] if uniform(workload) < 0.8 else ANY
-        draw, group = uniform(workload), coupling.group[asset]
-        length = min(coupling.duration[asset], MAX_WINDOW)
-        label, wanted, most = coupling.crew, crew, 0
-        if group >= 0 and draw < 0.4:
-            if length > 1 or uniform(workload) < 0.7:
-                origin, length = _whole_stop(coupling, workload, group, origin)
-            label, wanted, most = coupling.group, group, everyone
-            returning, crew = (everyone, ANY) if draw < 0.15 else (0, crew)
-        elif draw < 0.8:
-            returning = below(workload, 4)
+        job, has_stops = asset * width + index, len(coupling.setup) > 0
+        if has_stops and uniform(workload) < SWAP_SHARE:
+            count = _gather_swap(coupling, workload, job, target)
         else:
-            most = returning = everyone if draw < 0.9 else 2
-        moving[0], workload.bound_for[0], count = asset * width + index, target, 1
-        if most:
-            window = origin, target, length
-            count = _gather_window(coupling, workload, window, label, wanted, most, 0)
-        if returning and coupling.stops_from[asset] > coupling.entries_from[asset]:
-            window = target, origin, length
-            count = _gather_window(
-                coupling, workload, window, coupling.crew, crew, returning, count
-            )
+            count = _gather_days(coupling, workload, job, origin, target)
 
         change = 0.0
         for position in range(count):
@@ -175,18 +243,12 @@ def exchange_jobs(
             change += _move_cost(network, workload, owner, index, workload.bound_for[position])
             if change == np.inf:
                 break
-        if change == np.inf or (length > 1 and _repeats_an_asset(workload, count)):
+        if change == np.inf:
             continue
-        for attempt in range(2):  # the second round takes the move back
-            for step in (-1, 1):  # lift all first: a passing overload would swamp the sum
-                for position in range(count):
-                    owner, index = divmod(moving[position], width)
-                    stays = (attempt == 0) == (step < 0)
-                    day = workload.days[owner, index] if stays else workload.bound_for[position]
-                    change += occupy(coupling, workload, owner, day, step)
-            if attempt == 1 or change > 12 * temperature:
-                continue
-            if change <= 0 or uniform(workload) < math.exp(-change / temperature):
-                for position in range(count):
-                    move(workload, moving[position], workload.bound_for[position])
-                break
+        if (has_stops or coupling.duration[asset] > 1) and _repeats_an_asset(workload, count):
+            continue
+        if _fits(
+            coupling, workload, count, -temperature * math.log(1 - uniform(workload)) - change
+        ):
+            for position in range(count):
+                move(workload, moving[position], workload.bound_for[position])

@@ -33,6 +33,9 @@ class Genes(NamedTuple):
         rows = zip(self.days.tolist(), self.length.tolist(), strict=True)
         return tuple(tuple(days[:length]) for days, length in rows)
 
+    def take(self, assets: Ints) -> "Genes":
+        return Genes(self.days[assets], self.length[assets])
+
     def mixed_with(self, other: "Genes", taken: Bools) -> "Genes":
         """These plans, but the other's for the assets that are `taken`."""
         days = np.where(taken[:, None], other.days, self.days)
