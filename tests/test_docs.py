@@ -1,5 +1,6 @@
 """The manual says what the product does."""
 
+import json
 import re
 from pathlib import Path
 
@@ -20,10 +21,27 @@ def test_every_setting_is_in_the_operations_page():
     assert named == {name.upper() for name in Settings.model_fields}
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for name, anchor in links:
+        target = page.parent / name if name else page
+        assert target.exists()
+        assert not anchor or anchor in anchors_of(target)
+
+
+def test_the_routes_page_leads_to_every_route():
+    """A job's own routes are named by their ends, and uploads and batches once for all."""
+    named = set(re.findall(r"`(/[^`]*)`", text_of("docs/api.md")))
+    paths = json.loads(text_of("docs/openapi.json"))["paths"]
+    for path in set(paths) - named:
+        assert path.rpartition("/")[0] in named
+        assert "/" + path.rpartition("/")[2] in named
 
 
 def test_the_readme_lists_every_page():
