@@ -14,7 +14,7 @@ from app.schemas.limits import Limits
 from app.schemas.problem import pointer_to, problem_type
 from app.schemas.schedule import ScheduleRequest
 from app.schemas.schedule.based_on import Sequel
-from app.schemas.schedule.fleet import fleet_of
+from app.schemas.schedule.fleet import Fleet, fleet_of
 from app.schemas.schedule.result import NetSaving
 from app.schemas.schedule.submission import check_fleet
 from app.store.records import Failure, FailureCode, JobRecord, Status, Submission
@@ -139,7 +139,12 @@ class JobPage(Answer):
 
 def prepare(request: ScheduleRequest, limits: Limits, notices: Iterable[Notice] = ()) -> Submission:
     """Refuse what can be refused at once, and put the rest in the form that is stored."""
-    fleet = fleet_of(request, limits)
+    return _prepared(request, fleet_of(request, limits), limits, notices)
+
+
+def _prepared(
+    request: ScheduleRequest, fleet: Fleet, limits: Limits, notices: Iterable[Notice]
+) -> Submission:
     summary = {
         "name": request.name or None,
         "asset_count": len(fleet.request.assets),
@@ -155,7 +160,8 @@ def prepare_sequel(
     sequel: Sequel[ScheduleRequest], limits: Limits, notices: Iterable[Notice], digest: str | None
 ) -> Submission:
     with sequel.tracing_faults():
-        alone = prepare(sequel.request, limits, [*notices, *sequel.notices])
+        fleet = sequel.fleet or fleet_of(sequel.request, limits)
+        alone = _prepared(sequel.request, fleet, limits, [*notices, *sequel.notices])
     summary = alone.summary | {"based_on": sequel.earlier.id}
     return replace(alone, summary=summary, digest=digest, marks=tuple(sequel.marks))
 

@@ -28,8 +28,10 @@ class AssetChanges:
                 self.places[len(assets)] = place, None
                 assets.append(changes[place])
             else:
-                self.places[index] = place, set(changes[place])
-                assets[index] = assets[index] | changes[place]
+                given = {n: value for n, value in changes[place].items() if value is not None}
+                clear = given["clear"] if isinstance(given.get("clear"), list) else ()
+                row = {n: value for n, value in assets[index].items() if n not in clear}
+                self.places[index], assets[index] = (place, set(given)), row | given
         return assets
 
     def traced(self, fault: InvalidInput) -> InvalidInput | None:

@@ -2,18 +2,13 @@
 
 from collections.abc import Sequence
 from operator import attrgetter
-from typing import Any
 
 from app.engine.notice import Notice
-from app.schemas.base import unknown_field
-from app.schemas.fits import WorkOrdersFitRequest
-from app.schemas.schedule import ScheduleRequest
 from app.schemas.schedule.based_on import EarlierJob
 from app.tables.added_orders import with_earlier_orders
 from app.tables.kinds.codes import EMPTY_CODE
 from app.tables.kinds.kind import Fields, Record
 from app.tables.plant_form import HISTORY_FIELDS
-from app.tables.refusals import refusal
 from app.tables.table import Table
 
 _CODES = ("failure_codes", "preventive_codes")
@@ -56,15 +51,4 @@ def sent_after(
             sent["history"]["as_of"] = max(sent["history"]["as_of"], known)
     elif old and "history" not in sent:
         sent["history"] = {name: form[name] for name in HISTORY_FIELDS if name in form}
-    for name in map(str, form.get("clear", ())):
-        of_history = name in HISTORY_FIELDS
-        if not of_history and name not in ScheduleRequest.model_fields:
-            known_names = [*ScheduleRequest.model_fields, *HISTORY_FIELDS]
-            raise refusal(unknown_field(name, known_names).message, "clear")
-        if name in form:
-            raise refusal(f"`{name}` is sent too. Give it a value, or clear it.", "clear")
-        within: Any = sent.get("history") if of_history else sent
-        if isinstance(within, dict):
-            model = WorkOrdersFitRequest if of_history else ScheduleRequest
-            within[name] = [] if "list[" in str(model.model_fields[name].annotation) else None
     return sent, notices

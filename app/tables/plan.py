@@ -15,7 +15,6 @@ from app.schemas.limits import Limits
 from app.schemas.schedule import EvaluationRequest
 from app.schemas.schedule.based_on import EarlierJob, Sequel, evaluation_after
 from app.schemas.schedule.based_on.periods import last_day
-from app.schemas.schedule.fleet import fleet_of
 from app.schemas.schedule.request import PlannedDates
 from app.schemas.schedule.selection import Selection
 from app.schemas.uploads import NO_FILE, FileReading
@@ -58,7 +57,7 @@ def read_plan(content: bytes, form: Fields, earlier: EarlierJob, limits: Limits)
     sent = {name: form[name] for name in ("based_on", *_OWN_FIELDS) if name in form}
     sequel = evaluation_after(earlier, sent | {"plan": []}, limits)
     request, part = sequel.request, Selection(*map(form.get, _FILTERS))
-    assets = fleet_of(request, limits).request.assets
+    assets = earlier.planned_assets.values()
     known = dict.fromkeys(asset.id for asset in assets)
     served = known if part.crew is None else part.hours_by_asset(request, assets)
     planned = {(name, day) for name in known for day in sequel.dates.get(name, ())}

@@ -11,7 +11,6 @@ from app.tables.forms import (
     UploadForm,
     file_field,
     form_of,
-    list_field,
     objects_field,
     request_fields,
     table_fields,
@@ -51,9 +50,6 @@ def plant_form(name: str, file_type: Any, example: Mapping[str, Any]) -> type[Up
         parts = annotation, *info.metadata
         optional: Any = cast(Any, Annotated)[parts] | None
         fields[field] = optional, Field(None, description=info.description)
-    fields["clear"] = list_field(
-        "With based_on: fields of that job that are to hold no longer, such as max_jobs_per_day."
-    )
     fields["asset_changes"] = objects_field(
         "Fields of single assets, each with its id. They replace those of the register's row."
     )

@@ -8,8 +8,10 @@ import pytest
 from scipy import stats
 
 from app.engine.errors import InvalidInput
+from app.schemas.fits import WorkOrdersFitRequest
+from app.schemas.jobs import prepare, prepare_sequel
 from app.schemas.limits import Limits
-from app.schemas.schedule import ScheduleRequest
+from app.schemas.schedule import ScheduleAsset, ScheduleRequest
 from app.schemas.schedule.based_on import EarlierJob, job_after
 from app.schemas.schedule.fleet import fleet_of
 from app.schemas.schedule.submission import admitted_problem
@@ -39,6 +41,7 @@ def job(asset=(), planned=(), marks=(), orders=None, **fields):
         body["history"] = CODES | {"orders": orders}
     else:
         body["assets"][0] |= OWN
+        body["after_horizon"] = "continue"
     return ended(ScheduleRequest.model_validate(body | fields), planned, marks)
 
 
@@ -62,6 +65,7 @@ class After:
         self.asset = admitted_problem(fleet_of(self.request, LIMITS), LIMITS).assets[0]
         self.ages = self.asset.age_days, self.asset.days_since_service
         self.codes = {notice.code for notice in sequel.notices}
+        self.sequel = sequel
 
 
 USED = {"usage_per_day": 10, "age_usage": 500}
@@ -213,6 +217,34 @@ def test_a_moved_service_gives_way_to_an_older_pin():
     assert (after.asset.pinned_days, after.codes) == ((70,), {"moves_not_kept"})
 
 
+@pytest.mark.parametrize(
+    ("age", "planned", "mark", "pins", "codes"),
+    [
+        (80, [40, 160], (40, 46), (), {"moves_not_kept"}),
+        (80, [40, 160], (160, 161), (), {"moves_not_kept"}),
+        (80, [35, 155], (35, 40), (40,), set()),
+        (130, [0, 120], (0, 6), (), {"moves_not_kept"}),
+        (80, [40, 160], (40, None, 42), (40,), set()),
+        (80, [38, 158], (38, None, 50), (38,), set()),
+    ],
+)
+def test_a_statutory_service_marked_late_is_not_planned_twice(age, planned, mark, pins, codes):
+    after = After(job({"age_days": age, "max_interval_days": 120}, planned, [mark]), 0)
+    assert (after.asset.pinned_days, after.codes) == (pins, codes)
+    assert after.asset.previous_days == (*(pins or planned[:1]), planned[1])
+    assert [each.planned_date for each in after.marks] == [day(n) for n in pins if mark[2:]]
+
+
+def test_a_pinned_service_done_a_few_days_early_is_not_demanded_again():
+    earlier = job({"pinned_dates": [day(32)]}, [32], orders=PAST)
+    after = After(earlier, orders=[*PAST, order(28, "PM")])
+    assert (after.asset.pinned_days, after.asset.previous_days) == ((), ())
+    assert after.codes == {"services_done_early"}
+    assert After(earlier, orders=[*PAST, order(28, "CM")]).asset.pinned_days == (2,)
+    resent = After(earlier, asset={"pinned_dates": [day(32)]}, orders=[*PAST, order(28, "PM")])
+    assert (resent.asset.pinned_days, resent.codes) == ((2,), {"pins_after_service"})
+
+
 def test_pins_and_windows_that_have_passed():
     old = {"pinned_dates": [day(5), day(45), day(200)]}
     after = After(job(old, [5, 45, 200]), horizon_days=100)
@@ -251,3 +283,84 @@ def test_trades_and_a_crew_take_each_others_place():
     assert several.asset.trades == ((0, 1), (1, 2))
     one = After(ended(several.request), asset={"crew": "y", "work_hours": 4})
     assert one.asset.trades == ((1, 4),)
+
+
+def test_a_renewal_that_was_a_failure_confirms_no_service():
+    failure = {"last_maintained": day(7), "last_planned_service": day(-100)}
+    for old in (FAILED, {"age_days": 100}):
+        after = After(job(old, [5]), asset=failure)
+        assert (after.ages, after.codes) == ((23, 130), {"services_not_confirmed"})
+    unsure = After(job(FAILED, [5]), asset={"last_maintained": day(27)})
+    assert unsure.codes == {"services_not_confirmed", "renewals_taken_as_failures"}
+    assert not After(ended(unsure.request), 60, {"last_maintained": day(27)}).codes
+
+
+def test_a_service_long_before_its_date_confirms_it_aloud():
+    earlier = job({"age_days": 100}, [25])
+    assert After(earlier, asset={"last_maintained": day(2)}).codes == {"services_done_early"}
+    assert not After(earlier, asset={"last_maintained": day(22)}).codes
+
+
+RULED = {"max_interval_days": 400, "crew": "x", "work_hours": 2, "retired_on": day(200)}
+PLANT = {"crews": [{"id": "x", "hours_per_day": 8}], "max_jobs_per_day": 3, "frozen_days": 7}
+PLANT |= {"closures": [{"start": day(50), "end": day(60)}], "after_horizon": "ignore"}
+PLANT |= {"history": CODES | {"orders": PAST, "as_of": day(-1), "default_failure_cost": 900}}
+
+
+def test_a_null_for_every_unset_field_loses_nothing():
+    earlier = job(RULED, [40], **PLANT)
+    sent = dict.fromkeys(ScheduleRequest.model_fields) | {"based_on": "old", "start_date": day(30)}
+    sent["assets"] = [dict.fromkeys(ScheduleAsset.model_fields) | {"id": "a"}]
+    sent["history"] = dict.fromkeys(WorkOrdersFitRequest.model_fields)
+    sequel = job_after(earlier, sent, LIMITS)
+    assert (sequel.request, sequel.notices) == (After(earlier).request, [])
+
+
+def test_clear_removes_a_value_and_an_empty_list_is_remarked():
+    earlier = job(RULED, [40], **PLANT)
+    clear = ["max_jobs_per_day", "closures", "default_failure_cost", "previous_plan"]
+    after = After(earlier, asset={"clear": ["max_interval_days"]}, clear=clear)
+    request = after.request
+    assert (request.max_jobs_per_day, request.closures, request.previous_plan) == (None, [], None)
+    assert (request.history.default_failure_cost, after.asset.max_interval_days) == (None, None)
+    assert (request.frozen_days, request.assets[0].crew, after.codes) == (7, "x", set())
+    [notice] = After(earlier, closures=[], budgets=[], previous_plan=[]).sequel.notices
+    assert notice.message.endswith(": closures, previous_plan.")
+
+
+def test_a_copy_keeps_room_for_the_work_that_was_under_way():
+    crews = [{"id": "x", "hours_per_day": 8}]
+    long_job = {"duration_days": 5, "crew": "x", "work_hours": 40}
+    month = After(job(long_job, [28, 200], [(28, None, 28)], crews=crews))
+    copy = After(ended(month.request, [200]))
+    for after in (month, copy):
+        under_way = admitted_problem(fleet_of(after.request, LIMITS), LIMITS).under_way
+        assert under_way["a"].open_days == 3
+    later = ended(After(ended(copy.request, [200]), 60).request, [200])
+    assert After(later, 90).request.previous_plan[0].dates == [day(200)]
+
+
+def test_the_records_read_for_pinning_serve_for_the_checks():
+    other = [each | {"asset_id": "b"} for each in PAST]
+    request = {"start_date": START, "horizon_days": 300, "max_jobs_per_day": 1}
+    request = ScheduleRequest(**request, history=CODES | {"orders": PAST + other})
+    after = After(ended(request, [50], [(50, 60)]))
+    assert after.sequel.fleet.request == fleet_of(after.request, LIMITS).request
+    assert (
+        prepare_sequel(after.sequel, LIMITS, [], None).request
+        == prepare(after.request, LIMITS).request
+    )
+    # Nobody gave a register, so none can lack an asset that the next export brings.
+    newcomer = [*PAST, *other, order(40, "PM") | {"asset_id": "c"}]
+    following = After(ended(after.request, [60]), 41, orders=newcomer).request
+    assert "assets_not_in_register" not in {
+        each.code for each in fleet_of(following, LIMITS).notices
+    }
+
+
+def test_a_rolling_plan_that_ignores_its_end_is_told_once():
+    first = {"start_date": START, "horizon_days": 30, "assets": [{"id": "a", **OWN}]}
+    earlier = ended(ScheduleRequest(**first))
+    assert (After(earlier).codes, After(earlier, 0).codes) == ({"horizon_end_ignored"}, set())
+    chosen = After(earlier, after_horizon="ignore")
+    assert not chosen.codes | After(ended(chosen.request), 60).codes

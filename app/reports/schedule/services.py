@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from typing import NamedTuple, get_args
 
 from app.schemas.schedule import ScheduleAsset, ScheduleRequest, ScheduleResult
-from app.schemas.schedule.inheritance import with_inherited
+from app.schemas.schedule.inheritance import as_planned
 from app.schemas.schedule.resources import Weekday
 from app.schemas.schedule.selection import Selection
 from app.store.records import Mark
@@ -57,18 +57,7 @@ def days_in_service(request: ScheduleRequest, asset: ScheduleAsset, first: date)
 
 
 def planned_assets(request: ScheduleRequest, result: ScheduleResult) -> list[ScheduleAsset]:
-    """The asset of each entry of the plan, with what a history and its class have filled in."""
-    if result.assets is None:
-        assets = [a for a in request.assets if (a.retired_on or date.max) > request.start_date]
-        return with_inherited(request, assets)
-    given = {asset.id: asset for asset in request.assets}
-    assets = [
-        (given.get(found.id) or ScheduleAsset(id=found.id)).model_copy(
-            update=found.model_dump(include={"asset_class", "preventive_cost"})
-        )
-        for found in result.assets
-    ]
-    return with_inherited(request, assets)
+    return as_planned(request, result.assets)
 
 
 def services_of(

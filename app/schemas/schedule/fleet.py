@@ -100,7 +100,8 @@ def fleet_of(request: ScheduleRequest, limits: Limits) -> Fleet:
     notices += _unused_defaults(request, planned)
     if records:
         notices += _unknown_last_services(planned, units)
-        records = _with_intervals(records, planned) if request.class_defaults else records
+        if any(each.min_interval_days or each.max_interval_days for each in request.class_defaults):
+            records = _with_intervals(records, planned)
     completed = request.model_copy(update=changes | {"assets": planned})
     fleet = Fleet(completed, places, records, notices, assets)
     with fleet.tracing_faults():

@@ -1,12 +1,14 @@
 """What an asset takes from its class's defaults and from its orders, if it does not say itself."""
 
 from collections.abc import Iterable
+from datetime import date
 from operator import attrgetter
 from typing import Any
 
 from app.engine.fits.order_events import NO_CLASS, ONLY_CLASS
 from app.schemas.schedule.request import ScheduleAsset, ScheduleRequest
 from app.schemas.schedule.resources import ClassDefaults
+from app.schemas.schedule.result import RecordedAsset
 
 _PLAIN = ("group", "min_interval_days", "max_interval_days", "part_number")
 
@@ -68,3 +70,18 @@ def with_inherited(request: ScheduleRequest, assets: list[ScheduleAsset]) -> lis
             found |= from_class(asset, usual[name])
         completed.append(asset.model_copy(update=found) if found else asset)
     return completed
+
+
+def as_planned(request: ScheduleRequest, found: list[RecordedAsset] | None) -> list[ScheduleAsset]:
+    """The asset of each entry of a plan. `found` is its result's, which spares reading records."""
+    if found is None:
+        assets = [a for a in request.assets if (a.retired_on or date.max) > request.start_date]
+        return with_inherited(request, assets)
+    given = {asset.id: asset for asset in request.assets}
+    assets = [
+        (given.get(each.id) or ScheduleAsset(id=each.id)).model_copy(
+            update=each.model_dump(include={"asset_class", "preventive_cost", "usage_per_day"})
+        )
+        for each in found
+    ]
+    return with_inherited(request, assets)

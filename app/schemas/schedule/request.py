@@ -117,6 +117,11 @@ class ScheduleAsset(Request):
     remaining_life_from: IsoDate | None = extra(
         "An earlier day from which remaining_life counts. The asset has not failed since."
     )
+    clear: list[str] | None = Field(
+        default=None,
+        exclude=True,
+        description="With based_on: its fields that are to hold no longer, as max_interval_days.",
+    )
 
     @property
     def crew_ids(self) -> list[str]:
@@ -312,6 +317,12 @@ class ScheduleRequest(Request):
     )
     added_orders: list[WorkOrder] | None = extra(
         "With based_on: orders to add to that job's history. Those that it has count once."
+    )
+    clear: list[str] | None = Field(
+        default=None,
+        exclude=True,
+        description="With based_on: fields of that job or its history that are to hold no longer, "
+        "as max_jobs_per_day. A null changes nothing.",
     )
 
     @classmethod

@@ -149,10 +149,9 @@ def test_a_job_without_a_plan_can_be_mended(client, march):
     assert finished(client, accepted).json()["type"].endswith("infeasible")
     failed = accepted.json()["id"]
     assert pointers(client.post("/v1/schedule-evaluations", json={"based_on": failed})) == ["/plan"]
-    lifted = [asset | {"max_interval_days": None} for asset in statute]
+    lifted = [{"id": asset["id"], "clear": ["max_interval_days"]} for asset in statute]
     _, mended = plan(client, based_on=failed, assets=lifted, change_cost=1000)
     assert (dates(mended), mended["changes"]) == (dates(march[1]), [])
-    assert "max_interval_days of mill" in warnings(mended)["fields_cleared"]
 
 
 def test_faults_point_to_what_was_sent(client, march):
@@ -166,6 +165,9 @@ def test_faults_point_to_what_was_sent(client, march):
     assert blamed(crews=[{"id": "others", "hours_per_day": 8}]) == ["/crews"]
     assert blamed(start_date="2027-01-01") == ["/start_date"]
     assert blamed(horizon=None) == ["/horizon"]
+    assert blamed(clear=["horizon"]) == blamed(clear=["assets"]) == blamed(clear=7) == ["/clear"]
+    assert blamed(clear=["start_date"]) == ["/start_date"]
+    assert blamed(assets=[{"id": "mill", "clear": ["crews"]}]) == ["/assets/0/clear"]
     assert blamed(based_on="unknown") == blamed(based_on=[1]) == ["/based_on"]
     assert pointers(client.post(JOBS, json={})) == ["/start_date", "/horizon_days"]
     register = [("file", "id,work_hours\nnew,1\nmill,9\n")]
@@ -179,10 +181,11 @@ def test_a_register_needs_only_ids_and_what_has_changed(client, march):
         "based_on": march[0],
         "start_date": "2027-04-01",
         "clear": "working_weekdays,generations",
+        "asset_changes": '[{"id": "007", "clear": ["crew", "work_hours"], "lifetime": null}]',
     }
     job, result = run(client, upload(client, files=[("file", register)], **form))
     stored = request_of(client, job)
-    assert stored["assets"][0] == COSTS | WORK | {"id": "007", "last_maintained": "2027-03-09"}
+    assert stored["assets"][0] == COSTS | {"id": "007", "last_maintained": "2027-03-09"}
     assert list(dates(result)) == ["007", "=fan", "new"]
     assert not stored.keys() & {"working_weekdays", "generations"}
     bare = upload(client, based_on=job, name="Copy").json()

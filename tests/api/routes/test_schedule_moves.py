@@ -158,7 +158,8 @@ def test_a_move_is_judged_against_the_marks_and_is_itself_at_fault(client):
         return [(v["asset_id"], v["date"], v["message"]) for v in found]
 
     full = "This takes crew 'fitters' to 12 of 8 hours."
-    assert broken("c", on(10), on(2)) == [("c", on(10), "This service is pinned to its date.")]
+    pinned = "This service is pinned to its date. If you move it, the pin goes with it."
+    assert broken("c", on(10), on(2)) == [("c", on(10), pinned)]
     assert broken("a", a, on(21))[0] == ("a", on(21), "The plant is closed.")
     assert broken("a", a, on(7)) == []
     marks = [

@@ -126,7 +126,7 @@ def _reworded(
     """The checker speaks of a plan, and of whichever of two services comes later."""
     match violation.rule:
         case "pinned_dates":
-            return "This service is pinned to its date."
+            return "This service is pinned to its date. If you move it, the pin goes with it."
         case "frozen_days":
             last = problem.start_date + timedelta(problem.frozen_days - 1)
             way = "out of its frozen date" if violation.day == day else "onto a frozen day"

@@ -5,6 +5,7 @@ to the new start: `ages`, `progress` (which services are done), `pins` and `peri
 """
 
 from app.schemas.schedule.based_on.earlier import EarlierJob
-from app.schemas.schedule.based_on.sequel import Sequel, evaluation_after, job_after
+from app.schemas.schedule.based_on.evaluation import evaluation_after
+from app.schemas.schedule.based_on.sequel import Sequel, job_after
 
 __all__ = ["EarlierJob", "Sequel", "evaluation_after", "job_after"]

@@ -27,6 +27,9 @@ CAVEATS = {
     "of. It is taken as sent, for",
     "ages_overtaken": "A later failure or service is known, and counts in place of the age that "
     "was sent, for",
+    "renewals_taken_as_failures": "The new age lies near no planned service, so it is put down to "
+    "a failure, and the statutory clock runs on. If it was a service, send its day as "
+    "last_planned_service, for",
     "remaining_life_outlived": "These have outlasted their remaining_life, and no failure or "
     "service is known. They are taken to fail within about a week, unless a new one is given",
 }
@@ -69,7 +72,7 @@ class Ageing:
         self._was_new = old.orders is None and not before.keys() & _ANY_AGE
         before |= {"age_days": 0} if self._was_new else {}
         self.served_before = self._last_service(before, old)
-        self._drop_replaced(open_dates)
+        self._drop_replaced(open_dates, _CLOCK in sent)
         self._move_on()
         if self._days < 0:
             self._go_back()
@@ -82,7 +85,11 @@ class Ageing:
         if self._sent & _AGES and had_age:
             self._compare_with_sent()
         renewed = self._last_renewal(self._fields, new)
-        self._carry_remaining_life(renewed if renewed > self._last_renewal(before, old) else None)
+        is_news = renewed > self._last_renewal(before, old)
+        is_stated = is_news and self._sent & _AGES and not _is_failure(renewed, new.orders)
+        if is_stated and _CLOCK in self._fields and _CLOCK not in sent and renewed > self.served:
+            self.caveats.append("renewals_taken_as_failures")
+        self._carry_remaining_life(renewed if is_news else None)
 
     def fields(self) -> Fields:
         return self._fields
@@ -106,20 +113,21 @@ class Ageing:
     def _last_service(self, fields: Fields, known: Known) -> date:
         orders, renewed = known.orders or Events(), self._renewal(fields, known.start)
         stated = None if _is_failure(renewed, orders) else renewed
-        return latest(stated, fields.get(_CLOCK), *orders.services)
+        return latest(fields.get(_CLOCK) or stated, *orders.services)
 
     def _last_renewal(self, fields: Fields, known: Known) -> date:
         failures = known.orders.failures if known.orders else ()
-        return latest(self._last_service(fields, known), fields.get("installed_on"), *failures)
+        stated = self._renewal(fields, known.start), fields.get("installed_on")
+        return latest(self._last_service(fields, known), *stated, *failures)
 
-    def _drop_replaced(self, open_dates: Sequence[date]) -> None:
+    def _drop_replaced(self, open_dates: Sequence[date], is_clock_sent: bool) -> None:
         fields, sent = self._fields, self._sent
         if sent & _AGES == {"age_usage"}:
             if fields["age_usage"] < (self._old.asset.age_usage or 0):  # so it has been renewed
                 self._drop("age_days", "last_maintained")
         elif sent & _AGES and "age_usage" not in sent:
             self._drop("age_usage")
-        if _CLOCK not in fields or _CLOCK in sent:
+        if _CLOCK not in fields or is_clock_sent:
             return
         # A renewal on about the day of a planned service is that service, and not a failure.
         renewed = self._renewal(fields, self._new.start) if sent & _AGES else None

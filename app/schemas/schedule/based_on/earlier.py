@@ -8,13 +8,17 @@ from functools import cached_property
 
 from app.schemas.limits import ANY_SIZE
 from app.schemas.schedule.fleet import fleet_of
+from app.schemas.schedule.inheritance import as_planned
 from app.schemas.schedule.marks import PlanDates, marked_dates
 from app.schemas.schedule.request import ScheduleAsset, ScheduleRequest
+from app.schemas.schedule.result import RecordedAsset
+from app.schemas.schedule.under_way import unfinished_services
 from app.store.records import Mark
 
 
 class _Outcome(PlanDates):
     seed: int
+    assets: list[RecordedAsset] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +69,26 @@ class EarlierJob:
         return {order.asset_id for order in history.orders} if history else set()
 
     @cached_property
+    def lacks_a_register(self) -> bool:
+        """Or has one that only lists the orders' assets, some by their ids alone."""
+        bare = any(asset.model_fields_set == {"id"} for asset in self.request.assets)
+        return not self.register or (bare and self.register.keys() == self.recorded_ids)
+
+    @cached_property
     def planned_assets(self) -> dict[str, ScheduleAsset]:
         """With what the records and their classes filled in."""
-        return {asset.id: asset for asset in fleet_of(self.request, ANY_SIZE).request.assets}
+        found = self._outcome.assets if self._outcome else None
+        if self.request.history and found is None:  # no result says it, so the records are read
+            return {asset.id: asset for asset in fleet_of(self.request, ANY_SIZE).request.assets}
+        return {asset.id: asset for asset in as_planned(self.request, found)}
+
+    @cached_property
+    def begun_before(self) -> dict[str, list[date]]:
+        """The long services that were under way at its start, which its own plan does not list."""
+        request = self.request
+        lengths = [asset.duration_days for asset in request.assets]
+        lengths += (usual.duration_days or 1 for usual in request.class_defaults)
+        if not (self._outcome and request.previous_plan and max(lengths, default=1) > 1):
+            return {}
+        planned = request.model_copy(update={"assets": list(self.planned_assets.values())})
+        return {name: sorted(days) for name, days in unfinished_services(planned).items()}

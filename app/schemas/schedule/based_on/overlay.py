@@ -1,6 +1,6 @@
 """The fields that were sent, laid over the earlier job's, and faults traced back to them."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -8,17 +8,15 @@ from pydantic import BaseModel, ValidationError
 
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice, notice_about
-from app.schemas.base import as_id
+from app.schemas.base import as_id, unknown_field
+from app.schemas.fits import WorkOrdersFitRequest
 from app.schemas.schedule.based_on.earlier import EarlierJob
 from app.schemas.schedule.mapping import positions
-from app.schemas.schedule.request import ScheduleAsset
+from app.schemas.schedule.request import ScheduleAsset, ScheduleRequest
 
 Fields = dict[str, Any]
 
-# A null leaves these alone, as nothing could take their place.
-_NEEDED = {"start_date", "horizon_days", "history", "seed"}
-_NEEDED_WITHOUT_HISTORY = {"lifetime", "preventive_cost", "failure_cost"}
-_NEEDED_WITHOUT_HISTORY |= {"age_days", "last_maintained", "age_usage", "usage_per_day"}
+_NOT_CLEARED = {"id", "assets", "based_on", "clear"}
 # What an asset's field takes the place of, beside its own old value.
 _REPLACES = {
     "age_days": ("last_maintained",),
@@ -44,22 +42,27 @@ class Overlay:
     """`fields` make the new request, but are not yet checked, nor moved on to its start."""
 
     def __init__(self, earlier: EarlierJob, sent: Mapping[str, Any]) -> None:
-        old = earlier.request
+        old, plant = earlier.request, ScheduleRequest.model_fields
         self.sent = _given(sent)
         self._assets: dict[str, _SentAsset] = {}
-        self._cleared: list[str] = []
+        self._emptied: list[str] = []
         self._added: list[str] = []
-        inherited = fields_of(old) | {"seed": earlier.seed}
-        inherited.pop("name", None)
-        self.fields = self._merged(inherited, sent, _NEEDED)
+        clear = _to_clear(sent, [*plant, *WorkOrdersFitRequest.model_fields])
+        # Its entries are written later, once it is known which services are behind.
+        inherited = fields_of(old) | {"seed": earlier.seed, "previous_plan": earlier.plan}
+        self.fields = self._merged(inherited, sent, clear | {"name"})
         del self.fields["based_on"]
+        self.keeps_plan = "previous_plan" not in {*self.sent, *clear}
+        if self.keeps_plan:
+            del self.fields["previous_plan"]
         if self.sent.get("working_weekdays") == []:
             del self.fields["working_weekdays"]
-        if old.history and isinstance(history := self.sent.get("history"), dict):
-            inherited = fields_of(old.history)
-            if history.get("orders") is not None:
-                inherited.pop("as_of", None)
-            self.fields["history"] = self._merged(inherited, history, (), " of the history")
+        history = self.sent.get("history", {})
+        if old.history and "history" not in clear and isinstance(history, dict):
+            ended = {"as_of"} if history.get("orders") is not None else set()
+            self.fields["history"] = self._merged(
+                fields_of(old.history), history, clear.difference(plant) | ended, " of the history"
+            )
         if isinstance(assets := self.sent.get("assets"), list):
             self.fields["assets"] = self._with_assets(earlier, assets)
         self.ids = [_id_of(asset) for asset in _list(self.fields.get("assets"))]
@@ -68,33 +71,33 @@ class Overlay:
         return self._assets[asset_id].names if asset_id in self._assets else frozenset()
 
     def notices(self) -> Iterator[Notice]:
-        text = "As it was left empty, the earlier plan's value no longer holds for"
-        yield from notice_about("fields_cleared", text, self._cleared)
+        text = "Sent as an empty list, so those of the earlier plan no longer hold"
+        yield from notice_about("lists_emptied", text, self._emptied)
         yield from notice_about("assets_added", "These were not in the earlier plan", self._added)
 
     def _merged(
-        self, old: Fields, sent: Mapping[str, Any], needed: Collection[str], of: str = ""
+        self, old: Fields, sent: Mapping[str, Any], clear: set[str], of: str = ""
     ) -> Fields:
-        merged = old | {name: v for name, v in sent.items() if v is not None or name not in old}
-        for name in (n for n, value in sent.items() if value is None and old.get(n) is not None):
-            if name not in needed and not isinstance(old[name], list):
-                del merged[name]
-                self._cleared.append(name + of)
+        """A null stays only so that an unknown name is refused."""
+        kept = {name: value for name, value in old.items() if name not in clear}
+        self._emptied += (
+            name + of for name in sent if sent[name] == [] and kept.get(name) and name != "assets"
+        )
+        merged = kept | {name: v for name, v in sent.items() if v is not None or name not in kept}
+        merged.pop("clear", None)
         return merged
 
     def _with_assets(self, earlier: EarlierJob, sent: list[Any]) -> list[Any]:
         ids = [_id_of(asset) or f"\0{place}" for place, asset in enumerate(sent)]
         merged: dict[str, Any] = dict(earlier.register)
-        needed = () if self.fields.get("history") else _NEEDED_WITHOUT_HISTORY
         for (name, place), own in zip(positions(ids, "assets").items(), sent, strict=True):
-            given = _given(own) if isinstance(own, dict) else {}
+            given = _given(_dict(own))
             self._assets[name] = _SentAsset(place, frozenset(given))
+            clear = _to_clear(given, ScheduleAsset.model_fields, "assets", place)
             if name in merged:
-                old = fields_of(merged[name])
                 for field in (field for field, value in given.items() if value != []):
-                    for other in _REPLACES.get(field, ()):
-                        old.pop(other, None)
-                own = self._merged(old, own, needed, f" of {name}")
+                    clear.update(_REPLACES.get(field, ()))
+                own = self._merged(fields_of(merged[name]), own, clear, f" of {name}")
             elif name not in earlier.recorded_ids:
                 self._added.append(name)
             merged[name] = own
@@ -130,6 +133,21 @@ class Overlay:
             return None
         nameless = [own for name, own in self._assets.items() if name.startswith("\0")]
         return nameless[list(ids[:index]).count(None)]
+
+
+def _to_clear(sent: Mapping[str, Any], known: Iterable[str], *path: str | int) -> set[str]:
+    if (names := sent.get("clear")) is None:
+        return set()
+    if not isinstance(names, list):
+        raise InvalidInput("Give a list of field names.", *path, "clear")
+    fields = [name for name in known if name not in _NOT_CLEARED]
+    for name in map(str, names):
+        if name in _NOT_CLEARED:
+            message = f"{name} cannot be cleared. To remove an asset, give its retired_on."
+            raise InvalidInput(message, *path, "clear")
+        if name not in fields:
+            raise InvalidInput(unknown_field(name, fields).message, *path, "clear")
+    return set(names)
 
 
 def _given(fields: Mapping[str, Any]) -> Fields:

@@ -43,6 +43,13 @@ def outdated(old: ScheduleRequest, new: ScheduleRequest) -> Iterator[Notice]:
         [asset.id for asset in new.assets if have_passed(asset.windows)]
         + [f"class {each.asset_class}" for each in new.class_defaults if have_passed(each.windows)],
     )
+    is_chosen = new.history or "after_horizon" in new.model_fields_set
+    if not is_chosen and new.method != "classic_ga":
+        yield Notice(
+            "horizon_end_ignored",
+            "Nothing after the horizon counts, so each new plan shifts its dates, and a short one "
+            "may put work off for ever. Set after_horizon to continue for a rolling plan.",
+        )
     if old.budgets and new.budgets == old.budgets:
         end = max(budget.end for budget in old.budgets)
         if last_day(old) <= end < last_day(new):

@@ -39,6 +39,10 @@ class Progress:
                 passed.append(following)
         return passed
 
+    def is_long_after(self, day: date) -> bool:
+        """Whether a planned day lies too far after the last service to be plainly that one."""
+        return (day - (self.served or date.min)).days > SAME_SERVICE_DAYS
+
     def done(self, orders: Iterable[date] | None) -> list[date]:
         """The days of the services that the earlier plan did not know of, each once."""
         found = self.marked_done

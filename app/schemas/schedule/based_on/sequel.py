@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from typing import Any, Generic, TypeVar
@@ -19,9 +20,8 @@ from app.schemas.schedule.based_on.orders import Events, events_of, fit_to_repla
 from app.schemas.schedule.based_on.overlay import Overlay, fields_of
 from app.schemas.schedule.based_on.pins import pinned_days
 from app.schemas.schedule.based_on.progress import Progress, is_behind
-from app.schemas.schedule.fleet import fleet_of
+from app.schemas.schedule.fleet import Fleet, fleet_of
 from app.schemas.schedule.request import (
-    EvaluationRequest,
     PlannedDates,
     ScheduleAsset,
     ScheduleRequest,
@@ -56,6 +56,7 @@ class Sequel(Generic[Asked]):
     def __init__(self, earlier: EarlierJob, sent: Mapping[str, Any], model: type[Asked]) -> None:
         self.earlier = earlier
         self.marks: list[Mark] = []
+        self.fleet: Fleet | None = None  # the request's, if pinning has already read the records
         self._overlay = overlay = Overlay(earlier, sent)
         self._named: dict[str, list[str]] = defaultdict(list)
         try:
@@ -126,12 +127,13 @@ class Sequel(Generic[Asked]):
 
         fields, settled = ageing.fields(), progress.settled()
         pins = self._pins_left(before, asset, progress)
-        if pins != asset.pinned_dates:
-            fields["pinned_dates"] = pins
+        fields.pop("pinned_dates", None)
+        fields |= {"pinned_dates": pins} if pins else {}
         missed = [d for d in open_dates if old.start_date <= d < start and d not in settled]
         self._name("services_not_confirmed", name, missed)
         gone = [day for day in settled if day >= start and day not in pins]
-        self._name("services_done_early", name, [day for day in gone if day not in done])
+        early = (d for d in settled if d in gone or (d < start and progress.is_long_after(d)))
+        self._name("services_done_early", name, [day for day in early if day not in done])
         if name in self.dates:
             self.dates[name] = [day for day in dates if day not in gone]
         self._ahead += (mark for mark in marks if mark.date >= start and mark.date not in gone)
@@ -150,6 +152,8 @@ class Sequel(Generic[Asked]):
             d for d in pending if not first <= d <= last or d >= (new.retired_on or date.max)
         ]
         kept = [day for day in pending if day >= start and day not in outside]
+        if "pinned_dates" not in self._overlay.sent_for(new.id):
+            kept = [day for day in kept if day not in settled or progress.is_long_after(day)]
         self._name(
             "pins_missed",
             new.id,
@@ -169,16 +173,21 @@ class Sequel(Generic[Asked]):
 
     def _write(self) -> None:
         request, assets, recorded = self.request, self._assets, self._events[1]
-        if assets and not self.earlier.register and assets.keys() <= recorded.keys():
+        if assets and self.earlier.lacks_a_register:
             # A register of only these would draw a warning for every asset that it lacks.
-            assets = {name: assets.get(name) or ScheduleAsset(id=name) for name in sorted(recorded)}
+            names = dict.fromkeys([*self.earlier.register, *sorted(recorded)])
+            if assets.keys() <= names.keys():
+                assets = {name: assets.get(name) or ScheduleAsset(id=name) for name in names}
         if assets:
             request.assets = list(assets.values())
-        if "previous_plan" in self._overlay.sent:
+        if not self._overlay.keeps_plan:
             request.previous_plan = request.previous_plan or None
         elif self.earlier.plan is not None and request.method != "classic_ga":
-            entries = self.dates.items()
-            request.previous_plan = [PlannedDates(asset_id=n, dates=d) for n, d in entries if d]
+            begun = self.earlier.begun_before
+            request.previous_plan = [
+                PlannedDates(asset_id=name, dates=[*begun.get(name, ()), *dates])
+                for name, dates in self.dates.items()
+            ]
         else:
             request.previous_plan = None
 
@@ -186,22 +195,43 @@ class Sequel(Generic[Asked]):
         request, pins = self.request, {}
         ahead = [mark for mark in self._ahead if mark.date <= periods.last_day(request)]
         if ahead and request.method != "classic_ga":
+            for mark in ahead:
+                self._assets.setdefault(mark.asset_id, ScheduleAsset(id=mark.asset_id))
+            self._write()
             with self.tracing_faults():
-                pins = pinned_days(admitted_problem(fleet_of(request, limits), limits), ahead)
+                self.fleet = fleet_of(request, limits)
+                pins = pinned_days(admitted_problem(self.fleet, limits), ahead, self.dates)
+        held: dict[str, dict[date, date]] = defaultdict(dict)
         for mark in self._ahead:
             name, day = mark.asset_id, pins.get(mark, mark.date)
             if mark.done_on:
                 self.marks.append(Mark(name, day, done_on=mark.done_on))
+            if mark.date > periods.last_day(request):
+                continue
             if mark in pins:
-                asset = self._assets.get(name) or ScheduleAsset(id=name)
-                dates = sorted({*asset.pinned_dates, day})
-                self._assets[name] = asset.model_copy(update={"pinned_dates": dates})
-                self.dates[name] = sorted({*self.dates.get(name, ())} - {mark.date} | {day})
-            elif mark.date <= periods.last_day(request):
-                self._name(
-                    "done_work_not_pinned" if mark.done_on else "moves_not_kept", name, [day]
-                )
+                self._assets[name] = _pinned(self._assets[name], [day])
+            else:
+                code = "done_work_not_pinned" if mark.done_on else "moves_not_kept"
+                self._name(code, name, [day])
+                day = mark.planned_date  # or a freeze would hold it where it cannot stay
+            held[name][mark.date] = day
+        for name, days in held.items():
+            self.dates[name] = sorted(
+                {days.get(day, day) for day in (*self.dates.get(name, ()), *days)}
+            )
         self._write()
+        if self.fleet:
+            pinned = {mark.asset_id for mark in pins}
+            assets = [
+                _pinned(each, self._assets[each.id].pinned_dates) if each.id in pinned else each
+                for each in self.fleet.request.assets
+            ]
+            changes = {"assets": assets, "previous_plan": request.previous_plan}
+            self.fleet = replace(self.fleet, request=self.fleet.request.model_copy(update=changes))
+
+
+def _pinned(asset: ScheduleAsset, days: list[date]) -> ScheduleAsset:
+    return asset.model_copy(update={"pinned_dates": sorted({*asset.pinned_dates, *days})})
 
 
 def job_after(
@@ -210,30 +240,3 @@ def job_after(
     sequel = Sequel(earlier, sent, ScheduleRequest)
     sequel.pin_marks(limits)
     return sequel
-
-
-def evaluation_after(
-    earlier: EarlierJob, sent: Mapping[str, Any], limits: Limits
-) -> Sequel[EvaluationRequest]:
-    """Marks pin nothing here: the plan to judge may well put those services elsewhere."""
-    has_plan = sent.get("plan") is not None
-    if not has_plan and earlier.result_json is None:
-        raise InvalidInput("The job of based_on ended without a plan, so send one.", "plan")
-    sequel = Sequel(earlier, sent if has_plan else {**sent, "plan": []}, EvaluationRequest)
-    request = sequel.request
-    if earlier.request.previous_plan is None and sent.get("frozen_days") is None:
-        request.frozen_days = 0  # it had no effect on that job
-    if not has_plan:
-        with sequel.tracing_faults():
-            request.plan = plan_to_judge(sequel, limits)
-    return sequel
-
-
-def plan_to_judge(sequel: Sequel[EvaluationRequest], limits: Limits) -> list[PlannedDates]:
-    """The earlier plan as marked, for the assets and days that are left."""
-    first, last = sequel.request.start_date, periods.last_day(sequel.request)
-    return [
-        PlannedDates(asset_id=asset.id, dates=[d for d in dates if first <= d <= last])
-        for asset in fleet_of(sequel.request, limits).request.assets
-        if (dates := sequel.dates.get(asset.id)) is not None
-    ]

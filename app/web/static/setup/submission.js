@@ -19,6 +19,15 @@ function changes(was, now, names) {
 }
 
 /**
+ * A null counts as not sent, so what was removed is named in `clear`.
+ * @type {(sent: Fields) => Fields}
+ */
+function withClear(sent) {
+  const clear = Object.keys(sent).filter((name) => tidy(sent[name]) === undefined);
+  return clear.length ? { ...sent, clear } : sent;
+}
+
+/**
  * The files, and how to read them.
  * @type {(draft: Draft, files: Files, earlier?: Earlier, more?: Fields) => {form: FormData}}
  */
@@ -62,16 +71,14 @@ export function rulesOf(draft, files, earlier, was) {
   const own = [...exceptions, ...lifted.filter(({ was }) => hasRules(was))].map(
     ({ id, was, now }) => ({
       id,
-      ...changes(was, now, OWN_RULES),
+      ...withClear(changes(was, now, OWN_RULES)),
     }),
   );
-  const cleared = Object.keys(sent).filter((name) => sent[name] === null);
+  const ofPlant = { ...sent, ...costsOf(draft, earlier) };
   return {
-    ...sent,
-    ...costsOf(draft, earlier),
+    ...(earlier ? withClear(ofPlant) : ofPlant),
     ...Object.fromEntries(PLANS_OWN.map((name) => [name, settings[name]])),
     asset_changes: own.some((each) => Object.keys(each).length > 1) ? own : null,
-    clear: cleared.length ? cleared : null,
     // The forms have taken the workbook's rules over.
     rule_sheets: files.register.length ? "skip" : null,
   };
