@@ -364,3 +364,13 @@ def test_a_rolling_plan_that_ignores_its_end_is_told_once():
     assert (After(earlier).codes, After(earlier, 0).codes) == ({"horizon_end_ignored"}, set())
     chosen = After(earlier, after_horizon="ignore")
     assert not chosen.codes | After(ended(chosen.request), 60).codes
+
+
+def test_every_service_that_was_not_confirmed_is_named():
+    assets = [{"id": f"P-{number}", **OWN} for number in range(40)]
+    request = {"start_date": START, "horizon_days": 60, "after_horizon": "continue"}
+    result = {"seed": 1, "plan": [{"asset_id": a["id"], "dates": [day(9)]} for a in assets]}
+    stored = (json.dumps(each, default=str) for each in (request | {"assets": assets}, result))
+    earlier = EarlierJob("old", *map(str.encode, stored))
+    [notice] = job_after(earlier, {"based_on": "old", "start_date": day(30)}, LIMITS).notices
+    assert all(f"{asset['id']} ({day(9)})" in notice.message for asset in assets)

@@ -31,6 +31,7 @@ from app.store.records import Mark
 
 Asked = TypeVar("Asked", bound=ScheduleRequest)
 
+_MOST_NAMED = 200  # each is for the planner to follow up, and nothing else lists them
 _CAVEATS = {
     "services_not_confirmed": "These services were planned before the new start, and nothing says "
     "that they were done. They are taken as not done",
@@ -85,7 +86,10 @@ class Sequel(Generic[Asked]):
 
     @property
     def notices(self) -> list[Notice]:
-        named = (notice_about(code, text, self._named[code]) for code, text in _CAVEATS.items())
+        named = (
+            notice_about(code, text, self._named[code], _MOST_NAMED)
+            for code, text in _CAVEATS.items()
+        )
         return [*(notice for found in named for notice in found), *self._notices]
 
     @contextmanager
