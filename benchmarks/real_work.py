@@ -1,6 +1,6 @@
 """The search on long jobs, trades, stops and budgets; on the largest plants; and on replans.
 
-    python -m benchmarks.real_work [gaps] [small] [cp_sat] [huge] [replan]
+    python -m benchmarks.real_work [every_rule] [lines] [small] [cp_sat] [huge] [replan]
 
 `huge` and `replan` time a whole solve, with its tables and risk figures; the others, the search.
 """
@@ -29,23 +29,25 @@ from benchmarks.plant_rules import (
 from benchmarks.timing import print_table
 
 
-def gaps(seeds=3):
+def _gaps(title, make, early, seconds, seeds):
     rows = []
-    for name, make, early, seconds in (
-        ("300 assets under every rule", fleets.every_rule_fleet, 20, 60),
-        ("200 assets, crews, lines and 5 jobs a day", fleets.crews_and_lines_fleet, 5, 10),
-    ):
-        for seed in range(seeds):
-            started = time.process_time()
-            outcome, _ = timed_search(make(seed=seed), seconds, seed)
-            cores = (time.process_time() - started) / seconds
-            soon = [step for step in outcome.convergence if step.seconds <= early][-1:]
-            first = above(soon[0].best, soon[0].lower_bound) if soon else "-"
-            last = above(outcome.objective, outcome.lower_bound)
-            rows.append(
-                (name, seed, f"{first} at {early} s", f"{last} at {seconds} s", f"{cores:.1f}")
-            )
-    print_table("Set-up costs and tight crews", ("fleet", "seed", "gap", "gap", "cores had"), rows)
+    for seed in range(seeds):
+        started = time.process_time()
+        outcome, _ = timed_search(make(seed=seed), seconds, seed)
+        cores = (time.process_time() - started) / seconds
+        soon = [step for step in outcome.convergence if step.seconds <= early][-1:]
+        first = above(soon[0].best, soon[0].lower_bound) if soon else "-"
+        last = above(outcome.objective, outcome.lower_bound)
+        rows.append((seed, first, last, f"{cores:.1f}"))
+    print_table(title, ("seed", f"gap at {early} s", f"gap at {seconds} s", "cores had"), rows)
+
+
+def every_rule(seeds=3):
+    _gaps("300 assets under every rule", fleets.every_rule_fleet, 20, 60, seeds)
+
+
+def lines(seeds=3):
+    _gaps("200 assets, crews, lines and 5 jobs a day", fleets.crews_and_lines_fleet, 5, 10, seeds)
 
 
 def small(seconds=5, seeds=30):
@@ -55,9 +57,9 @@ def small(seconds=5, seeds=30):
     print_table(f"3 to 8 assets, {seconds} s each", ("fleets", "closed", "the other gaps"), rows)
 
 
-def cp_sat(seconds=20, seeds=2):
+def cp_sat(sizes=((16, 60, 10, 3), (300, 365, 20, 2))):
     rows = []
-    for assets, days in ((16, 60), (300, 365)):
+    for assets, days, seconds, seeds in sizes:
         for seed in range(seeds):
             problem = fleets.every_rule_fleet(assets, days, seed)
             tables = failure_tables(problem)
@@ -67,9 +69,10 @@ def cp_sat(seconds=20, seeds=2):
             plan = in_own_process(solve_with_cp_sat, *arguments)
             require_sound(problem, plan)
             costs = start.objective, plan_cost(problem, tables, plan).expected, ours.objective
-            rows.append((assets, days, seed, *(f"{c:.0f}" for c in costs), above(*costs[1:])))
-    header = ("assets", "days", "seed", "greedy plan given to CP-SAT", "CP-SAT", "memetic_ga")
-    print_table(f"Every rule, {seconds} s each", (*header, "CP-SAT above ours"), rows)
+            shown = (f"{cost:.0f}" for cost in costs)
+            rows.append((assets, seconds, seed, *shown, above(*costs[1:])))
+    header = ("assets", "seconds", "seed", "greedy plan given to CP-SAT", "CP-SAT", "memetic_ga")
+    print_table("Every rule, at equal time", (*header, "CP-SAT above ours"), rows)
 
 
 def _solved(problem, seed, seconds):
@@ -114,4 +117,5 @@ def replan(seconds=10, seeds=2):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:], {each.__name__: each for each in (gaps, small, cp_sat, huge, replan)})
+    parts = every_rule, lines, small, cp_sat, huge, replan
+    main(sys.argv[1:], {each.__name__: each for each in parts})

@@ -53,6 +53,8 @@ class Case:
 
     def divided(self, cluster: Cluster, guide: Guide, stop_weight: float) -> list["Case"]:
         """Two cases that both exclude this mix, or none if it is a single plan."""
+        # While the mix breaks one quota, another would only repeat it.
+        stop_weight *= bool((self.quotas.excess(guide.stopped) < 2 * STOP_JITTER).all())
         if (question := _question(cluster, guide, stop_weight)) is None:
             return []
         if question.subject < self.network.size:

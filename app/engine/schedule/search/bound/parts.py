@@ -38,7 +38,7 @@ class Parts:
         for part, prices in parts:
             bound, _ = lagrangian(part, prices, NO_REGRET, halt)
             own = alone.take(part.assets)
-            self.splittings.append(Splitting(part, own, bound, prices, guide.job_price))
+            self.splittings.append(Splitting(part, own, bound, prices, guide))
             self._rest -= bound
 
     @property

@@ -59,10 +59,6 @@ class Quotas(NamedTuple):
     def charges(self, setup: Floats) -> Floats:
         return setup + (self.prices @ self.weights).reshape(setup.shape)
 
-    def floored(self, setup: Floats) -> Floats:
-        """The charges for pricing, which needs every stop to cost something."""
-        return np.maximum(self.charges(setup), LEAST_SETUP * setup)
-
     def excess(self, stopped: Floats) -> Floats:
         return self.weights @ stopped.ravel() - self.most
 
@@ -145,7 +141,7 @@ class Relaxation:
     def improve(self, rounds: int, halt: Bools) -> Guide:
         cluster, mix, prices = self._cluster, self._mix, self._prices
         network, coupling, rows = cluster.network, cluster.coupling, cluster.capacity_rows
-        coupling = coupling._replace(setup=self._quotas.floored(coupling.setup))
+        coupling = coupling._replace(setup=self._quotas.charges(coupling.setup))
         space = cluster.workspace(halt)._replace(coupling=coupling)
         spare = np.zeros((2, network.horizon))
         step_prices(coupling, prices, prices, 0, spare)  # resumed ones may not add up to a stop
@@ -223,4 +219,13 @@ class Relaxation:
         stiffness = QUOTA_STIFFNESS * self._cluster.dearest_setup.max()
         step = stiffness * quotas.excess(self._mix.stopped).clip(-1, 1)
         np.maximum(quotas.prices + step, 0, out=quotas.prices)
-        setup[:] = quotas.floored(unpriced)
+        # A stop that paid for itself would be made on every day, with no one served.
+        setup[:] = quotas.charges(unpriced)
+        if (setup >= LEAST_SETUP * unpriced).all():
+            return
+        rewarding = quotas.weights < 0
+        rewards = quotas.prices @ rewarding
+        allowed = quotas.charges((1 - LEAST_SETUP) * unpriced).ravel() + rewards
+        kept = np.divide(allowed, rewards, out=np.ones_like(rewards), where=rewards > allowed)
+        quotas.prices[:] *= np.where(rewarding, kept, 1.0).min(axis=1)
+        setup[:] = quotas.charges(unpriced)

@@ -23,16 +23,18 @@ ROUNDS, MOST_TRIES = 20, 3
 MOST_EFFORT = 32
 ARCS, NODES = 250, 20
 DOUBT = 0.2  # of the gap; prices that are this near their limit will do
-MOST_CASES = 1000
+MOST_PRICES = 2**25
 STOP_WEIGHT = 1.5  # of a question about stops, while those gain as much as the others
 
 
 class Splitting:
     def __init__(
-        self, cluster: Cluster, alone: Genes, bound: float, prices: Floats, job_price: float
+        self, cluster: Cluster, alone: Genes, bound: float, prices: Floats, guide: Guide
     ) -> None:
-        """`bound` is what the prices prove."""
-        self.cluster, self._alone, self._job_price = cluster, alone, job_price
+        """`bound` is what the prices prove. `guide` is of the cluster of which this is a part."""
+        self.cluster, self._alone, self._job_price = cluster, alone, guide.job_price
+        # Each case has prices, and all the parts of the guide's cluster may keep as many.
+        self._most_cases = max(MOST_PRICES // guide.prices.size, 4)
         self._cases = [Case(bound, prices, cluster.network, Quotas.none(cluster))]
         self._ceiling = np.inf  # of the bound: a known plan's cost, or an indivisible case's bound
         self._asked, self._gained = np.full(2, 4.0), np.ones(2)  # about assets, and about stops
@@ -45,7 +47,7 @@ class Splitting:
     @property
     def room(self) -> float:
         """The most that further splitting can add."""
-        return self._ceiling - self.bound if len(self._cases) < MOST_CASES else 0.0
+        return self._ceiling - self.bound if len(self._cases) < self._most_cases else 0.0
 
     def cap(self, cost: float) -> None:
         """Look no further at plans that cost so much."""

@@ -207,6 +207,6 @@ class Annealer:
     def _change_stops(self, promise: Floats, per_group: int, temperature: float) -> None:
         groups = np.setdiff1d(self._coupling.group[self._assets], NONE)
         stops = np.count_nonzero(self._workload.stops[groups, slice(*self._days)])
-        tries = per_group * len(groups) + stops // 3
+        tries = per_group * len(groups) + stops // 2
         groups = groups[self._rng.integers(len(groups), size=tries)]
         change_stops(self._space, self._workload, groups, self._days, promise, temperature)

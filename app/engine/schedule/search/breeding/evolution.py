@@ -30,6 +30,7 @@ IMMIGRANT_SHARE = 0.2
 BY_DATE_SHARE = 0.6
 HEAT_RANGE = 0.05, 10.0  # times what a job loses against the bound
 LONG_HEAT_RANGE = 0.5, 0.9
+LEAST_LONG_HEAT = 0.15  # times the set-up cost, in place of a smaller loss; or no stop would move
 
 
 @dataclass(frozen=True)
@@ -218,11 +219,11 @@ class Evolution:
         if guide is None:
             return Finding()
         tries = int(np.clip(min(JOBS_PER_TASK // max(jobs, 1), work.stages // 10), 1, MAX_TRIES))
-        heats = (
-            LONG_HEAT_RANGE
-            if work.long and guide.crowded
-            else (HEAT_RANGE[0], HEAT_RANGE[1] * tries)
-        )
+        loss = self._loss(self._population[0], guide)
+        if work.long:
+            loss = max(loss, LEAST_LONG_HEAT * self.cluster.dearest_setup.mean())
+        least, most = LONG_HEAT_RANGE if work.long else (HEAT_RANGE[0], HEAT_RANGE[1] * tries)
+        heats = least * loss, most * loss
         stages = work.stages if tries == 1 else FIRST_STAGES
         children = [self._child(guide, stages, heats, rng, halt) for _ in range(tries)]
         return Finding(min(children, key=lambda child: child.rank))
@@ -238,8 +239,7 @@ class Evolution:
             cross = by_date if rng.random() < BY_DATE_SHARE else by_asset
             genes = cross(self.cluster, mother.genes, father.genes, rng)
             annealer = Annealer(self.cluster, genes, rng, halt)
-        loss = self._loss(mother, guide)
-        heat = loss * float(np.exp(rng.uniform(*np.log(heats))))
+        heat = float(np.exp(rng.uniform(*np.log(heats))))
         return self._merged(annealer.anneal(guide, heat, stages), rng, halt)
 
     def _loss(self, individual: Individual, guide: Guide) -> float:
