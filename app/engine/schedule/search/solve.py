@@ -1,7 +1,6 @@
 """The search from start to finish."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from numpy.random import Generator
 
@@ -75,7 +74,7 @@ def _evolve(search: FleetSearch, budget: Budget, threads: Threads) -> tuple[list
         if last_gain.best - step.best > LEAST_GAIN * abs(last_gain.best):
             last_gain = step
         if step.generation == steps[-1].generation:  # cut short, but what it proved still holds
-            steps[-1] = replace(steps[-1], lower_bound=step.lower_bound)
+            steps[-1] = steps[-1] if _level(step) == _level(steps[-1]) else step
             continue
         if len(steps) > 1 and _level(steps[-2]) == _level(steps[-1]) == _level(step):
             steps.pop()  # of a flat stretch, only the ends are kept
