@@ -19,6 +19,7 @@ from app.schemas.replacement_ages import ReplacementAgeRequest, answer_replaceme
 from app.schemas.replacement_levels import ReplacementLevelRequest
 from app.schemas.spare_stock import DegradationSpec, SpareStockRequest
 from app.schemas.t_policy import ThresholdRequest
+from tests.server import pointers
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 REQUESTS = {
@@ -130,6 +131,21 @@ def test_class_names_stay_text(client):
     words = chart(client, "fits/work-orders", orders=orders)
     assert "$\\bad{$ <b>&␇: 5 failures" in words
     assert "ポンプ: 5 failures" in words
+
+
+def test_one_of_several_classes_gets_the_plots_that_it_would_get_alone(client):
+    request = example("fits/work-orders")
+    own = [order | {"asset_class": "pump & co"} for order in request["orders"]]
+    others = [order | {"asset_id": "fan", "asset_class": "fan"} for order in request["orders"]]
+
+    def ask(orders, **more):
+        query = {"format": "plots", **more}
+        return client.post("/v1/fits/work-orders", params=query, json=request | {"orders": orders})
+
+    chosen = ask(own + others, chart_class="pump & co").json()
+    assert (len(chosen["classes"]), len(chosen["plots"])) == (2, 3)
+    assert chosen["plots"] == ask(own).json()["plots"]
+    assert pointers(ask(own, chart_class="fan")) == ["/chart_class"]
 
 
 def test_an_upload_has_the_chart_too(client):

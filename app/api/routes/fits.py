@@ -1,7 +1,7 @@
 from fastapi import APIRouter, Response
 
 from app.api.dependencies import LimitsDep
-from app.api.formats import CHART, ChartFormat, respond
+from app.api.formats import CHART, ChartClass, ChartFormat, respond
 from app.schemas import fits
 
 router = APIRouter(tags=["Fits"])
@@ -33,7 +33,10 @@ def fit_degradation(
 
 @router.post("/v1/fits/work-orders", response_model=fits.WorkOrdersFitAnswer, responses=CHART)
 def fit_work_orders(
-    body: fits.WorkOrdersFitRequest, limits: LimitsDep, format: ChartFormat = "json"
+    body: fits.WorkOrdersFitRequest,
+    limits: LimitsDep,
+    format: ChartFormat = "json",
+    chart_class: ChartClass = None,
 ) -> Response:
     """What lifetimes, costs and ages do the work orders show? The answer feeds a schedule job."""
-    return respond(format, body, fits.answer_work_orders_fit(body, limits))
+    return respond(format, body, fits.answer_work_orders_fit(body, limits), only=chart_class)

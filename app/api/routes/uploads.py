@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Response, UploadFile
 
 from app.api.bodies import refusing
 from app.api.dependencies import LimitsDep
-from app.api.formats import CHART, ChartFormat, Format, respond
+from app.api.formats import CHART, ChartClass, ChartFormat, Format, respond
 from app.api.multipart import MULTIPART, require_one_file
 from app.api.routes import plant_uploads
 from app.engine.errors import InvalidInput
@@ -52,6 +52,7 @@ class _Source(Generic[Asked]):
         reported: type[Answer],
         limits: Limits,
         format: Format,
+        **chart_options: Any,
     ) -> Response:
         upload = self.read(form.file.file.read(), form.sent(), limits)
         with upload.tracing_faults():
@@ -60,7 +61,7 @@ class _Source(Generic[Asked]):
             warnings = [*warnings_of(upload.table.notices()), *answer.warnings]
             fields: dict[str, Any] = dict(answer, warnings=warnings, file=upload.table.reading())
             answer = reported.model_construct(**fields)
-        return respond(format, upload.request, answer)
+        return respond(format, upload.request, answer, **chart_options)
 
 
 _LIVES = _Source(fits.LifetimeFitRequest, LIVES)
@@ -128,10 +129,13 @@ def upload_work_orders(
     form: Annotated[_OrdersForm, MULTIPART],  # type: ignore[valid-type]
     limits: LimitsDep,
     format: ChartFormat = "json",
+    chart_class: ChartClass = None,
 ) -> Response:
     """Lifetimes, costs and ages from an ERP's export of orders. Try `examples/orders.csv`."""
     reported = uploads.WorkOrdersFitUploadAnswer
-    return _ORDERS.answer(form, fits.answer_work_orders_fit, reported, limits, format)
+    return _ORDERS.answer(
+        form, fits.answer_work_orders_fit, reported, limits, format, only=chart_class
+    )
 
 
 @router.post(

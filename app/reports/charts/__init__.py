@@ -15,7 +15,7 @@ from app.schemas.replacement_levels import ReplacementLevelRequest
 from app.schemas.spare_stock import SpareStockRequest
 from app.schemas.t_policy import ThresholdRequest
 
-_CHARTS: dict[type[BaseModel], Callable[[Any, Any], Chart]] = {
+_CHARTS: dict[type[BaseModel], Callable[..., Chart]] = {
     ReplacementLevelRequest: policies.level_chart,
     ThresholdRequest: policies.threshold_chart,
     ReplacementAgeRequest: policies.age_chart,
@@ -29,8 +29,8 @@ _CHARTS: dict[type[BaseModel], Callable[[Any, Any], Chart]] = {
 }
 
 
-def chart_of(request: BaseModel, answer: BaseModel) -> Chart:
-    return _CHARTS[type(request)](request, answer)
+def chart_of(request: BaseModel, answer: BaseModel, **options: Any) -> Chart:
+    return _CHARTS[type(request)](request, answer, **options)
 
 
 def draw(request: BaseModel, answer: BaseModel) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from app.engine.errors import InvalidInput
 from app.reports.charts.frame import Chart, Plot
 from app.reports.charts.life_plots import LifePlots
 from app.reports.charts.lifetime import parameters_of
@@ -21,15 +22,18 @@ _POOLED = (
 
 
 def work_orders_chart(
-    request: fits.WorkOrdersFitRequest, answer: fits.WorkOrdersFitAnswer
+    request: fits.WorkOrdersFitRequest, answer: fits.WorkOrdersFitAnswer, only: str | None = None
 ) -> Chart:
-    fitted = [(found, found.lifetime) for found in answer.classes if found.lifetime]
+    classes = [found for found in answer.classes if only in (None, found.id)]
+    fitted = [(found, found.lifetime) for found in classes if found.lifetime]
+    if not fitted:
+        raise InvalidInput("No class of this name has a lifetime.", "chart_class")
     shown = sorted(fitted, key=lambda pair: -pair[0].failures)[:_MAX_CLASSES]
     shown.sort(key=lambda pair: pair[0].id)
     note = f"From the orders up to {answer.as_of}." + _POOLED * (request.method == "pooled")
     if len(shown) < len(fitted):
         note += f" These are the {len(shown)} with the most failures, of {len(fitted):,} classes."
-    if unfitted := len(answer.classes) - len(fitted):
+    if unfitted := len(classes) - len(fitted):
         note += f" Too little data for a fit: {counted(unfitted, 'class', 'classes')}."
     plots = [_class_plot(found, lifetime, request) for found, lifetime in shown]
     found, lifetime = shown[0]

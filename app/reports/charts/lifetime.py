@@ -73,7 +73,7 @@ def _effects(axes: Axes, effects: list[Effect], confidence: float) -> None:
     for row, effect in enumerate(shown):
         name = f"{shortened(effect.name, 24)} {shortened(effect.value or '+1', 24)}"
         place = {"transform": axes.get_yaxis_transform(), "size": 8.5, "color": INK}
-        axes.text(0.01, row - 0.2, f"{name}: × {effect.life_ratio:.4g}", None, **place)
+        axes.text(0.01, row - 0.2, f"{name}: × {number(effect.life_ratio)}", None, **place)
     rest = f" (first {len(shown)} of {len(effects)})" * (len(effects) > len(shown))
     label_axes(axes, f"Life ratio, with its {percent(confidence, 4)} interval{rest}", "")
     if np.nanmax(high, initial=1) > 20 * np.nanmin(low, initial=1):
