@@ -35,10 +35,13 @@ def test_the_saving_claims_no_more_than_the_result(changes, words, is_flagged):
     assert page.html.count('class="doubtful"') == is_flagged
 
 
-@pytest.mark.parametrize(("actual", "verdict"), [(13, "Missed"), (29, "Held"), (30, "Missed")])
-def test_the_backtest_gives_its_verdict(actual, verdict):
+@pytest.mark.parametrize(
+    ("actual", "verdict", "meaning"),
+    [(13, "Missed", "That is fewer"), (29, "Held", "The forecast"), (30, "Missed", "That is more")],
+)
+def test_the_backtest_gives_its_verdict(actual, verdict, meaning):
     answer = Page(*from_records([("pump", 9, 5, 0.1, 1)], actual)).sections["answer"]
-    assert f"{verdict} 14 to 29 failures were forecast, and {actual} came." in answer
+    assert f"{verdict} 14 to 29 failures were forecast, and {actual} came. {meaning}" in answer
 
 
 def test_the_classes_that_save_most_come_first_and_none_is_lost():

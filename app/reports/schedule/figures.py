@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.ticker import MaxNLocator
 
 from app.engine.arrays import Floats
 from app.reports import drawing
@@ -89,6 +90,8 @@ def _money_on(axis: Axis, label: str, largest: float) -> None:
     size, name = next(((s, n) for s, n in _SCALES if largest >= s), (1, ""))
     axis.set_label_text(f"{label}, in {name}" if name else label)
     axis.set_major_formatter(lambda amount, _: number(amount / size, 9))
+    if name:  # the usual ticks leave room for the sums in full
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
 
 
 def _histogram(axes: Axes, plan: PlanSummary, title: str, is_ours: bool) -> None:
