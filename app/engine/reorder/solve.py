@@ -199,8 +199,9 @@ def _doubts(parts: Sequence[Part]) -> Iterator[Notice]:
         )
     yield from notice_about(
         "never_issued",
-        "Demand is judged from the other parts. If it is an insurance spare, give its `demand`. "
-        "No issue is on record for",
+        "How often a part that was never issued will be, and in what sizes, is judged from the "
+        "others, so a cheap one may get a large stock. Leave out what is obsolete, and give an "
+        "insurance spare its `demand`. No issue is on record for",
         [part.id for (part, _), count in zip(histories, issues, strict=True) if not count],
     )
     yield from notice_about(
