@@ -12,7 +12,7 @@ from tests.browser.conftest import visiting
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HOSTILE = '=1+1<img src=x onerror="alert(1)">'
-PROGRAMMERS_WORDS = r"[a-z]_[a-z]|[{}`]|\de-\d|null|undefined|NaN"
+PROGRAMMERS_WORDS = r"[a-z]_[a-z]|[{}`]|\de[-+]\d|null|undefined|NaN"
 _PASTE = """(cell, text) => {
   const clipboardData = new DataTransfer();
   clipboardData.setData("text/plain", text);
@@ -150,8 +150,8 @@ def test_pasted_modes_and_factors_are_fitted_and_passed_on(page, client):
     page.get_by_role("checkbox", name="Failure mode").check()
     enter(page, {"Factors": "duty"})
     rows = [(t, "F" if failed else "S", mode * failed, duty) for t, failed, mode, duty in lives]
-    paste(page, "Age, row 1", [("Hours", "State", "Mode", "Duty"), *rows])
-    expect(page.get_by_text("Pasted 31 rows, without the headings.")).to_be_visible()
+    paste(page, "Age, row 1", rows)
+    expect(page.get_by_text("Pasted 31 rows.")).to_be_visible()
     _, fit = ask(page, "Fit the lifetime")
     observations = [
         {"time": t, "failed": f, "failure_mode": m * f, "factors": [{"name": "duty", "value": d}]}
@@ -165,6 +165,7 @@ def test_pasted_modes_and_factors_are_fitted_and_passed_on(page, client):
 
     press(page, "At what age should")
     expect(page.locator(".origin")).to_contain_text(re.compile("How long.*in hours.*duty a"))
+    expect(page.get_by_label("Time is in").get_by_role("option")).to_have_text(["hours"])
     enter(page, {"Cost of a planned": 1, "Cost of a failure": 10})
     page.reload()
     sent, _ = ask(page, "Find the best age")
@@ -176,7 +177,7 @@ def test_pasted_modes_and_factors_are_fitted_and_passed_on(page, client):
 def test_a_repairs_effectiveness_is_passed_on_by_the_model_that_the_threshold_uses(page):
     visit(page, "fit-repairs")
     press(page, "Empty the form")
-    paste(page, "Asset, row 1", csv.reader((EXAMPLES / "repairs.csv").read_text().splitlines()))
+    paste(page, "Asset, row 1", csv.reader((EXAMPLES / "repairs.csv").read_text().splitlines()[1:]))
     _, fit = ask(page, "Fit the repairs")
     assert fit["model"] == "kijima_1"
     press(page, "Up to what age")
@@ -222,6 +223,68 @@ def test_errors_stand_beside_their_field_or_cell_on_any_page_of_a_table(page):
     expect(error_beside(page, page.get_by_label("Service level"))).to_have_text(
         "Must be below 100%."
     )
+
+
+def test_a_pasted_table_is_read_by_its_headings(page, client):
+    """By position, these would be ages of 1 or 4 days, and the survivors would have failed."""
+    lives = [((4, 1, 1)[n % 3], 300 + 70 * n, int(n > 5)) for n in range(9)]
+    visit(page, "fit-lifetime")
+    rows = [(*life, "north") for life in lives]
+    paste(page, "Age, row 1", [("Count", "Age (minutes)", "Censored", "Site"), *rows])
+    expect(page.get_by_role("button", name="Fit the lifetime")).to_be_focused()
+    _, fit = ask(page, "Fit the lifetime")
+    rows = [{"count": n, "time": time, "failed": not censored} for n, time, censored in lives]
+    own = client.post("/v1/fits/lifetime", json={"observations": rows}).json()
+    assert fit["lifetime"] == own["lifetime"]
+    expect(page.locator(".verdict")).to_contain_text("minutes on average")
+    expect(page.get_by_text("Columns not used: Site")).to_be_visible()
+
+
+@pytest.mark.parametrize("rows", [[("P-1", 1200), ("P-2", 1500)], [("",), (1500,)]])
+def test_a_first_row_that_is_empty_or_has_a_number_is_no_heading(page, rows):
+    visit(page, "fit-lifetime")
+    paste(page, "Age, row 1", rows)
+    expect(page.get_by_text("Pasted 2 rows.")).to_be_visible()
+
+
+def test_a_share_is_not_taken_for_a_percentage(page):
+    visit(page, "stock-from-chances")
+    paste(page, "Part, row 1", [("a", 0.5), ("b", 0.8)])
+    enter(page, {"Service level": 0.95})
+    press(page, "Find the stock")
+    level, chance = page.get_by_label("Service level"), page.get_by_label("spare, row 1")
+    expect(error_beside(page, level)).to_contain_text("Write 95% or 0.95%")
+    expect(error_beside(page, chance)).to_contain_text("Write 50% or 0.5%")
+    enter(page, {"Service level": "0.95%", "spare, row 2": 80})
+    sent, _ = ask(page, "Find the stock")
+    assert sent["service_level"] == 0.0095
+    assert [part["probability"] for part in sent["parts"]] == [0.005, 0.8]
+
+
+def test_a_second_fit_keeps_the_users_inputs_and_nothing_of_the_first(page):
+    visit(page, "fit-work-orders")
+    ask(page, "Show an example")
+    press(page, "At what age should")
+    expect(page.locator(".origin")).to_contain_text("1 warning")
+    enter(page, {"between stops": 30})
+    ask(page, "Find the best age")
+    visit(page, "fit-lifetime")
+    ask(page, "Show an example")
+    press(page, "At what age should")
+    expect(page.get_by_label("between stops")).to_have_value("30")
+    expect(page.get_by_role("textbox", name="Cost of a failure")).to_have_value("")
+    expect(page.locator(".answer")).to_be_hidden()
+
+
+def test_a_mean_far_beyond_the_records_says_so_without_powers_of_ten(page):
+    visit(page, "fit-lifetime")
+    page.get_by_role("checkbox", name="Number of units").check()
+    failures = [(time, "F", 1) for time in (9000, 21000, 30000, 38000)]
+    paste(page, "Age, row 1", [*failures, (40000, "S", 96)])
+    _, fit = ask(page, "Fit the lifetime")
+    assert any("e+0" in warning["message"] for warning in fit["warnings"])
+    expect(page.locator(".verdict")).to_contain_text("Only 4% fail within the ages on record")
+    assert not re.search(PROGRAMMERS_WORDS, page.inner_text("main"))
 
 
 def test_an_example_can_be_undone(page):
@@ -315,10 +378,23 @@ def test_a_files_questions_are_answered_by_choosing_and_outlast_a_reload(page, c
         fit["mean"] == client.post("/v1/fits/lifetime", json={"observations": rows}).json()["mean"]
     )
     expect(page.locator(".verdict")).to_contain_text("hours on average")
-    page.get_by_text("How the file was read").click()
+    page.get_by_text("How the file was read:").click()
     page.get_by_label("Column of the failure mode").select_option("Why")
     _, fit = ask(page, "Fit the lifetime")
     assert [mode["id"] for mode in fit["modes"]] == ["seal", "shaft"]
+
+
+def test_event_codes_that_were_guessed_can_be_put_right(page):
+    events = [(90 * n + n * n % 7, 1 if n % 4 else -1) for n in range(1, 17)]
+    visit(page, "fit-repairs")
+    choose_file(page, "System,Time,Type\n" + "".join(f"a,{t},{code}\n" for t, code in events))
+    _, fit = ask(page, "Fit the repairs")
+    assert fit["failures"] == 4
+    assert not re.search(PROGRAMMERS_WORDS, page.inner_text("main"))
+    page.locator("summary", has_text="More settings").click()
+    enter(page, {"Codes of failures": "1", "Codes of renewals": "-1"})
+    _, fit = ask(page, "Fit the repairs")
+    assert fit["failures"] == 12
 
 
 def test_a_file_of_readings_is_passed_on_and_its_unit_must_be_the_forms(page):
@@ -332,6 +408,9 @@ def test_a_file_of_readings_is_passed_on_and_its_unit_must_be_the_forms(page):
     enter(page, {"Wear limit": 9, "Look ahead": 60})
     _, answer = ask(page, "Find the remaining lives")
     assert len(answer["parts"]) == 3
+    press(page, "Empty the form")
+    choose_file(page, "\n".join(["asset,date,level", *rows]))
+    enter(page, {"Wear limit": 9, "Look ahead": 60})
     page.get_by_label("Time is in").select_option("weeks")
     press(page, "Find the remaining lives")
     expect(error_beside(page, page.get_by_label("Time is in"))).to_contain_text("time in days")
@@ -345,6 +424,11 @@ def test_one_class_of_a_pooled_fit_is_passed_on_with_its_costs(page):
     _, fit = ask(page, "Fit the orders")
     assert all(found["nonparametric"]["points"] for found in fit["classes"])
     assert not re.search(PROGRAMMERS_WORDS, page.inner_text("main"))
+    page.get_by_label("The plots of").select_option("pump")
+    ask(page, "Show its plots")
+    for plot in ("Probability plot", "Hazard plot"):
+        expect(page.get_by_role("img", name=plot)).to_be_visible()
+    expect(page.get_by_role("img", name="pump: ")).to_have_count(2)
     page.get_by_label("The fit of").select_option("Class pump")
     press(page, "At what age should")
     sent, _ = ask(page, "Find the best age")

@@ -1,6 +1,6 @@
 // Each form's inputs and files. Like the key, they live as long as the tab.
 
-/** @import {Draft} from "./types" */
+/** @import {Asked, Draft} from "./types" */
 
 import { draftAt, filesAt, keepDraft, keepFiles } from "../setup/storage.js";
 
@@ -8,6 +8,8 @@ import { draftAt, filesAt, keepDraft, keepFiles } from "../setup/storage.js";
 const drafts = new Map();
 /** @type {Map<string, Record<string, File[]>>} By the name in a draft's `files`. */
 const files = new Map();
+/** @type {Map<string, {answer: any, asked: Asked, inputs: string}>} Each question's last answer. */
+export const answers = new Map();
 
 /** @type {(name: string) => Draft} */
 export const draftOf = (name) => drafts.get(name) ?? draftAt(`engineer/${name}`) ?? {};
@@ -24,6 +26,7 @@ export function keep(name, draft) {
  */
 export function replaceDraft(name, inputs) {
   const { before, ...earlier } = draftOf(name);
+  answers.delete(name);
   keep(name, {
     ...structuredClone(inputs),
     isEdited: false,

@@ -1,6 +1,6 @@
 // One question: its form, and the answer below it.
 
-/** @import {Asked, Draft, Question} from "./types" */
+/** @import {Draft, Question} from "./types" */
 
 import { read } from "../shell/api.js";
 import { actionButton } from "../shell/button.js";
@@ -8,14 +8,11 @@ import { el, fill, reveal, whileBusy } from "../shell/dom.js";
 import { problemOf } from "../shell/errors.js";
 import { answerView } from "./answer/answer.js";
 import { originNote } from "./answer/handover.js";
-import { draftOf, keep, replaceDraft, restoreFiles, storeFiles } from "./drafts.js";
+import { answers, draftOf, keep, replaceDraft, restoreFiles, storeFiles } from "./drafts.js";
 import { QuestionForm } from "./form/form.js";
 import { exampleFiles, fileControls, noteReading, uploadBody } from "./form/upload.js";
 import { requestSchema } from "./schema.js";
 import { inUnit, unitOfFile } from "./units.js";
-
-/** @type {Map<string, {answer: any, asked: Asked, inputs: string}>} Each question's last answer. */
-const answers = new Map();
 
 /** @type {(root: HTMLElement, question: Question, signal: AbortSignal) => Promise<void>} */
 export async function questionPage(root, question, signal) {
@@ -29,7 +26,11 @@ export async function questionPage(root, question, signal) {
     notes,
     files: (shared) => upload && fileControls(upload, uploaded, shared, showExample, exampleRows),
   });
-  const stale = el("p", { class: "origin" }, "The inputs have changed since this answer.");
+  const stale = el(
+    "p",
+    { class: "stale" },
+    "The inputs have changed since this answer. Ask again.",
+  );
   const result = el("section", { class: "card answer", hidden: true });
   const inputs = () => JSON.stringify(form.read());
 
@@ -52,7 +53,19 @@ export async function questionPage(root, question, signal) {
     if (!last) return;
     stale.hidden = last.inputs === inputs();
     const heading = el("h2", { tabindex: -1 }, "The answer");
-    fill(result, heading, stale, answerView(question, last.answer, last.asked));
+    const { answer, asked } = last;
+    /** @param {string} id */
+    const plotsOf = async (id) =>
+      (await post(asked.request, asked.draft, { chart_class: id })).plots;
+    fill(result, heading, stale, answerView(question, answer, asked, plotsOf));
+  }
+
+  /** @type {(request: Draft, draft: Draft, more?: Record<string, string>) => Promise<Draft>} */
+  function post(request, draft, more) {
+    const query = new URLSearchParams({ format: "plots", ...more });
+    return draft.source === "file"
+      ? read(`${route}/upload?${query}`, uploadBody(request, draft))
+      : read(`${route}?${query}`, { json: request });
   }
 
   /** @type {(values: Draft, draft: Draft) => Promise<{request: Draft, answer: Draft}>} */
@@ -60,10 +73,8 @@ export async function questionPage(root, question, signal) {
     const known = (form.isFile ? uploaded : typed).properties ?? {};
     const whole = Object.entries(question.finish?.(structuredClone(values)) ?? values);
     const request = Object.fromEntries(whole.filter(([key]) => known[key]));
-    if (!upload || !form.isFile) {
-      return { request, answer: await read(`${route}?format=plots`, { json: request }) };
-    }
-    const answer = await read(`${route}/upload?format=plots`, uploadBody(request, draft));
+    const answer = await post(request, draft);
+    if (!upload || draft.source !== "file") return { request, answer };
     noteReading(upload, draft, answer);
     const stated = values.unit && unitOfFile(answer.file);
     if (stated && stated !== values.unit) {
@@ -103,7 +114,6 @@ export async function questionPage(root, question, signal) {
   function startFrom(inputs, isOwn = false) {
     replaceDraft(name, inputs);
     form.draft = Object.assign(draftOf(name), { isEdited: isOwn });
-    answers.delete(name);
     result.hidden = true;
     form.redraw(isOwn ? "ask" : undefined);
   }

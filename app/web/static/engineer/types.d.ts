@@ -81,6 +81,8 @@ export type Summary = {
   figures: (Figure | false | null | undefined)[];
   tables?: (Table | false | null | undefined)[];
   handovers?: Handover[];
+  /** Those whose own plots can be asked for. */
+  classes?: string[];
 };
 
 /** The request as it was sent, the inputs, and the words for the unit of time. */
@@ -89,8 +91,8 @@ export type Asked = { request: Draft; draft: Draft; unit: string; units: string 
 export type Upload = {
   /** The table that a file replaces. */
   table: string;
-  /** The file counts time in its own way, so no unit is asked for. */
-  hasOwnUnit?: boolean;
+  /** The file has other columns than that table, and counts time in its own way. */
+  hasOwnLayout?: boolean;
   /** Without an `example` file and its inputs, the typed example serves. */
   files: { key: string; label: string; hint: string; example?: string }[];
   example?: Draft;

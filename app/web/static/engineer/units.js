@@ -4,11 +4,14 @@
 export const UNITS = {
   days: { one: "day", inYear: 365.25 },
   hours: { one: "hour" },
+  minutes: { one: "minute" },
   weeks: { one: "week", inYear: 365.25 / 7 },
   months: { one: "month", inYear: 12 },
   years: { one: "year", inYear: 1 },
   cycles: { one: "cycle" },
   km: { one: "km" },
+  mi: { one: "mile" },
+  tonnes: { one: "tonne" },
   "units of time": { one: "unit of time" },
 };
 
@@ -25,5 +28,5 @@ export const inUnit = (text, units) =>
 export function unitOfFile({ columns }) {
   if (columns.some(({ field }) => field === "start")) return "days";
   const stated = columns.find(({ field }) => ["time", "date", "age"].includes(field))?.unit;
-  return stated && Object.hasOwn(UNITS, stated) ? stated : null;
+  return stated && (Object.hasOwn(UNITS, stated) ? stated : "units of time");
 }

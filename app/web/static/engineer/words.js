@@ -24,6 +24,7 @@ const PHRASES = [
   [/^entry, the/, "The"],
   [/began, must/, "began must"],
   [/ See `curve`\./, ""],
+  [/(?<=set `failure_codes`, `renewal_codes` and `end_codes`)/, " under More settings"],
   [/Not in assets:/, "A plan would leave out"],
   [/send this request as a schedule's history/, "start a new plan from these orders"],
   [/use `?method: pooled`?/i, "choose the pooled method"],

@@ -35,9 +35,15 @@ const wordsFor = (name) =>
 const QUOTED_OR_NAME = /(?<!\w)'[^']*'(?!\w)|`(\w+)`|(?<![\w/-])([a-z]+(?:_[a-z]+)+)(?![\w/-])/g;
 const HAS_ARTICLE = /\b(?:an?|the|no|any|its|their|own|new|each|this|\w+'s) $/i;
 
+const POWER_OF_TEN = /(?<![\w.'-])\d(?:\.\d+)?e[+-]0\d\b/g;
+
 /** @param {string} message */
 export function plain(message) {
-  const text = message.replace(/^\/[\w/~]+: /, "");
+  const text = message
+    .replace(/^\/[\w/~]+: /, "")
+    .replace(POWER_OF_TEN, (found) =>
+      Number(found).toLocaleString("en", { maximumSignificantDigits: 9 }),
+    );
   return text.replace(QUOTED_OR_NAME, (whole, marked, unmarked, at) => {
     const words = (marked ?? unmarked) && wordsFor(marked ?? unmarked);
     if (!words) return marked?.replaceAll("_", " ") ?? whole;

@@ -4,7 +4,7 @@
 
 import { save } from "../../shell/api.js";
 import { actionButton } from "../../shell/button.js";
-import { el } from "../../shell/dom.js";
+import { el, field, fill, select } from "../../shell/dom.js";
 import { warningList } from "../../shell/errors.js";
 import { percent } from "../../shell/format.js";
 import { pagedTable } from "../../shell/paging.js";
@@ -42,6 +42,30 @@ function chart({ title, caption, svg }, units) {
       " ",
       actionButton("Download", () => save(file), download),
     ),
+  );
+}
+
+/** @typedef {(id: string) => Promise<Api<"PlotImage">[]>} PlotsOf */
+
+/** @type {(classes: string[], plotsOf: PlotsOf, units: string) => Child} */
+function oneClass(classes, plotsOf, units) {
+  const choice = select(
+    {},
+    classes.map((id) => [id, id]),
+  );
+  const plots = el("div", { class: "plots", "aria-live": "polite" });
+  const show = async () =>
+    fill(
+      plots,
+      (await plotsOf(choice.value)).map((plot) => chart(plot, units)),
+    );
+  return el(
+    "section",
+    {},
+    el("h3", {}, "Probability and hazard plots"),
+    field("The plots of", choice),
+    el("p", { class: "actions" }, actionButton("Show its plots", show)),
+    plots,
   );
 }
 
@@ -91,9 +115,15 @@ function listing({ title, note, rows, folded, ...table }, words) {
   );
 }
 
-/** @type {(question: Question, answer: Pick<Api<"ReorderAnswer">, "warnings" | "plots">, asked: Asked) => Child} */
-export function answerView(question, answer, asked) {
-  const { sentence, figures, tables = [], handovers = [] } = question.summary(answer, asked);
+/** @type {(question: Question, answer: Pick<Api<"ReorderAnswer">, "warnings" | "plots">, asked: Asked, plotsOf: PlotsOf) => Child} */
+export function answerView(question, answer, asked, plotsOf) {
+  const {
+    sentence,
+    figures,
+    tables = [],
+    handovers = [],
+    classes = [],
+  } = question.summary(answer, asked);
   const words = wordsOf(question, asked.units);
   /** @type {(leading: boolean) => Child} */
   const listings = (leading) =>
@@ -122,6 +152,7 @@ export function answerView(question, answer, asked) {
       { class: "plots" },
       answer.plots?.map((plot) => chart(plot, asked.units)),
     ),
+    classes.length > 1 && oneClass(classes, plotsOf, asked.units),
     listings(false),
     handovers.length > 0 && passOn(question, handovers, asked),
   ];

@@ -4,19 +4,25 @@
 
 import { actionButton } from "../../shell/button.js";
 import { el, field, select } from "../../shell/dom.js";
-import { draftOf, replaceDraft } from "../drafts.js";
+import { counted } from "../../shell/format.js";
+import { answers, draftOf, replaceDraft } from "../drafts.js";
 import { questionNamed } from "../questions/all.js";
 
 /** @type {(from: Question, handover: Handover, name: string, asked: Asked) => Promise<void>} */
 async function pass(from, { subject, note, notes, to }, name, { units }) {
   const earlier = draftOf(name);
-  // An example's costs are not the user's, and times in another unit would be wrong.
-  const kept = earlier.unit === units && !earlier.story ? earlier : {};
+  // What came from an example or another fit is not the user's, and other units would be wrong.
+  const kept = earlier.unit === units && !earlier.story ? { ...earlier } : {};
+  for (const key of earlier.origin?.keys ?? []) delete kept[key];
+  const { length: warnings } = answers.get(from.name)?.answer.warnings ?? [];
+  const doubt =
+    warnings && `It came with ${counted(warnings, "warning")}, which this answer will not repeat.`;
   const origin = {
     from: from.name,
     subject,
     units,
-    note: [note, notes?.[name]].filter(Boolean).join(" "),
+    keys: Object.keys(to[name] ?? {}),
+    note: [note, notes?.[name], doubt].filter(Boolean).join(" "),
   };
   replaceDraft(name, { ...kept, ...to[name], unit: units, origin });
   location.hash = `#/engineer/${name}`;

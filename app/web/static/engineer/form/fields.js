@@ -11,8 +11,10 @@ import { fieldsOf, isEmpty } from "./values.js";
 /**
  * `redraw` keeps the draft and draws the form again, with the focus on the control so named.
  * `firstRows` has the row at which each table's page starts, and `grids` draws each table again.
+ * `readAsFile` says whether a file could take that table's place, and so the pasted text did.
  * @typedef {{draft: Draft, say: (text: string) => string, redraw: (focus?: string) => void,
- *   firstRows: Record<string, number>, grids: (() => void)[]}} Form
+ *   firstRows: Record<string, number>, grids: (() => void)[],
+ *   readAsFile: (table: string, text: string) => boolean}} Form
  */
 
 /** @type {(field: Field, parent: Schema, owner: Draft, name: string, form: Form) => Child} */

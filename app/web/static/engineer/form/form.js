@@ -9,7 +9,7 @@ import { inUnit, UNITS } from "../units.js";
 import { wordsOf } from "../words.js";
 import { drawFields, isSet } from "./fields.js";
 import { PAGE_ROWS } from "./grid.js";
-import { SOURCE, takeQuestions } from "./upload.js";
+import { SOURCE, takeAsFile, takeQuestions } from "./upload.js";
 import { valuesOf } from "./values.js";
 
 /** @type {Field} */
@@ -20,6 +20,13 @@ const UNIT = {
   options: Object.fromEntries(Object.keys(UNITS).map((name) => [name, name])),
   shapesForm: true,
 };
+
+/** @type {(units: string) => Field} Another name for the unit would not convert the fit. */
+const fitsUnit = (units) => ({
+  ...UNIT,
+  hint: "As in the fit. For another unit, fit again, or empty the form.",
+  options: { [units]: units },
+});
 
 export class QuestionForm {
   node = el("form", { class: "card", novalidate: true, "aria-label": "Your inputs" });
@@ -51,21 +58,40 @@ export class QuestionForm {
   /** @returns {Field[]} */
   get #fields() {
     const { unit, upload, fields } = this.question;
-    const hasUnit = !unit && !(this.isFile && upload?.hasOwnUnit);
+    const hasUnit = !unit && !(this.isFile && upload?.hasOwnLayout);
     const own = fields.map((field) =>
       this.isFile && field.key === upload?.table
         ? { key: "files", label: field.label, draw: this.parts.files }
         : field,
     );
-    const all = [...(upload ? [SOURCE] : []), ...(hasUnit ? [UNIT] : []), ...own];
+    const time = this.draft.origin ? fitsUnit(this.draft.origin.units) : UNIT;
+    const all = [...(upload ? [SOURCE] : []), ...(hasUnit ? [time] : []), ...own];
     return all.filter((field) => !field.when || field.when(this.draft));
   }
+
+  /** @type {(table: string, text: string) => boolean} */
+  #readAsFile = (table, text) => {
+    const { upload } = this.question;
+    if (table !== upload?.table || upload.hasOwnLayout) return false;
+    takeAsFile(this.draft, text).then(() => {
+      this.node.dispatchEvent(new Event("input"));
+      this.redraw("ask");
+    });
+    return true;
+  };
 
   /** @param {string} [focus] the name of a control, or of a fieldset */
   redraw = (focus) => {
     const { draft, schema, question, redraw } = this;
     const say = (/** @type {string} */ text) => inUnit(text, this.units);
-    const shared = { draft, say, redraw, firstRows: this.#firstRows, grids: [] };
+    const shared = {
+      draft,
+      say,
+      redraw,
+      firstRows: this.#firstRows,
+      grids: [],
+      readAsFile: this.#readAsFile,
+    };
     const usual = this.#fields.filter((field) => !field.rare);
     const rare = this.#fields.filter((field) => field.rare);
     const more = el(

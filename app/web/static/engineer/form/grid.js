@@ -7,7 +7,7 @@ import { el, fill, table } from "../../shell/dom.js";
 import { counted, number } from "../../shell/format.js";
 import { schemaOf } from "../schema.js";
 import { control, labelOf } from "./controls.js";
-import { cellsIn, pasteInto } from "./paste.js";
+import { areHeadings, cellsIn, pasteInto } from "./paste.js";
 import { columnsOf, fieldsOf, isBlank, isShown } from "./values.js";
 
 export const PAGE_ROWS = 20;
@@ -32,23 +32,25 @@ export function grid(field, item, form) {
 
   /** @type {(event: ClipboardEvent, index: number, columns: Field[]) => void} */
   function paste(event, index, columns) {
-    const cells = cellsIn(event.clipboardData?.getData("text/plain") ?? "");
+    const text = event.clipboardData?.getData("text/plain") ?? "";
+    const cells = cellsIn(text);
     if (cells.flat().length < 2) return;
     event.preventDefault();
     const schemas = columns.map((column) => schemaOf(column, item));
-    const numeric = (cells[0] ?? []).filter(
-      (_, at) => /number|integer/.test(schemas[at]?.type ?? "") || schemas[at]?.format === "date",
-    );
-    const hasHeadings = numeric.some(Boolean) && !numeric.some((cell) => /^\W*\d/.test(cell));
-    if (hasHeadings) cells.shift();
     const endsInList = schemas.at(-1)?.type === "array";
+    const hasHeadings = areHeadings(cells[0] ?? [], schemas);
+    // Headings may give another order or unit, or call 1 "censored". The reader of files heeds them.
+    const isWhole = index === 0 && columns.length === columnsOf(field, draft).length;
+    if (hasHeadings && isWhole && cells[0]?.[1] && form.readAsFile(field.key, text)) return;
+    if (hasHeadings) cells.shift();
     const isTooWide = !endsInList && cells.some((line) => line.slice(columns.length).some(Boolean));
     const below = rows.slice(index + cells.length).filter((row) => !isBlank(row)).length;
     pasteInto(cells, columns, rows, index, endsInList);
     turnTo(index, `${field.key}/${index}/${columns[0]?.key}`);
     fill(
       status,
-      `Pasted ${counted(cells.length, "row")}${hasHeadings ? ", without the headings" : ""}.`,
+      `Pasted ${counted(cells.length, "row")}.`,
+      hasHeadings && el("b", {}, " Their headings were left out: check that the columns match."),
       isTooWide && el("b", {}, " Cells beyond the last column were left out."),
       below > 0 && el("b", {}, ` The ${counted(below, "row")} below them stayed.`),
     );
@@ -140,7 +142,7 @@ export function grid(field, item, form) {
       "Type, or copy cells from a spreadsheet and paste them into the first.",
     ),
     rare.length > 0 && el("p", { class: "columns" }, "More columns:", rare.map(toggle)),
-    body,
     status,
+    body,
   ];
 }

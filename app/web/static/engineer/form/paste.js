@@ -1,6 +1,6 @@
 // Cells copied from a spreadsheet.
 
-/** @import {Draft, Field} from "../types" */
+/** @import {Draft, Field, Schema} from "../types" */
 
 const CELL = /(?:"((?:[^"]|"")*)"(?=[\t\n]|$)|([^\t\n]*))(\t|\n|$)/g;
 const UNKNOWN = "?";
@@ -16,6 +16,21 @@ export function cellsIn(text) {
   }
   while (rows.at(-1)?.every((cell) => !cell)) rows.pop();
   return rows;
+}
+
+/**
+ * Whether the first row has no number or date, and words where a column wants one.
+ * @type {(first: string[], columns: Schema[]) => boolean}
+ */
+export function areHeadings(first, columns) {
+  // Periods may well be headed by dates.
+  const cells = columns.at(-1)?.type === "array" ? first.slice(0, columns.length - 1) : first;
+  const wantsFigure = (/** @type {Schema} */ { type = "", format } = {}) =>
+    /number|integer/.test(type) || format === "date";
+  return (
+    cells.some((cell, at) => cell && wantsFigure(columns[at])) &&
+    !cells.some((cell) => /^[^\p{L}\d]*\d/u.test(cell))
+  );
 }
 
 /**

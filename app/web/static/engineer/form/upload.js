@@ -17,6 +17,8 @@ import { filesOf, storeFiles } from "../drafts.js";
 
 // Columns that a file may well have under a heading that is not recognised.
 const WORTH_OFFERING = /^(failed|count|entry|failed_by|failure_mode|cost|asset_class)_column$/;
+const OF_ONE_FILE = /^(as_of|records_from|\w+_codes)$/;
+const COLUMNS_LISTED = 6;
 
 /** @type {Field} */
 export const SOURCE = {
@@ -38,6 +40,18 @@ export async function exampleFiles({ files, table }, rows) {
   });
   return Object.fromEntries(await Promise.all(entries));
 }
+
+/** @type {(draft: Draft, chosen: Record<string, File[]>) => Promise<void>} */
+async function takeFiles(draft, chosen) {
+  const files = await storeFiles(chosen);
+  // Answers about one file's rows, customs and dates would misread another.
+  Object.assign(draft, { source: "file", files, asked: [], settled: {}, read: [], story: null });
+  for (const key in draft) if (OF_ONE_FILE.test(key)) delete draft[key];
+}
+
+/** @type {(draft: Draft, text: string) => Promise<void>} */
+export const takeAsFile = (draft, text) =>
+  takeFiles(draft, { file: [new File([text], "Your pasted table")] });
 
 /** @type {(draft: Draft, schema: Schema) => Child} With the means to have it read another way. */
 function howRead(draft, schema) {
@@ -65,7 +79,8 @@ function howRead(draft, schema) {
       );
       return field(`Column of ${columnWords(name)}`, choice);
     });
-  const { rows_read, rows_left_out } = first.reading;
+  const { rows_read, rows_left_out, unused_columns: unused } = first.reading;
+  const more = unused.length > COLUMNS_LISTED ? ", …" : "";
   const leftOut = rows_left_out.reduce((sum, { count }) => sum + count, 0);
   return el(
     "details",
@@ -74,6 +89,8 @@ function howRead(draft, schema) {
       "summary",
       {},
       `How the file was read: ${counted(rows_read, "row")} used, ${leftOut || "none"} left out`,
+      unused.length > 0 &&
+        `. Columns not used: ${unused.slice(0, COLUMNS_LISTED).join(", ")}${more}`,
     ),
     read.map(account),
     el("div", { class: "row" }, choices),
@@ -85,10 +102,7 @@ export function fileControls(upload, schema, { draft, redraw }, tryExample, rows
   draft.settled ??= {};
   const zones = upload.files.map(({ key, label, hint }) =>
     fileZone({ name: key, title: label, hint }, filesOf(draft)[key] ?? [], async (chosen) => {
-      const files = await storeFiles({ ...filesOf(draft), [key]: chosen });
-      // Answers about one file's rows, customs and dates would misread another.
-      Object.assign(draft, { files, asked: [], settled: {}, read: [], story: null });
-      Object.assign(draft, { as_of: null, records_from: null });
+      await takeFiles(draft, { ...filesOf(draft), [key]: chosen });
       whole.dispatchEvent(new Event("input", { bubbles: true }));
       redraw(key);
     }),

@@ -6,6 +6,7 @@ import { isRequired, resolved, schemaOf } from "../schema.js";
 import { markOf, parseNumber } from "./numbers.js";
 
 /** @typedef {{draft: Draft, faults: Fault[]}} Reading */
+/** @typedef {{mark?: "point" | "comma", isInPercent?: boolean}} Style What a value's column shows. */
 
 /** @type {(value: unknown) => boolean} */
 export const isEmpty = (value) => String(value ?? "").trim() === "";
@@ -54,11 +55,29 @@ function outOfBounds(field, schema, value) {
   if (value >= exclusiveMaximum) return `Must be below ${text(exclusiveMaximum)}.`;
 }
 
+/** @type {(cells: unknown[]) => Style} */
+function styleOf(cells) {
+  const mark = markOf(cells);
+  const isInPercent = cells.some(
+    (cell) => typeof cell === "number" || Number(parseNumber(String(cell).trim(), mark)) > 1,
+  );
+  return { mark, isInPercent };
+}
+
+/** @type {(text: string, style: Style) => number | string} The share, or what is wrong. */
+function parseShare(text, { mark, isInPercent }) {
+  const value = parseNumber(text.replace(/\s*%$/, ""), mark);
+  if (typeof value === "string") return value;
+  const scaled = (/** @type {number} */ by) => Number((value * by).toPrecision(15));
+  const mayBeShare = value > 0 && value < 1 && !isInPercent && !text.endsWith("%");
+  return mayBeShare ? `Write ${scaled(100)}% or ${text}%: this could mean either.` : scaled(0.01);
+}
+
 /**
  * Throws the text of what is wrong.
- * @type {(field: Field, schema: Schema, raw: unknown, mark?: "point" | "comma") => unknown}
+ * @type {(field: Field, schema: Schema, raw: unknown, style?: Style) => unknown}
  */
-function plainValue(field, schema, raw, mark) {
+function plainValue(field, schema, raw, style = {}) {
   const text = String(raw).trim();
   if (field.options) {
     if (!Object.hasOwn(field.options, text)) throw "Choose one.";
@@ -68,7 +87,7 @@ function plainValue(field, schema, raw, mark) {
     const item = resolved(schema.items);
     const between = item.type === "string" ? /[,;]/ : /[,;]?\s+|;/;
     const all = (Array.isArray(raw) ? raw : text.split(between)).filter((each) => !isEmpty(each));
-    const own = markOf(all);
+    const own = styleOf(all);
     return all.map((each) => plainValue(field, item, each, own));
   }
   if (schema.format === "date" && !/^\d{4}-\d\d-\d\d$/.test(text)) {
@@ -77,9 +96,8 @@ function plainValue(field, schema, raw, mark) {
   if (schema.type === "string") return text;
   let value = raw;
   if (typeof raw !== "number") {
-    value = parseNumber(field.unit === "%" ? text.replace(/\s*%$/, "") : text, mark);
+    value = field.unit === "%" ? parseShare(text, style) : parseNumber(text, style.mark);
     if (typeof value === "string") throw value;
-    if (field.unit === "%") value = Number((Number(value) / 100).toPrecision(15));
   }
   const fault = outOfBounds(field, schema, Number(value));
   if (fault) throw fault;
@@ -89,12 +107,12 @@ function plainValue(field, schema, raw, mark) {
 /** @type {(field: Field, item: Schema, items: Draft[], path: string, reading: Reading) => Draft[]} */
 function listValue(field, item, items, path, reading) {
   const columns = field.item ? null : columnsOf(field, reading.draft);
-  const marks = Object.fromEntries(
-    (columns ?? []).map(({ key }) => [key, markOf(items.map((row) => row[key]))]),
+  const styles = Object.fromEntries(
+    (columns ?? []).map(({ key }) => [key, styleOf(items.map((row) => row[key]))]),
   );
   return items.map((each, index) => {
     const fields = columns ?? fieldsOf(field, each, reading.draft);
-    return valuesOf(fields, item, each, `${path}/${index}`, reading, marks);
+    return valuesOf(fields, item, each, `${path}/${index}`, reading, styles);
   });
 }
 
@@ -106,9 +124,9 @@ function listValue(field, item, items, path, reading) {
  * @param {Draft} owner
  * @param {string} path
  * @param {Reading} reading
- * @param {Record<string, "point" | "comma" | undefined>} marks
+ * @param {Record<string, Style>} styles
  */
-export function valuesOf(fields, parent, owner, path, reading, marks = {}) {
+export function valuesOf(fields, parent, owner, path, reading, styles = {}) {
   /** @type {Draft} */
   const values = {};
   for (const field of fields) {
@@ -122,7 +140,7 @@ export function valuesOf(fields, parent, owner, path, reading, marks = {}) {
         values[key] = listValue(field, resolved(schema.items), owner[key], pointer, reading);
       } else if (field.fields) {
         values[key] = valuesOf(fieldsOf(field, raw, reading.draft), schema, raw, pointer, reading);
-      } else if (!isEmpty(raw)) values[key] = plainValue(field, schema, raw, marks[key]);
+      } else if (!isEmpty(raw)) values[key] = plainValue(field, schema, raw, styles[key]);
       else if (isRequired(field, parent)) throw field.options ? "Choose one." : "Fill this in.";
     } catch (detail) {
       if (typeof detail !== "string") throw detail;

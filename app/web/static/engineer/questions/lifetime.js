@@ -2,7 +2,7 @@
 
 /** @import {Draft, Field, Question} from "../types" */
 
-import { counted } from "../../shell/format.js";
+import { counted, percent } from "../../shell/format.js";
 import { figure, range } from "../answer/figures.js";
 import { described, familyName } from "./distributions.js";
 import { candidates, estimates, FAMILY, interval, toLifeDecisions } from "./estimates.js";
@@ -115,7 +115,7 @@ export const LIFETIME_FIT = {
       {
         key: "file",
         label: "List of units",
-        hint: "A row for each unit: its age, or its first and last date, and whether it failed. Once it is read, you can choose a column of failure modes.",
+        hint: "A row for each unit: its age, or its first and last date, and whether it failed. A column of failure modes is chosen afterwards, under “How the file was read”.",
         example: "lifetimes.csv",
       },
     ],
@@ -134,8 +134,13 @@ export const LIFETIME_FIT = {
       ? `The first of ${counted(modes.length, "failure mode")}`
       : described(answer.lifetime);
     const isConstant = answer.warnings.some(({ code }) => code === "constant_hazard");
+    const failed = 1 - (answer.nonparametric.points.at(-1)?.survival ?? 0);
+    const beyond =
+      failed < 0.5
+        ? ` Only ${percent(failed)} fail within the ages on record, so the mean is an extrapolation.`
+        : "";
     return {
-      sentence: `${unit ? `A unit with ${unit} lives` : "These units live"} ${figure(answer.mean)} ${asked.units} on average (${interval(intervals, "mean", asked)}), and a tenth fail by ${figure(answer.b10)}. That rests on ${counted(answer.failures, "failure")} and ${counted(answer.censored, "survivor")}${isConstant ? ", which show no wear" : ""}.`,
+      sentence: `${unit ? `A unit with ${unit} lives` : "These units live"} ${figure(answer.mean)} ${asked.units} on average (${interval(intervals, "mean", asked)}), and a tenth fail by ${figure(answer.b10)}. That rests on ${counted(answer.failures, "failure")} and ${counted(answer.censored, "survivor")}${isConstant ? ", which show no wear" : ""}.${beyond}`,
       figures: [
         [
           "Distribution",

@@ -204,6 +204,7 @@ export const ORDERS_FIT = {
         },
       ],
       handovers: classes.flatMap((found) => handover(found, answer)),
+      classes: classes.filter((found) => found.lifetime).map(({ id }) => id),
     };
   },
 };

@@ -1,6 +1,6 @@
 // What repairs do, from the repeated failures of repaired assets.
 
-/** @import {Handover, Question} from "../types" */
+/** @import {Draft, Handover, Question} from "../types" */
 
 import { counted, percent } from "../../shell/format.js";
 import { described } from "./distributions.js";
@@ -13,6 +13,11 @@ const MODELS = {
   minimal_repair: "No wear (minimal repair)",
   kijima_1: "Some of the wear since the last repair (Kijima I)",
   kijima_2: "Some of all wear (Kijima II)",
+};
+const CODES = {
+  failure_codes: "Codes of failures",
+  renewal_codes: "Codes of renewals",
+  end_codes: "Codes of ends",
 };
 
 /**
@@ -31,8 +36,12 @@ function handover(answer) {
     "repair-threshold":
       "The fit’s Kijima I effectiveness does not apply here, so only the life was passed on.",
     "replacement-age": answer.model.startsWith("kijima")
-      ? "This question has no partial repairs: it takes a failure to bring a new unit."
+      ? "This question has no partial repairs. Under “After a failure”, try both a new unit and minimal repair."
       : "",
+    "stock-from-ages":
+      answer.model === "renewal"
+        ? ""
+        : "This question takes each failure to bring a new part, unlike your repairs.",
   };
   if (effectiveness != null) {
     const repairs = [{ effectiveness }, { effectiveness: effectiveness < 1 ? 1 : 0 }];
@@ -40,7 +49,7 @@ function handover(answer) {
     notes["repair-threshold"] =
       `Repair 1 is the one in your records${fit === answer ? "" : ", by the Kijima II fit, which is the model used here"}. Describe the other as repair 2.`;
   }
-  return { subject: `Life to the first failure: ${described(answer.lifetime)}`, notes, to };
+  return { subject: "The life to the first failure", notes, to };
 }
 
 /** @type {Question} */
@@ -70,6 +79,13 @@ export const REPAIRS_FIT = {
       ],
     },
     { key: "model", label: "A repair removes", options: { auto: "Whatever fits best", ...MODELS } },
+    ...Object.entries(CODES).map(([key, label]) => ({
+      key,
+      label,
+      hint: "Only if the file was misread. With commas between.",
+      rare: true,
+      when: (/** @type {Draft} */ draft) => draft.source === "file",
+    })),
     CONFIDENCE,
   ],
   example: { story: "Two compressors failed five times each in 1,500 days." },

@@ -68,7 +68,7 @@ const STOCK = {
   button: "Find the stock",
   /** @param {Api<"SpareStockAnswer">} answer */
   summary: (answer) => ({
-    sentence: `Hold ${counted(answer.stock, "spare")}, so order ${answer.order_quantity ? number(answer.order_quantity) : "none"} now. The chance of not running short before the next delivery is then ${percent(answer.achieved_service_level)}.`,
+    sentence: `Hold ${counted(answer.stock, "spare")}, so order ${answer.order_quantity ? number(answer.order_quantity) : "none"} now. With ${number(answer.stock)}, the chance of not running short before the next delivery is ${percent(answer.achieved_service_level)}.`,
     figures: [
       given("Stock", answer.stock),
       given("To order", answer.order_quantity),

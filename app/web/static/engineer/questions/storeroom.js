@@ -139,7 +139,7 @@ export const REORDER = {
   example: { story: "Three parts, with 18 months of issues.", also: { unit: "months" } },
   upload: {
     table: "parts",
-    hasOwnUnit: true,
+    hasOwnLayout: true,
     files: [
       {
         key: "file",
@@ -175,7 +175,7 @@ export const REORDER = {
         ? ""
         : ` Today’s levels give ${percent(todaysFill)} from one ${stock(todaysStock ?? 0)}.`;
     return {
-      sentence: `Hold ${number(held)} of ${counted(parts.length, "part")}${due ? `, and reorder ${number(due)} of them now` : ""}. That issues ${percent(answer.fill_rate)} of pieces at once, from a mean stock ${stock(answer.stock_value)}.${today}`,
+      sentence: `Keep a stock of ${number(held)} of the ${counted(parts.length, "part")}${due ? `, and reorder ${number(due)} of them now` : ""}. That issues ${percent(answer.fill_rate)} of pieces at once, from a mean stock ${stock(answer.stock_value)}.${today}`,
       figures: [
         ["Fill rate", percent(answer.fill_rate)],
         given("Mean stock", answer.stock_value, inPieces ? "pieces" : "in money"),
@@ -190,7 +190,7 @@ export const REORDER = {
       tables: [
         {
           title: "Policies",
-          note: "Count the pieces on hand and on order. A reorder point of -1 with a maximum of 0 means: hold none.",
+          note: "Count the pieces on hand and on order. A reorder point of -1 means: order only once a demand is waiting. With a maximum of 0, hold none.",
           rows: parts,
           columns: [
             ["Part", (part) => part.id],
