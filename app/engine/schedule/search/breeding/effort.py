@@ -14,6 +14,7 @@ REFINING_BESIDE_LONG = 0.6
 ROUNDS_IF_WHOLE = 20  # for each stage; a few assets' rounds are cheap beside their many children
 FIRST_BOUND_SHARE, MOST_BOUND_SHARE = 0.7, 0.9
 LEAST_BOUND_SHARE, LEAST_IF_WHOLE = 0.05, 0.4  # a whole cluster's cases also give plans
+WORTHWHILE, LEAST_PACE = 0.04, 0.03  # splitting slows while it gains a smaller part of the gap
 MEMORY = 0.5  # of past gains, from one generation to the next
 
 
@@ -32,6 +33,7 @@ class Effort:
         self._population, self._has_stops = population, has_stops
         self._gains = np.zeros(2)
         self._levels: tuple[float, float] | None = None
+        self._pace = 1.0
         self.bound_share = 0.5
 
     def note(self, cost: float, bound: float, guide: Guide, whole: bool) -> None:
@@ -41,6 +43,8 @@ class Effort:
             share = 0.0 if guide.crowded and not whole else FIRST_BOUND_SHARE
         else:
             gains = before[0] - cost, max(split - before[1], 0)
+            pays = gains[1] > WORTHWHILE * (cost - bound)
+            self._pace = float(np.clip(self._pace * (2 if pays else 0.5), LEAST_PACE, 1))
             self._gains = MEMORY * self._gains + gains
             share = self._gains[1] / (self._gains.sum() or 1.0)
         least = LEAST_IF_WHOLE if whole else LEAST_BOUND_SHARE
@@ -56,6 +60,6 @@ class Effort:
         else:
             stages = min(FIRST_STAGES + STAGES_PER_GENERATION * generation, MAX_STAGES)
             children, refining = self._population // 2, self._population * many
-        splitting = 2 * self.bound_share * stages * (ROUNDS_IF_WHOLE if whole else 1)
+        splitting = 2 * self.bound_share * stages * (ROUNDS_IF_WHOLE * self._pace if whole else 1)
         stages = max(int(min(2 * (1 - self.bound_share), 1) * stages), FIRST_STAGES)
         return Work(children, stages, long, refining * stages, splitting)
