@@ -91,10 +91,10 @@ def find_header(grid: Grid, search: Search) -> Header | None:
         )
         if best is None or merit > best[0].merit:
             above, below = head[:index], head[index + 1 :]
-            best = (
-                Header(grid, number, number, headings, search.named, match, above, below, merit),
-                index,
-            )
+            row = Header(grid, number, number, headings, search.named, match, above, below, merit)
+            # A cell such as "Suspended" is also a usual heading, and must not oust an unusual one.
+            if not (best and best[0].merit[2] and _is_data(row)):
+                best = row, index
     if best is None:
         return None
     header = best[0]

@@ -103,6 +103,12 @@ def test_a_table_without_a_header_loses_no_row():
     assert read(ORDERS, BODY, **named)[0] == ORDER_RECORDS
 
 
+def test_a_cell_that_could_be_a_heading_does_not_oust_unusual_headings():
+    text = "strokes,remark\n41,Cracked\n90,Suspended\n65,Cracked\n"
+    fault = refused(LIVES, text)
+    assert (fault.path[0], fault.details["columns"]) == ("time_column", ["strokes", "remark"])
+
+
 def test_data_above_the_header_is_not_dropped():
     assert asked(ORDERS, LINES[1] + LINES[0] + LINES[2]) == ["header_row"]
 
