@@ -53,7 +53,7 @@ class RunStore:
         """Those given at submission, such as rows of an upload that were left out."""
         with self._database.connect() as connection:
             summary = connection.scalar(sa.select(jobs.c.summary).where(jobs.c.id == job_id))
-        return list(summary["warnings"]) if summary else []
+        return list(summary.get("warnings", ())) if summary else []
 
     def note_warm_up(self, job_id: str) -> None:
         """So that the job can say why it is still queued."""

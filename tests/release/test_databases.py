@@ -54,3 +54,23 @@ def test_a_new_job_joins_the_old_ones(upgraded):
     assert ended(client, new)["status"] == "succeeded"
     listed = [job["id"] for job in client.get(JOBS).json()["items"]]
     assert listed[::-1] == [*(job["id"] for job in jobs.values()), new]
+
+
+def test_an_old_plan_can_be_worked_with_and_followed(upgraded):
+    client, jobs = upgraded
+    old = next(j["id"] for j in jobs.values() if client.get(f"{JOBS}/{j['id']}").json()["has_plan"])
+    result, path = client.get(f"{JOBS}/{old}/result").json(), f"{JOBS}/{old}"
+    entry = next(entry for entry in result["plan"] if entry["dates"])
+    days = client.get(f"{path}/board").json()["open_dates"]
+    day = next(day for day in days if day > entry["dates"][0])
+    service = {"asset_id": entry["asset_id"], "planned_date": entry["dates"][0]}
+    check = client.post(f"{path}/move-checks", json=service | {"to_date": day}).json()
+
+    def cost():
+        judged = client.post("/v1/schedule-evaluations", json={"based_on": old}).json()
+        return judged["expected_cost"] + judged.get("wear_charge", 0)
+
+    before = cost()
+    client.post(f"{path}/marks", json={"items": [service | {"moved_to": day}]}).raise_for_status()
+    assert cost() - before == pytest.approx(check["extra_cost"], abs=1e-6 * before)
+    assert ended(client, submit(client, {"based_on": old}))["status"] == "succeeded"
