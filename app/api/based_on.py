@@ -53,7 +53,7 @@ async def earlier_job(jobs: JobService, caller: str, job_id: str) -> EarlierJob:
     if job is None or (request := await jobs.document(caller, job_id, "request")) is None:
         message = "You have no job with this id. It may have been deleted, or be another caller's."
         raise InvalidInput(message, "based_on")
-    return EarlierJob(job_id, request, result, marks)
+    return EarlierJob(job_id, request, result, marks, job.summary.get("layouts"))
 
 
 class _Addition(Request):

@@ -10,6 +10,7 @@ from pydantic import Field
 from app.engine.notice import Notice
 from app.schemas.base import Answer, Model, Request, example, extra
 from app.schemas.fits.work_orders_request import Label
+from app.schemas.layouts import FileLayouts
 from app.schemas.limits import Limits
 from app.schemas.problem import pointer_to, problem_type
 from app.schemas.schedule import ScheduleRequest
@@ -102,6 +103,7 @@ class Job(Answer):
         None, description="The job that it started from, if any. That may have been deleted since."
     )
     net_saving: NetSaving | None = Field(None, description="The result's, once there is one.")
+    layouts: FileLayouts | None = extra("How its files, or those of based_on, were read.")
 
     @classmethod
     def of(cls, job: JobRecord) -> Self:
@@ -162,7 +164,7 @@ def prepare_sequel(
     with sequel.tracing_faults():
         fleet = sequel.fleet or fleet_of(sequel.request, limits)
         alone = _prepared(sequel.request, fleet, limits, [*notices, *sequel.notices])
-    summary = alone.summary | {"based_on": sequel.earlier.id}
+    summary = alone.summary | {"based_on": sequel.earlier.id, "layouts": sequel.earlier.layouts}
     return replace(alone, summary=summary, digest=digest, marks=tuple(sequel.marks))
 
 

@@ -18,6 +18,7 @@ from app.schemas.schedule.based_on import EarlierJob
 from app.schemas.uploads import NO_FILE, UploadedJob
 from app.store.records import Submission
 from app.tables.forms import is_blank
+from app.tables.layouts import layouts_of
 from app.tables.plant import Sent
 from app.tables.plant_files import read_files
 from app.tables.plant_form import plant_form
@@ -102,6 +103,8 @@ def _prepare(
             submission = prepare_sequel(upload.sequel, limits, upload.notices(), digest)
         else:
             submission = prepare(upload.request, limits, upload.notices())
+    inherited = submission.summary.get("layouts") or {}
+    submission.summary["layouts"] = inherited | layouts_of(upload, fields) or None
     readings = [table.reading().model_dump(mode="json") for table in upload.tables]
     files = {
         "file": readings[0] if readings else NO_FILE.model_dump(),

@@ -9,7 +9,7 @@ from app.tables.cells import listed, name_of, rows_in_words
 from app.tables.date_spellings import is_never
 from app.tables.kinds.codes import respelled
 from app.tables.kinds.factors import FACTOR_COLUMNS, factors_of
-from app.tables.kinds.ids import ids, known_spellings, labels, repeated_ids
+from app.tables.kinds.ids import ids, is_no_id, known_spellings, labels, repeated_ids
 from app.tables.kinds.kind import Fields, Kind, Record, ids_listed, records_of
 from app.tables.kinds.measures import (
     about_units,
@@ -160,7 +160,9 @@ def _records(table: Table, fields: Fields) -> list[Record]:
         group=lambda: _members(table, "group", fields.get("groups")),
         windows=lambda: windows_of(table),
         pinned_dates=lambda: [days or None for days in date_lists(table, "pinned_dates")],
-        part_number=lambda: ids(table, "part_number"),
+        part_number=lambda: [
+            n if n and not is_no_id(n) else None for n in ids(table, "part_number")
+        ],
         asset_class=lambda: repeated_ids(table, "asset_class"),
         factors=lambda: factors_of(table),
         description=lambda: labels(table, "description", 1000),

@@ -165,3 +165,22 @@ def test_a_preview_shows_the_plant_of_all_files_together(client):
     }
     assert preview["as_of"] == str(ORDERS[-1][2])
     assert len(client.get(JOBS, params={"limit": 1000}).json()["items"]) == jobs
+
+
+def test_a_job_keeps_how_its_files_were_read_and_hands_that_on(client):
+    files = {"orders_file": ("orders.csv", text(ORDERS))}
+    form = PLAN | CODES | {"encoding": "utf-8", "skip_rows": "2"}
+    first = client.post(f"{JOBS}/upload", data=form, files=files)
+    finished(client, first)
+    orders = client.get(f"{JOBS}/{first.json()['id']}").json()["layouts"]["orders"]
+    assert orders["headings"] == sorted(HEADINGS)
+    assert orders["answers"].keys() == {"orders_encoding", *CODES}
+
+    register = f"Nr,Part number\n{ORDERS[0][1]},-\nNEW,S-1\n"
+    second = upload(client, register, based_on=first.json()["id"], asset_column="Nr")
+    parts = {asset.get("part_number") for asset in request_of(client, second)["assets"]}
+    assert parts == {None, "S-1"}
+    finished(client, second)
+    third = client.post(JOBS, json={"based_on": second.json()["id"]}).json()
+    assets = {"headings": ["Nr", "Part number"], "answers": {"asset_column": "Nr"}}
+    assert third["layouts"] == {"orders": orders, "assets": assets}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 from app.schemas.limits import ANY_SIZE
 from app.schemas.schedule.fleet import fleet_of
@@ -29,6 +30,7 @@ class EarlierJob:
     request_json: bytes
     result_json: bytes | None
     marks: Sequence[Mark] = ()
+    layouts: dict[str, Any] | None = None
 
     @property
     def size(self) -> int:
