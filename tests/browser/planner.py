@@ -2,12 +2,14 @@
 
 import csv
 import io
+import re
 
 from playwright.sync_api import expect
 
 from tests.server import finished
 
 JOBS = "/v1/schedule-jobs"
+EXPORTS, REGISTER = "Work-order exports", "Asset register or workbook"
 
 
 def pump(name, **fields):
@@ -54,6 +56,42 @@ def planned(client, body):
 
 def press(within, name):
     within.get_by_role("button", name=name, exact=True).press("Enter")
+
+
+def upload(page, zone, content, name="export.csv"):
+    content = content.encode() if isinstance(content, str) else content
+    page.get_by_label(zone).set_input_files({"name": name, "mimeType": "", "buffer": content})
+
+
+def group(within, name):
+    return within.get_by_role("group", name=name)
+
+
+def unfold(within, title):
+    within.locator("summary", has_text=title).first.press("Enter")
+
+
+def enter(within, **values):
+    for label, value in values.items():
+        within.get_by_label(re.compile(f"^{label.replace('_', ' ')}")).first.fill(str(value))
+
+
+def sort_codes(page, failure, preventive):
+    page.get_by_role("radiogroup", name=failure).get_by_label("Failure").check()
+    page.get_by_role("radiogroup", name=preventive).get_by_label("Preventive").check()
+
+
+def make_plan(page, client):
+    """The job's id, and the request that it was given."""
+    with page.expect_response(lambda reply: reply.status == 202) as accepted:
+        press(page, "Make the plan")
+    job = accepted.value.json()["id"]
+    expect(page).to_have_url(re.compile(job))
+    return job, client.get(f"{JOBS}/{job}/request").json()
+
+
+def result_of(client, job):
+    return client.get(f"{JOBS}/{job}/result", params={"wait": 200}).raise_for_status().json()
 
 
 def job_card(page, asset_id):

@@ -16,6 +16,7 @@ from tests.browser.planner import (
     plant,
     press,
     pump,
+    upload,
 )
 
 
@@ -75,7 +76,7 @@ def test_a_move_shows_what_it_costs_and_breaks_before_it_is_made(page, client, j
     press(dialog, "Move it")
     expect(job_card(page, "P-2")).to_have_count(0)
     press(page, "Show that week")
-    expect(cell(page, "Fitters", 1)).to_contain_text(re.compile("P-2.*Moved by you"))
+    expect(cell(page, "Fitters", 1)).to_contain_text(re.compile("P-2.*Moved by hand"))
     press(page, "Check the board as it stands")
     later = result["plan"][1]["services"][0]["week_later_cost"]
     expect(page.locator(".check")).to_contain_text(f"it costs {later:,.0f} more than the plan as")
@@ -118,11 +119,44 @@ def test_a_plan_that_was_edited_in_a_spreadsheet_is_checked(page, job):
     edited = (
         downloaded(page, "CSV").path().read_bytes().replace(b"P-3,2030-01-09", b"P-3,2030-01-12")
     )
-    page.get_by_label("Or check a plan").set_input_files(
-        {"name": "plan.csv", "mimeType": "text/csv", "buffer": edited}
-    )
+    held = []
+    page.route("**/v1/schedule-evaluations", lambda route: held.append(route))
+    press(page, "Check the board as it stands")
+    upload(page, "Or check a plan", edited, "plan.csv")
+    expect(page.locator(".check")).to_contain_text("'plan.csv' has ")
+    with page.expect_request_finished():
+        held[0].continue_()  # the board's verdict comes late, and must not pass for the file's
     expect(page.locator(".check")).to_contain_text("It breaks a rule in 1 place.")
     expect(page.locator(".check tbody tr")).to_contain_text("P-312 Jan 2030Working days")
+
+    upload(page, "Or check a plan", "Equipment,Wann,Type\nP-1,2030-01-01,PM\n", "orders.csv")
+    expect(page.locator(".check .error")).to_contain_text("'orders.csv' is not a plan.")
+
+
+def test_no_job_of_a_running_plan_is_done_on_a_day_still_to_come(page, client):
+    job = planned(client, plant())
+    page.clock.set_fixed_time("2030-01-08T12:00:00")
+    page.goto(f"/#/plans/{job}")
+    dialog = open_job(page, "P-3")
+    expect(dialog.get_by_label("It was done on")).to_have_value("2030-01-08")
+    dialog.get_by_label("It was done on").fill("2030-01-09")
+    press(dialog, "Mark as done")
+    expect(dialog.get_by_role("alert")).to_be_visible()
+    page.keyboard.press("Escape")
+    page.once("dialog", lambda question: question.accept())
+    press(page, "Mark this week as done")
+    expect(page.locator(".job.done")).to_have_text([re.compile("P-1"), re.compile("P-2")])
+
+
+def test_a_mark_does_not_undo_a_colleagues(page, client, job):
+    dialog = open_job(page, "P-2")
+    done = {"asset_id": "P-2", "planned_date": "2030-01-08", "done_on": "2030-01-08"}
+    client.post(f"{JOBS}/{job}/marks", json={"items": [done]})
+    press(dialog, "A week later")
+    expect(dialog).to_contain_text("marked as done on 8 Jan 2030")
+    press(dialog, "Move it")
+    expect(dialog).to_have_count(0)
+    assert marks(client, job)[0]["done_on"] == "2030-01-08"
 
 
 def test_a_crowded_week_draws_its_jobs_only_on_request(page, client):

@@ -5,38 +5,40 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.browser.planner import JOBS, csv_rows, downloaded, open_job, open_report, press
+from tests.browser.planner import (
+    EXPORTS,
+    csv_rows,
+    downloaded,
+    enter,
+    group,
+    make_plan,
+    open_job,
+    open_report,
+    press,
+    result_of,
+    sort_codes,
+    unfold,
+    upload,
+)
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
-def make_plan(page, client):
-    """Gives the result, once the page shows it."""
-    with page.expect_response(lambda reply: reply.status == 202) as accepted:
-        press(page, "Make the plan")
-    result = client.get(f"{JOBS}/{accepted.value.json()['id']}/result", params={"wait": 200})
-    return result.raise_for_status().json()
-
-
 def test_from_the_first_export_to_the_second_plan(page, client):
     page.goto("/#/new")
-    page.get_by_label("Work-order exports").set_input_files(EXAMPLES / "orders.csv")
-    page.get_by_role("radiogroup", name="BREAKDOWN").get_by_label("Failure").check()
-    page.get_by_role("radiogroup", name="OVERHAUL").get_by_label("Preventive").check()
+    upload(page, EXPORTS, (EXAMPLES / "orders.csv").read_bytes())
+    sort_codes(page, "BREAKDOWN", "OVERHAUL")
     press(page, "Continue")
-    page.get_by_label("Name").first.fill("January")
-    page.get_by_label("Start date").fill("2027-01-04")
-    page.locator("summary", has_text="Crews").press("Enter")
+    enter(page, Name="January", Start="2027-01-04")
+    unfold(page, "Crews")
     press(page, "Add a crew")
-    crew = page.get_by_role("group", name="Crew 1")
-    crew.get_by_label("Name").fill("Fitters")
-    crew.get_by_label("Hours a day").fill("8")
-    page.locator("summary", has_text="What each class").press("Enter")
+    enter(group(page, "Crew 1"), Name="Fitters", Hours=8)
+    unfold(page, "What each class")
     for name in ("compressor", "conveyor", "pump"):
-        needs = page.get_by_role("group", name=re.compile(rf"^{name} \d+ assets"))
+        needs = group(page, re.compile(rf"^{name} \d+ assets"))
         needs.get_by_label("Crew").select_option("Fitters")
-        needs.get_by_label("Hours of work").fill("8")
-    first = make_plan(page, client)
+        enter(needs, Hours=8)
+    first = result_of(client, make_plan(page, client)[0])
     expect(page.locator(".headline")).to_contain_text("Net saving")
     expect(open_report(page).get_by_role("heading", level=1)).to_have_text("January")
 
@@ -54,13 +56,10 @@ def test_from_the_first_export_to_the_second_plan(page, client):
     page.get_by_role("link", name="Plan the next month").press("Enter")
     orders = (f"{row['asset_id']},{row['date']},OVERHAUL,{row['asset_class']}" for row in others)
     export = "\n".join(("asset_id,date,type,asset_class", *orders))
-    page.get_by_label("Work-order exports").set_input_files(
-        {"name": "january.csv", "mimeType": "text/csv", "buffer": export.encode()}
-    )
+    upload(page, EXPORTS, export, "january.csv")
     expect(page.get_by_role("heading", name="Classes and costs")).to_be_focused()
-    page.get_by_label("Name").first.fill("February")
-    page.get_by_label("Start date").fill("2027-02-01")
-    second = make_plan(page, client)
+    enter(page, Name="February", Start="2027-02-01")
+    second = result_of(client, make_plan(page, client)[0])
 
     ages = {asset["id"]: asset["age_days"] for asset in second["assets"]}
     for row in (done, *others):
@@ -73,8 +72,10 @@ def test_from_the_first_export_to_the_second_plan(page, client):
 
     expect(page.get_by_role("heading", level=1)).to_have_text("February")
     expect(page.locator(".summary")).to_contain_text(forgotten["asset_id"])
-    added = sum(change["from_date"] is None for change in second["changes"])
-    expect(page.locator(".changes summary")).to_contain_text(f", {added} added, ")
+    added = [change["to_date"] for change in second["changes"] if change["from_date"] is None]
+    beyond = sum(day > "2028-01-03" for day in added)
+    expect(page.locator(".changes summary")).to_contain_text(f", {len(added) - beyond} added, ")
+    expect(page.locator(".changes")).to_contain_text(f"new to the plan, and have {beyond} job")
     expect(page.locator(".changes tbody")).to_contain_text(forgotten["asset_id"])
     expect(page.get_by_role("rowheader").filter(has_text="Fitters")).to_be_visible()
-    expect(page.get_by_role("main")).not_to_contain_text(re.compile("`|[a-z]_[a-z]"))
+    expect(page.get_by_role("main")).not_to_contain_text(re.compile(r"`|[a-z]_[a-z]|\d{4}-\d\d"))

@@ -8,13 +8,18 @@ from tests.browser.planner import (
     JOBS,
     csv_rows,
     downloaded,
+    enter,
     fits_a_phone,
+    group,
+    make_plan,
     open_job,
     open_report,
     planned,
     plant,
     press,
     pump,
+    result_of,
+    unfold,
 )
 from tests.server import serving
 
@@ -61,6 +66,40 @@ def test_plans_are_renamed_compared_and_deleted(page, client):
     assert client.get(f"{JOBS}/{first}").status_code == 404
 
 
+@pytest.mark.parametrize("cause", ["bound to the month before", "moved by hand"])
+def test_a_copy_is_credited_only_with_what_was_changed(page, client, cause):
+    if cause == "moved by hand":
+        job = planned(client, plant())
+        late = {"asset_id": "P-1", "planned_date": "2030-01-07", "moved_to": "2030-02-18"}
+        client.post(f"{JOBS}/{job}/marks", json={"items": [late]}).raise_for_status()
+    else:
+        job = planned(client, plant(previous_plan=[], frozen_days=30))
+    page.goto(f"/#/plans/{job}/copy")
+    same, _ = make_plan(page, client)
+    expect(page.locator(".verdict")).to_contain_text("costs about the same")
+    expect(page.locator(".compared").first).to_contain_text("None.")
+    baseline = page.url.split("/")[-1].split(",")[0]
+
+    page.goto(f"/#/plans/{job}/copy")
+    unfold(page, "Crews")
+    enter(group(page, "Crew 1"), Hours=24)
+    more, _ = make_plan(page, client)
+    expect(page).to_have_url(re.compile(f"#/compare/{baseline},{more}"))
+    before, after = (result_of(client, each)["objective_value"] for each in (same, more))
+    expect(page.locator(".verdict")).to_contain_text(f" saves {before - after:.3g} against")
+    if cause != "moved by hand":
+        page.goto(f"/#/compare/{job},{more}")
+        expect(page.get_by_text("That is part of this difference")).to_be_visible()
+
+
+def test_a_comparison_names_statutory_work_that_one_plan_leaves_late(page, client):
+    assets = [pump("K-1", max_interval_days=160)]
+    closures = [{"start": "2030-01-07", "end": "2030-02-10"}]
+    jobs = [planned(client, plant(assets=assets, closures=each)) for each in ([], closures)]
+    page.goto(f"/#/compare/{','.join(jobs)}")
+    expect(page.get_by_role("listitem")).to_contain_text([re.compile("statutory.*K-1")])
+
+
 def test_plans_over_other_days_are_not_said_to_save(page, client):
     jobs = [planned(client, plant(horizon_days=days)) for days in (120, 60)]
     page.goto(f"/#/compare/{','.join(jobs)}")
@@ -73,7 +112,9 @@ def test_rules_that_cannot_hold_are_explained_with_what_would_help(page, client)
     body = plant(assets=due, working_weekdays=None, horizon_days=14)
     page.goto(f"/#/plans/{planned(client, body)}")
     expect(page.get_by_role("alert")).to_contain_text("K-")
-    expect(page.get_by_role("listitem").first).to_contain_text(re.compile(r"\d"))
+    expect(page.get_by_role("listitem").filter(has_text="statutory")).to_have_text(
+        re.compile(r"by \d+ days?$")
+    )
     expect(page.get_by_role("main")).not_to_contain_text("_")
     expect(page.get_by_role("link", name="Change the settings and try again")).to_be_visible()
 

@@ -4,12 +4,25 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.api.routes.test_plant_uploads import CODES, ORDERS, PLAN, text
 from tests.browser.conftest import visiting
+from tests.browser.planner import (
+    EXPORTS,
+    JOBS,
+    REGISTER,
+    enter,
+    fits_a_phone,
+    group,
+    make_plan,
+    press,
+    result_of,
+    sort_codes,
+    unfold,
+    upload,
+)
 from tests.server import finished, serving
 from tests.tables.files import workbook
 
-JOBS = "/v1/schedule-jobs"
-EXPORTS, REGISTER = "Work-order exports", "Asset register or workbook"
 LIFE = {
     "lifetime": {"family": "weibull", "shape": 3, "scale": 99},
     "preventive_cost": 200,
@@ -17,49 +30,10 @@ LIFE = {
 }
 
 
-def upload(page, zone, content, name="export.csv"):
-    content = content.encode() if isinstance(content, str) else content
-    page.get_by_label(zone).set_input_files({"name": name, "mimeType": "", "buffer": content})
-
-
-def press(within, name):
-    within.get_by_role("button", name=name, exact=True).click()
-
-
-def group(within, name):
-    return within.get_by_role("group", name=name)
-
-
-def unfold(within, title):
-    within.locator("summary", has_text=title).first.click()
-
-
-def enter(within, **values):
-    for label, value in values.items():
-        within.get_by_label(re.compile(f"^{label.replace('_', ' ')}")).first.fill(str(value))
-
-
-def make_plan(page, client):
-    with page.expect_response(lambda reply: reply.status == 202) as accepted:
-        press(page, "Make the plan")
-    job = accepted.value.json()["id"]
-    expect(page).to_have_url(re.compile(f"#/plans/{job}"))
-    return job, client.get(f"{JOBS}/{job}/request").json()
-
-
-def ended(client, job):
-    return client.get(f"{JOBS}/{job}/result", params={"wait": 200})
-
-
 def error_at(page, name):
     """The message that a screen reader would read out for a control."""
     control = page.locator(f"[name='{name}'][aria-invalid=true]").first
     return page.locator(f"#{control.get_attribute('aria-describedby')}")
-
-
-def fits_the_screen(page):
-    page.set_viewport_size({"width": 360, "height": 700})
-    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 def test_every_rule_has_a_form_that_outlasts_a_reload_and_a_refusal(page, client):
@@ -105,7 +79,7 @@ def test_every_rule_has_a_form_that_outlasts_a_reload_and_a_refusal(page, client
     page.keyboard.press("Enter")
     press(page, "Add a budget")
     enter(group(page, "Budget 1"), From="2027-01-04", To="2027-03-31", Amount=50_000)
-    assert fits_the_screen(page)
+    assert fits_a_phone(page)
 
     page.reload()
     press(page, "Make the plan")
@@ -142,7 +116,9 @@ def awkward_orders(years=range(2019, 2027), more=""):
     return "\n".join(rows) + more
 
 
-def test_each_doubt_is_settled_by_choosing_and_is_not_raised_next_month(page, client):
+def test_each_doubt_is_settled_by_choosing_and_is_not_raised_next_month(browser, page, client):
+    other_plant = {"orders_file": ("a.csv", text(ORDERS))}  # whose answers must not linger
+    client.post(f"{JOBS}/upload", data=PLAN | CODES, files=other_plant).raise_for_status()
     page.goto("/#/new")
     upload(page, EXPORTS, awkward_orders())
     group(page, "Which column holds the date?").get_by_role("combobox").select_option("Wann")
@@ -150,12 +126,13 @@ def test_each_doubt_is_settled_by_choosing_and_is_not_raised_next_month(page, cl
     press(page, "Continue")
     page.get_by_label("Day first").check()
     press(page, "Continue")
+    press(page, "Continue")
     expect(error_at(page, "failure_codes")).to_have_text("Mark at least one code as a failure.")
-    page.get_by_role("radiogroup", name="ZM,1").get_by_label("Failure").check()
-    page.get_by_role("radiogroup", name="ZM2").get_by_label("Preventive").check()
+    sort_codes(page, "ZM,1", "ZM2")
     press(page, "Continue")
     expect(page.locator(".costs tbody tr")).to_contain_text(["Needs costs"] * 2)
     expect(page.locator(".costs tbody th")).to_contain_text(["<i>0</i>", "<i>1</i>"])
+    expect(page.get_by_text("No costs were found in the export")).to_be_visible()
     page.get_by_label("Month first").check()  # what was read no longer holds
     expect(page.get_by_role("button", name="Make the plan")).to_be_hidden()
     page.get_by_label("Day first").check()
@@ -163,7 +140,7 @@ def test_each_doubt_is_settled_by_choosing_and_is_not_raised_next_month(page, cl
 
     press(page, "Make the plan")
     expect(page.locator(".costs .error")).to_have_text(["Enter a cost above 0."] * 4)
-    assert fits_the_screen(page)
+    assert fits_a_phone(page)
     enter(page, **{"Cost of a failure, where": 5000, "Cost of a service, where": 300})
     page.get_by_label("Cost of a service, <i>1</i>").fill("400")
     enter(page, Horizon=99999, Start="2026-08-03", Name="August")
@@ -172,14 +149,19 @@ def test_each_doubt_is_settled_by_choosing_and_is_not_raised_next_month(page, cl
     expect(page.locator("main")).not_to_contain_text(re.compile(r"`|[a-z]_[a-z]"))
     enter(page, Horizon=120)
     job, first = make_plan(page, client)
-    costs = {a["id"]: a["preventive_cost"] for a in ended(client, job).json()["assets"]}
+    assert first["history"]["preventive_codes"] == ["ZM2"]
+    costs = {a["id"]: a["preventive_cost"] for a in result_of(client, job)["assets"]}
     assert (costs["<b>x</b>"], costs["=1+1"]) == (300, 400)
 
-    page.goto(f"/#/plans/{job}/next")
-    upload(page, EXPORTS, awkward_orders([2026], "\nP-4;09/08/2026;ZM9;<i>1</i>;Q7"))
-    expect(page.get_by_role("radiogroup", name="ZM9")).to_contain_text("new")
-    enter(page, Start="2026-09-01")
-    _, second = make_plan(page, client)
+    with visiting(browser, client) as colleague:
+        colleague.goto(f"/#/plans/{job}/next")
+        upload(colleague, EXPORTS, awkward_orders([2026], "\nP-4;09/08/2026;ZM9;<i>1</i>;Q7"))
+        expect(colleague.get_by_role("radiogroup", name="ZM9")).to_contain_text("new")
+        enter(colleague, Start="2026-11-01")
+        expect(colleague.get_by_text("starts 84 days after the last order")).to_be_visible()
+        enter(colleague, Start="2026-09-01")
+        expect(colleague.get_by_text("after the last order")).to_have_count(0)
+        _, second = make_plan(colleague, client)
     assert len(second["history"]["orders"]) == len(first["history"]["orders"]) + 1
     assert "2026-08-09" in {order["date"] for order in second["history"]["orders"]}
     assert (second["frozen_days"], second["change_cost"], second["horizon_days"]) == (7, 40, 120)
@@ -206,7 +188,27 @@ def test_a_sheet_and_a_doubtful_row_are_chosen(page, client):
     press(page, "Continue")
     group(page, "Are these rows data?").get_by_label("Leave it out").check()
     press(page, "Continue")
-    assert [asset["id"] for asset in make_plan(page, client)[1]["assets"]] == ["A", "B"]
+    job, request = make_plan(page, client)
+    assert [asset["id"] for asset in request["assets"]] == ["A", "B"]
+
+    result_of(client, job)
+    page.goto(f"/#/plans/{job}/next")
+    upload(page, REGISTER, workbook(North=rows[:2], South=rows), "assets.xlsx")
+    expect(page.get_by_label("South", exact=True)).to_be_checked()
+    assert [asset["id"] for asset in make_plan(page, client)[1]["assets"]] == ["A", "B", "Old"]
+
+
+def test_a_file_in_the_wrong_place_is_moved_to_the_right_one(page):
+    page.goto("/#/new")
+    upload(page, REGISTER, "asset,date,type\nP-1,2026-01-05,PM\nP-1,2026-03-05,CM\n", "orders.csv")
+    press(page, "Read it as an export")
+    expect(group(page, "What do your order codes mean?")).to_be_visible()
+    expect(group(page, "Where are the lifetimes?")).to_have_count(0)
+
+    press(page, "Remove orders.csv")
+    upload(page, EXPORTS, "id,shape,scale,preventive_cost,failure_cost\nA,3,90,1,9\n")
+    press(page, "Read it as the register")
+    expect(page.get_by_role("button", name="Make the plan")).to_be_visible()
 
 
 def test_a_bad_cell_in_a_dropped_file_is_named_beside_it(page):
@@ -268,14 +270,14 @@ def test_a_copy_mends_a_failed_plan_and_loses_no_other_setting(page, client):
     unfold(page, "Exceptions")
     press(page, "Let K-0 follow its class")
     job, request = make_plan(page, client)
-    assert ended(client, job).status_code == 200
+    assert result_of(client, job)["service_count"] > 0
     assert request.items() >= unshown.items()
     assert "max_jobs_per_day" not in request
     assert [asset.get("max_interval_days") for asset in request["assets"]] == [None, 2, 2]
 
     page.goto(f"/#/plans/{job}/copy")
     request = make_plan(page, client)[1]
-    assert page.url.endswith(f"?compare={job}")
+    expect(page).to_have_url(re.compile(f"#/compare/{job},"))
     assert (request["start_date"], request["change_cost"], request["frozen_days"]) == (
         "2030-01-07",
         0,

@@ -79,7 +79,7 @@ def sort_orders(
     notices = []
     if others := [use for use in commonest if use.kind == "other"]:
         total = counted(sum(use.count for use in others), "order")
-        message = f"Left out {total} whose code is in neither list: {_with_counts(others)}."
+        message = f"Left out {total} as neither failure nor service: {_with_counts(others)}."
         notices.append(Notice("other_codes", message))
     known = set(plain)
     if unused := [c for c in (*failure_codes, *preventive_codes) if _plain(c) not in known]:

@@ -4,7 +4,12 @@ type Api<Name extends keyof Schemas> = Schemas[Name];
 type Schemas = import("../../../node_modules/.cache/openapi.d.ts").components["schemas"];
 
 /** What a failed call throws: the API's problem, or at least a `detail`. */
-type Problem = Partial<Api<"ProblemDetails">> & { detail: string };
+type Problem = Partial<Api<"ProblemDetails">> & {
+  detail: string;
+  /** Of an upload. */
+  questions?: Question[];
+  sheets?: string[];
+};
 
 /** Where the address points. `signal` aborts when the user goes elsewhere. */
 type Place = { parts: string[]; query: URLSearchParams; signal: AbortSignal };

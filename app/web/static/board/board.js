@@ -96,8 +96,11 @@ export function boardOf(work, planName, query, signal) {
 
   async function markWeekDone() {
     const shown = servicesIn(work, monday, crews());
-    const due = shown.filter((service) => !service.mark?.done_on && !service.carried);
-    if (!due.length) throw { detail: "No job of this week is open." };
+    const left = shown.filter((service) => !service.mark?.done_on && !service.carried);
+    const due = left.filter((service) => service.date <= work.lastDoneDay());
+    if (!left.length) throw { detail: "No job of this week is open." };
+    if (!due.length)
+      throw { detail: "These jobs are still to come. Open one that was done early." };
     const jobs = counted(due.length, "job");
     if (!confirm(`Mark ${jobs} as done, each on its date?`)) return;
     await work.mark(due.map((service) => [service, { done_on: service.date }]));

@@ -1,6 +1,6 @@
 // One job: why it is on its date, what a move would cost or break, and marking it done.
 
-import { lastDayOf, pathOf } from "../plans/jobs.js";
+import { lastDayOf, pathOf, periodOf } from "../plans/jobs.js";
 import { read } from "../shell/api.js";
 import { actionButton } from "../shell/button.js";
 import { openDialog } from "../shell/dialog.js";
@@ -95,6 +95,9 @@ function moveForm(work, service, save, moveTo) {
     checked = "";
     clearErrors(form);
     fill(move, "Move it");
+    const isOutside = input.validity.rangeUnderflow || input.validity.rangeOverflow;
+    if (isOutside)
+      return void fill(verdict, el("p", {}, `This plan covers ${periodOf(work.job)}.`));
     if (!input.validity.valid || to_date === service.date) return void fill(verdict);
     fill(verdict, el("p", {}, "Checking…"));
     await pause(TYPING_MS);
@@ -162,7 +165,9 @@ function doneForm(work, service, save) {
     const undo = actionButton("It is not done", () => save({ done_on: null }));
     return el("p", { class: "actions" }, `Done on ${dayText(service.mark.done_on)}.`, undo);
   }
-  const input = dayInput(work, "done_on", service.date);
+  const last = work.lastDoneDay();
+  const input = dayInput(work, "done_on", [service.date, last].sort()[0] ?? last);
+  input.max = last;
   const label = service.asset.duration_days > 1 ? "It was started on" : "It was done on";
   const form = el(
     "form",

@@ -32,7 +32,7 @@ export function stateOf({ mark, change, days, carried }) {
   if (carried) return { kind: "done", text: "Begun before this plan" };
   if (mark?.done_on) return { kind: "done", text: "Done" };
   if ((days.at(-1) ?? "") < today()) return { kind: "late", text: "Past, not marked done" };
-  if (mark?.moved_to) return { kind: "moved", text: "Moved by you" };
+  if (mark?.moved_to) return { kind: "moved", text: "Moved by hand" };
   if (change) return { kind: "changed", text: change.from_date ? "New date" : "New job" };
   return { kind: "planned", text: "" };
 }
@@ -61,7 +61,7 @@ export const ruleName = (rule) => RULES[rule];
 /** @type {Record<Api<"PlannedService">["reason"], string>} */
 const REASONS = {
   wear: "Wear: sooner would waste life, and later would risk more in failures than it saves.",
-  statute: "The statutory interval: it may not wait longer.",
+  statute: "The statutory interval rules out the days that would be cheaper.",
   pin: "It is fixed on this date.",
   shared_stop: "It shares a stop with other work, which saves the cost of another.",
   crew: "Its crew has no room on the days that would be cheaper.",

@@ -1,8 +1,8 @@
 // A plan's services as the planner has left them, and the days that each one takes.
 
-import { pathOf } from "../plans/jobs.js";
+import { lastDayOf, pathOf } from "../plans/jobs.js";
 import { read } from "../shell/api.js";
-import { addDays } from "../shell/format.js";
+import { addDays, today } from "../shell/format.js";
 
 /**
  * @typedef {object} Service
@@ -108,8 +108,13 @@ export async function loadWork(job) {
     on: (day) => byDay.get(day) ?? [],
     /** @type {(crew: string, day: string) => number} */
     hoursOf: (crew, day) => crews.get(crew)?.[open.get(day) ?? -1] ?? 0,
+    /** A plan that has not begun can be practised on, so its days are all open to being done. */
+    lastDoneDay: () =>
+      job.start_date <= today() && today() < lastDayOf(job) ? today() : lastDayOf(job),
     /** @param {[Service, {moved_to?: string | null, done_on?: string | null}][]} news */
     async mark(news) {
+      // A mark is sent whole, and a colleague may have added to it since.
+      apply(await read(`${path}/marks`));
       const items = news.map(([{ asset, planned, mark }, fields]) => {
         return { ...mark, asset_id: asset.id, planned_date: planned, ...fields };
       });

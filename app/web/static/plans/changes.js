@@ -3,6 +3,7 @@
 import { el } from "../shell/dom.js";
 import { counted, daysBetween, dayText, money, number } from "../shell/format.js";
 import { pagedTable } from "../shell/paging.js";
+import { lastDayOf } from "./jobs.js";
 
 /** @param {Api<"PlanChange">} change */
 const firstDayOf = ({ from_date, to_date }) => [from_date, to_date].filter(Boolean).sort()[0] ?? "";
@@ -14,10 +15,17 @@ function wordsFor({ from_date, to_date }) {
   return `${counted(Math.abs(days), "day")} ${days > 0 ? "later" : "earlier"}`;
 }
 
-/** @param {import("../board/work.js").Work} work */
-export function changesOf({ job, result, assets }) {
-  const { changes, cost_of_stability, cost_of_stability_at_most } = result;
-  if (!changes) return null;
+/**
+ * @param {import("../board/work.js").Work} work
+ * @param {Api<"Job"> | null} before null if it has been deleted
+ */
+export function changesOf({ result, assets }, before) {
+  const { cost_of_stability, cost_of_stability_at_most } = result;
+  if (!result.changes) return null;
+  // Work in days that the plan before did not cover changes nothing that anyone was told.
+  const end = before && lastDayOf(before);
+  const changes = result.changes.filter((each) => !end || firstDayOf(each) <= end);
+  const beyond = result.changes.length - changes.length;
   const added = changes.filter((change) => !change.from_date).length;
   const dropped = changes.filter((change) => !change.to_date).length;
   const moved = changes.length - added - dropped;
@@ -35,7 +43,10 @@ export function changesOf({ job, result, assets }) {
       "p",
       {},
       stability !== "0" && `Keeping other jobs on their dates costs ${stability}. `,
-      job.based_on && el("a", { href: `#/plans/${job.based_on}` }, "Open the plan before"),
+      end &&
+        beyond > 0 &&
+        `The days after ${dayText(end)} are new to the plan, and have ${counted(beyond, "job")} more. `,
+      before && el("a", { href: `#/plans/${before.id}` }, "Open the plan before"),
     ),
     changes.length > 0 &&
       pagedTable(

@@ -7,8 +7,11 @@ import { money, number } from "../shell/format.js";
 import { wholeCost } from "./check.js";
 import { differencesOf } from "./differences.js";
 import { nameOf, pathOf, periodOf, savingOf } from "./jobs.js";
+import { forPlanner } from "./notices.js";
 
 /** @typedef {{job: Api<"Job">, result: Api<"ScheduleResult">, request: Api<"ScheduleRequest">}} Plan */
+
+const ABOUT = 0.01; // of a plan's cost
 
 /** @type {(id: string) => Promise<Plan>} */
 async function load(id) {
@@ -47,17 +50,28 @@ function verdictOf(plan, base) {
   const amount = money(Math.abs(saving));
   const range = money(low) !== money(high) && `between ${money(low)} and ${money(high)}`;
   const hours = crewHours(plan) - crewHours(base);
+  let verdict = `${name} ${saving > 0 ? "saves" : "costs an extra"} ${amount} against ${other}.`;
+  if (amount === "0" || (low <= 0 && high >= 0)) {
+    verdict =
+      Math.max(-low, high) > ABOUT * wholeCost(base.result)
+        ? `It is not settled whether ${name} costs less than ${other}.`
+        : `${name} costs about the same as ${other}.`;
+  }
+  const held = [base, plan]
+    .filter(({ request }) => request.frozen_days || request.change_cost)
+    .filter(({ result }) => money(result.cost_of_stability ?? 0) !== "0")
+    .map(({ job, result }) => ({
+      message:
+        `“${nameOf(job)}” gives up ${money(result.cost_of_stability ?? 0)} or more to keep the dates of ` +
+        "the plan before it. That is part of this difference.",
+    }));
+  const known = new Set(base.result.warnings.map(({ message }) => message));
+  const news = forPlanner(plan.result.warnings).filter(({ message }) => !known.has(message));
   const message =
     "These plans differ in their assets, their records, their costs or what they count. " +
     "A difference in cost is then not all a saving.";
   return [
-    el(
-      "p",
-      { class: "verdict" },
-      amount === "0" || (low <= 0 && high >= 0)
-        ? `${name} costs about the same as ${other}.`
-        : `${name} ${saving > 0 ? "saves" : "costs an extra"} ${amount} against ${other}.`,
-    ),
+    el("p", { class: "verdict" }, verdict),
     el(
       "p",
       { class: "note" },
@@ -68,7 +82,9 @@ function verdictOf(plan, base) {
         `Its crews have ${number(Math.abs(hours))} hours ${hours > 0 ? "more" : "less"} over the ` +
           "whole plan. Pay for those hours is not counted: set it against this figure.",
     ),
-    premisesOf(plan) !== premisesOf(base) && warningList([{ message }]),
+    warningList(premisesOf(plan) === premisesOf(base) ? held : [...held, { message }]),
+    // A plan may be cheaper only because it serves late what the law makes due.
+    news.length > 0 && [el("p", {}, `To know about ${name}:`), warningList(news)],
   ];
 }
 
@@ -77,7 +93,7 @@ const FIGURES = {
   Days: ({ job }) => periodOf(job),
   "Cost, with the wear left": ({ result }) => el("b", {}, money(wholeCost(result))),
   Services: ({ result }) => money(result.cost_breakdown.preventive),
-  "Set-ups": ({ result }) => money(result.cost_breakdown.setup),
+  Stops: ({ result }) => money(result.cost_breakdown.setup),
   Failures: ({ result }) => money(result.cost_breakdown.failure),
   "Wear left at the end": ({ result }) =>
     result.wear_charge == null ? "Not counted" : money(result.wear_charge),

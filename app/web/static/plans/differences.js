@@ -52,7 +52,7 @@ function* settingsOf(request) {
   for (const budget of request.budgets ?? [])
     yield [`Budget, ${span(budget)}`, money(budget.amount)];
   yield ["Frozen days", request.frozen_days];
-  yield ["Cost of changing a date", request.change_cost && money(request.change_cost)];
+  yield ["Cost of a change", request.change_cost && money(request.change_cost)];
   yield ["Search time", request.time_limit_seconds && `${request.time_limit_seconds} s`];
   for (const each of request.class_defaults ?? []) {
     yield [`Service of class ${each.asset_class}`, ...needsOf(each)];

@@ -2,7 +2,7 @@
 
 import { boardOf } from "../board/board.js";
 import { loadWork } from "../board/work.js";
-import { call } from "../shell/api.js";
+import { call, read } from "../shell/api.js";
 import { actionButton } from "../shell/button.js";
 import { el, fill } from "../shell/dom.js";
 import { showProblem, warningList } from "../shell/errors.js";
@@ -12,6 +12,7 @@ import { changesOf } from "./changes.js";
 import { checkOf } from "./check.js";
 import { failureOf } from "./failure.js";
 import { isOpen, nameOf, pathOf, periodOf, rename, stateOf } from "./jobs.js";
+import { forPlanner } from "./notices.js";
 import { summaryOf } from "./summary.js";
 
 /**
@@ -42,7 +43,7 @@ async function ended(job, body, signal) {
   );
   while (isOpen(job) && !signal.aborted) {
     if (state.textContent !== stateOf(job)) state.textContent = stateOf(job);
-    fill(warnings, warningList(job.warnings));
+    fill(warnings, warningList(forPlanner(job.warnings)));
     progress.value = job.progress;
     job = await readPatiently(`${pathOf(job.id)}?wait=1`, notice, signal);
   }
@@ -73,15 +74,21 @@ export async function planView(root, { parts: [id = ""], query, signal }) {
     const other = query.get("compare");
     if (job.has_plan && other) {
       /** @type {Api<"Job"> | null} */
-      const base = await readPatiently(pathOf(other), body, signal).catch(() => null);
+      const base = await readPatiently(pathOf(other), body, signal)
+        .then((found) => ended(found, body, signal))
+        .catch(() => null);
+      if (signal.aborted) return;
       if (base?.has_plan) return location.replace(`#/compare/${other},${id}`);
     }
     const hadFocus = body.contains(document.activeElement);
     if (job.has_plan) {
       fill(body, el("p", { role: "status" }, "Opening the plan…"));
-      const work = await loadWork(job);
+      const [work, before] = await Promise.all([
+        loadWork(job),
+        job.based_on ? read(pathOf(job.based_on)).catch(() => null) : null,
+      ]);
       const board = boardOf(work, () => nameOf(first), query, signal);
-      fill(body, summaryOf(work), changesOf(work), board, checkOf(work));
+      fill(body, summaryOf(work), changesOf(work, before), board, checkOf(work));
     } else if (job.error) {
       const again = "Change the settings and try again";
       const link = el("a", { class: "button", href: `#/plans/${job.id}/copy` }, again);

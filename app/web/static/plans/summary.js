@@ -7,7 +7,9 @@ import { warningList } from "../shell/errors.js";
 import { counted, money, number, percent } from "../shell/format.js";
 import { apiKey } from "../shell/key.js";
 import { pathOf, savingOf } from "./jobs.js";
+import { forPlanner } from "./notices.js";
 
+const NOTABLE_GAP = 0.02;
 const EXPORTS = { xlsx: "Excel", csv: "CSV", ics: "Calendar" };
 
 /** @type {(label: string, value: string, about: string) => HTMLElement} */
@@ -22,10 +24,19 @@ function figuresOf({ net_saving, expected_cost, risk, service_count, expected_fa
     "dl",
     { class: "headline" },
     saving && figure(saving.label, saving.amount, saving.about),
-    figure("Expected cost", money(expected_cost), "Services, set-ups and failures"),
+    figure("Expected cost", money(expected_cost), "Services, stops and failures"),
     figure("Budget", money(risk.upper_limit), enough),
     figure("Jobs", number(service_count), `Failures to expect: ${number(expected_failures)}`),
   );
+}
+
+/** @type {(job: Api<"Job">, result: Api<"ScheduleResult">) => import("./notices.js").Notice[]} */
+function shortSearch({ status }, { gap, objective_value, lower_bound }) {
+  if (status !== "succeeded" || lower_bound == null || !gap || gap < NOTABLE_GAP) return [];
+  const message =
+    `A plan that costs up to ${money(objective_value - lower_bound)} less may exist. To look for ` +
+    "it, copy this plan and give it more search time.";
+  return [{ code: "search_unsettled", message }];
 }
 
 /** @param {string} id With a key, the report is a copy in the browser: a link cannot carry one. */
@@ -47,7 +58,7 @@ async function openReport(id) {
 /** @param {import("../board/work.js").Work} work */
 export function summaryOf({ job, result }) {
   const path = `${pathOf(job.id)}/result`;
-  const messages = new Set([...result.warnings, ...job.warnings].map(({ message }) => message));
+  const warnings = forPlanner([...shortSearch(job, result), ...result.warnings, ...job.warnings]);
   return el(
     "section",
     { class: "card summary", "aria-label": "Summary" },
@@ -65,12 +76,12 @@ export function summaryOf({ job, result }) {
         actionButton(text, () => download(`${path}?format=${format}`), { class: "link" }),
       ),
     ),
-    messages.size > 0 &&
+    warnings.length > 0 &&
       el(
         "details",
-        { open: messages.size <= 3 },
-        el("summary", {}, `${counted(messages.size, "thing")} to know before you act`),
-        warningList([...messages].map((message) => ({ message }))),
+        { open: warnings.length <= 3 },
+        el("summary", {}, `${counted(warnings.length, "thing")} to know before you act`),
+        warningList(warnings),
       ),
   );
 }

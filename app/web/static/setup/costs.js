@@ -1,5 +1,6 @@
 // Each class's costs, to be corrected, beside the advice that they lead to.
 
+import { forPlanner } from "../plans/notices.js";
 import { el, field, fill } from "../shell/dom.js";
 import { errorText, problemOf, showBeside, warningList } from "../shell/errors.js";
 import { counted, dayText, money, number } from "../shell/format.js";
@@ -11,7 +12,6 @@ const COSTS = /** @type {const} */ ([
   ["preventive_cost", "Cost of a service"],
 ]);
 const ADVICE = ["Failures", "Today's interval", "Advised interval"];
-const NOT_SHOWN = ["plain_lifetimes", "costs_missing"];
 
 /** @param {number | null | undefined} days */
 const interval = (days) => (days == null ? "Run to failure" : counted(days, "day"));
@@ -49,7 +49,7 @@ export function classCosts(draft, preview, ask, withAdvice) {
       for (const [index, cell] of advice.entries()) fill(cell, texts[index]);
       fill(reason, plain(own.reason ?? ""));
     }
-    fill(warnings, warningList(found.filter(({ code }) => !NOT_SHOWN.includes(code))));
+    fill(warnings, warningList(forPlanner(found)));
   }
 
   let turn = 0;
@@ -157,11 +157,20 @@ export function classCosts(draft, preview, ask, withAdvice) {
       areComplete: () => true,
     });
   if (withAdvice) refresh();
+  const lacksCosts = preview.files.some(({ column_fields }) =>
+    column_fields.some(({ field, columns }) => field === "cost_column" && !columns.length),
+  );
   const box = el(
     "div",
     { onchange: refresh },
     el("p", {}, `There are ${all}, with orders up to ${dayText(preview.as_of)}.`),
     table,
+    lacksCosts &&
+      note(
+        "No costs were found in the export. If it has them, choose their column under ",
+        el("b", {}, "How the files were read"),
+        ".",
+      ),
     note(
       "A cost in grey is used unless you type another. Orders seldom include lost production, ",
       "so give the whole cost of a failure.",

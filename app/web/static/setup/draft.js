@@ -8,7 +8,9 @@ import { exceptionOf, hasRules, MOST_LISTED } from "./service_needs.js";
 
 const USUAL = { horizon_days: 365, working_weekdays: WEEK.slice(0, 5), after_horizon: "continue" };
 const OF_ORDERS = ["failure_codes", "preventive_codes"];
-const OF_ONE_FILE = /(skip_rows|keep_rows|as_of|sheet)$/;
+const SHEETS = { orders: "orders_sheet", register: "sheet" };
+/** @type {Role[]} */
+const ROLES = ["orders", "register"];
 const DAYS_TO_NEXT_PLAN = 28;
 
 /** @returns {Draft} */
@@ -153,10 +155,31 @@ function headingsIn(preview, role) {
  */
 export function recall(draft, role, memory, withCodes) {
   const { answers = {}, headings = [] } = memory[role] ?? {};
-  const fields = Object.keys(answers).filter((name) => withCodes || !OF_ORDERS.includes(name));
+  const fields = Object.keys(answers).filter(
+    (name) => name !== SHEETS[role] && (withCodes || !OF_ORDERS.includes(name)),
+  );
   draft.answers[role] = pick(answers, fields);
-  draft.recalled[role] = { fields, headings };
+  draft.recalled[role] = { fields, headings: headings.toSorted(), sheet: answers[SHEETS[role]] };
   draft.asked = draft.asked.filter((question) => question.role !== role);
+}
+
+/**
+ * Last time's sheet is taken only once the files ask for one. Sent unasked, it would hide a new
+ * month's sheet beside it.
+ * @type {(draft: Draft, questions: Question[]) => boolean} whether it was
+ */
+export function recallSheet(draft, questions) {
+  return ROLES.some((role) => {
+    const [field, own] = [SHEETS[role], draft.recalled[role]];
+    const question = questions.find((each) => each.field === field);
+    if (!own?.sheet || field in draft.answers[role]) return false;
+    if (!question?.choices.some(({ value }) => value === own.sheet)) return false;
+    draft.answers[role][field] = own.sheet;
+    draft.asked.push({ ...question, role });
+    own.fields.push(field);
+    own.sheet = undefined;
+    return true;
+  });
 }
 
 /**
@@ -164,11 +187,14 @@ export function recall(draft, role, memory, withCodes) {
  * @type {(draft: Draft, cause: Preview | string[]) => boolean} whether there were any
  */
 export function dropRecalled(draft, cause) {
-  const dropped = /** @type {Role[]} */ (["orders", "register"]).flatMap((role) => {
+  // The two lists of codes are one answer. Half of it, if dropped later, would take the user's along.
+  const isBlamed = (/** @type {string[]} */ blamed, /** @type {string} */ name) =>
+    (OF_ORDERS.includes(name) ? OF_ORDERS : [name]).some((each) => blamed.includes(each));
+  const dropped = ROLES.flatMap((role) => {
     const own = draft.recalled[role];
     if (!own) return [];
     const fits = Array.isArray(cause)
-      ? (/** @type {string} */ name) => !cause.includes(name)
+      ? (/** @type {string} */ name) => !isBlamed(cause, name)
       : () => String(headingsIn(cause, role)) === String(own.headings);
     const wrong = own.fields.filter((name) => !fits(name));
     own.fields = own.fields.filter(fits);
@@ -178,17 +204,5 @@ export function dropRecalled(draft, cause) {
   return dropped.length > 0;
 }
 
-/** @type {(draft: Draft, preview: Preview, before: Memory) => Memory} */
-export function memoryFrom(draft, preview, before) {
-  const memory = { ...before, codes: preview.codes.map(({ code }) => code) };
-  for (const role of /** @type {Role[]} */ (["orders", "register"])) {
-    const [headings, answers] = [headingsIn(preview, role), draft.answers[role]];
-    const lasting = pick(
-      answers,
-      Object.keys(answers).filter((name) => !OF_ONE_FILE.test(name)),
-    );
-    const codes = role === "orders" ? pick(before.orders?.answers ?? {}, OF_ORDERS) : {};
-    if (headings.length) memory[role] = { headings, answers: { ...codes, ...lasting } };
-  }
-  return memory;
-}
+/** @type {(job?: Api<"Job">) => Memory} */
+export const memoryOf = (job) => ({ orders: job?.layouts?.orders, register: job?.layouts?.assets });

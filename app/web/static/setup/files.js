@@ -2,7 +2,7 @@
 
 import { el, fill } from "../shell/dom.js";
 import { errorText } from "../shell/errors.js";
-import { linkButton } from "./controls.js";
+import { linkButton, note } from "./controls.js";
 
 const ZONES = {
   orders: {
@@ -23,6 +23,39 @@ const copyOf = async (file) => new File([await file.arrayBuffer()], file.name);
 
 /** @type {(role: Role, chosen: File[], change: (files: File[]) => unknown) => HTMLElement} */
 export const dropZone = (role, chosen, change) => fileZone(ZONES[role], chosen, change);
+
+/**
+ * A file that lacks the mark of its kind may be of the other kind, so this offers to move it.
+ * @type {(questions: Question[], files: Files, take: (files: Files) => unknown) => Child}
+ */
+export function otherZone(questions, { orders, register }, take) {
+  const [alone, asset] = [orders.length === 1 && orders[0], register[0]];
+  /** @param {string} name */
+  const lacks = (name) => questions.some(({ field }) => field === name);
+  /** @type {(doubt: string, offer: string, files: Files) => Child} */
+  const offer = (doubt, text, files) =>
+    note(
+      doubt,
+      " ",
+      linkButton(text, () => take(files)),
+    );
+  if (alone && lacks("date_column") && lacks("type_column")) {
+    return offer(
+      `Is ${alone.name} a list of assets or the template, and not work orders?`,
+      asset ? "Swap the two files" : "Read it as the register",
+      { orders: register, register: [alone] },
+    );
+  }
+  return (
+    asset &&
+    lacks("shape_column") &&
+    offer(
+      `A list of assets needs no lifetimes or costs once you add work orders. Or does ${asset.name} hold the orders?`,
+      "Read it as an export",
+      { orders: [...orders, asset], register: [] },
+    )
+  );
+}
 
 /**
  * @param {{name: string, title: string, hint: string, multiple?: boolean}} zone

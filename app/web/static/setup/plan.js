@@ -3,7 +3,7 @@
 import { nameOf } from "../plans/jobs.js";
 import { JOBS, read } from "../shell/api.js";
 import { actionButton } from "../shell/button.js";
-import { el, field, select, whileBusy } from "../shell/dom.js";
+import { el, field, fill, select, whileBusy } from "../shell/dom.js";
 import {
   clearErrors,
   fieldOf,
@@ -11,8 +11,9 @@ import {
   problemOf,
   showBeside,
   showProblem,
+  warningList,
 } from "../shell/errors.js";
-import { dayText } from "../shell/format.js";
+import { counted, daysBetween, dayText } from "../shell/format.js";
 import { AMOUNT, COUNT, DATE, Part, row } from "./controls.js";
 import { addMissing, settingsOf } from "./draft.js";
 import { ruleFolds } from "./rules.js";
@@ -26,6 +27,7 @@ const STEADINESS = [
   [0.5, "Very firmly"],
 ];
 const USUAL_STEADINESS = 0.1;
+const MOST_UNSEEN_DAYS = 31;
 
 /** @param {Preview} preview Gives the median over the assets. */
 function usualServiceCost({ classes }) {
@@ -54,13 +56,32 @@ function steadiness(plan, preview) {
   showLevel();
   return row(
     field(
-      "Days frozen",
+      "Frozen days",
       plan.input("frozen_days", { ...COUNT, min: 0, required: true }),
       "In these first days, work stays as planned.",
     ),
     field("Avoid changes", level, "To the dates of the last plan."),
     field("Cost of a change", amount, "A job moves only if that saves more."),
   );
+}
+
+/**
+ * The days between the orders and the plan age every asset, as if nothing had been done in them.
+ * @type {(start: HTMLInputElement, asOf: string) => HTMLElement}
+ */
+function unseenDays(start, asOf) {
+  const box = el("div", { role: "status" });
+  function show() {
+    const days = daysBetween(asOf, start.value);
+    const message =
+      `The plan starts ${counted(days, "day")} after the last order. It takes nothing to have been ` +
+      "served or repaired since, unless it is marked as done, so it may plan work that is not due. " +
+      "Add a newer export, or start the plan sooner.";
+    fill(box, days > MOST_UNSEEN_DAYS && warningList([{ message }]));
+  }
+  start.addEventListener("input", show);
+  show();
+  return box;
 }
 
 /**
@@ -133,13 +154,10 @@ export function planCard(setup, preview, page) {
     el("h2", { tabindex: -1 }, "The plan"),
     row(
       field("Name", plan.input("name", { maxlength: 200 }), "To find it again."),
-      field(
-        "Start date",
-        start,
-        earliest && `No work is assumed between ${dayText(earliest)} and the start.`,
-      ),
+      field("Start date", start, earliest && `The orders end on ${dayText(earliest)}.`),
       field("Horizon in days", plan.input("horizon_days", { ...COUNT, required: true })),
     ),
+    earliest && unseenDays(start, earliest),
     kind === "next" && steadiness(plan, preview),
     el("h3", {}, "Your plant's rules"),
     last &&

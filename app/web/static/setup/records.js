@@ -12,9 +12,9 @@ import {
   showProblem,
 } from "../shell/errors.js";
 import { DATE, focusIn, linkButton, Part } from "./controls.js";
-import { blankDraft, dropRecalled, recall } from "./draft.js";
+import { blankDraft, dropRecalled, recall, recallSheet } from "./draft.js";
 import { takeExample } from "./example.js";
-import { dropZone } from "./files.js";
+import { dropZone, otherZone } from "./files.js";
 import { gathered, questionBox } from "./questions.js";
 import { howRead } from "./reading.js";
 import { formOf } from "./submission.js";
@@ -39,9 +39,7 @@ const codesIn = (preview, known) => ({
  * @type {(problem: Problem) => Question[]}
  */
 function questionsOf(problem) {
-  const { questions = [], sheets } = /** @type {{questions?: Question[], sheets?: string[]}} */ (
-    problem
-  );
+  const { questions = [], sheets } = problem;
   const [first] = questions;
   if (!sheets || !first?.field.endsWith("_column")) return questions;
   const field = first.file?.startsWith("orders_file") ? "orders_sheet" : "sheet";
@@ -76,11 +74,13 @@ export function recordsCard(setup, tell) {
     el("button", {}, "Continue"),
     linkButton("Forget my answers", forget),
   );
+  const misplaced = el("div");
   const hasInput = () => !!(earlier || files.orders.length || files.register.length);
   let turn = 0;
 
   function outdate() {
     turn += 1;
+    fill(misplaced);
     form.ariaBusy = "false";
     onward.hidden = !hasInput();
     tell(null);
@@ -94,20 +94,24 @@ export function recordsCard(setup, tell) {
     return read();
   }
 
+  /** @param {Partial<Files>} chosen */
+  async function take(chosen) {
+    for (const [role, now] of /** @type {[Role, File[]][]} */ (Object.entries(chosen))) {
+      const isAdded = files[role].length > 0 && files[role].every((old) => now.includes(old));
+      if (!isAdded) recall(draft, role, now.length ? memory : {}, !earlier);
+      if (role === "register") draft.hasTakenSheets = false;
+      files[role] = now;
+    }
+    drawZones();
+    focusIn(zones.children["orders" in chosen ? 0 : 1]);
+    drawQuestions();
+    await setup.keepFiles();
+    await read();
+  }
+
   function drawZones() {
     /** @param {Role} role */
-    const zone = (role) =>
-      dropZone(role, files[role], async (chosen) => {
-        const isAdded = files[role].length > 0 && files[role].every((old) => chosen.includes(old));
-        if (!isAdded) recall(draft, role, chosen.length ? memory : {}, !earlier);
-        if (role === "register") draft.hasTakenSheets = false;
-        files[role] = chosen;
-        drawZones();
-        focusIn(zones.children[role === "orders" ? 0 : 1]);
-        drawQuestions();
-        await setup.keepFiles();
-        await read();
-      });
+    const zone = (role) => dropZone(role, files[role], (chosen) => take({ [role]: chosen }));
     fill(zones, zone("orders"), zone("register"));
     example.hidden = hasInput(); // it would replace what was typed
   }
@@ -121,7 +125,7 @@ export function recordsCard(setup, tell) {
     if (!preview || !(preview.files.length || preview.as_of)) return fill(questions, asked);
     const isOpen = (/** @type {string} */ name) =>
       preview.as_of && !draft.asked.some(({ field }) => field === name);
-    const codes = codesIn(preview, memory.codes);
+    const codes = codesIn(preview, memory.orders?.codes ?? undefined);
     const box = isOpen(CODES) && questionBox(codes, draft.answers.orders);
     const hasNews = codes.choices.some(({ isNew }) => isNew);
     const asOf = new Part(draft.answers.orders).input("as_of", DATE);
@@ -157,6 +161,7 @@ export function recordsCard(setup, tell) {
       };
     }
     if (open.length) drawQuestions();
+    fill(misplaced, otherZone(all, files, take));
     onward.hidden = false;
     const errors = problem.errors?.filter(
       (fault) => !open.some(({ field }) => field === fieldOf(fault)),
@@ -194,6 +199,7 @@ export function recordsCard(setup, tell) {
       const problem = problemOf(thrown);
       if (own !== turn) return;
       if (dropRecalled(draft, problem.errors?.map(fieldOf) ?? [])) return await read(isAskedFor);
+      if (recallSheet(draft, problem.questions ?? [])) return await read(isAskedFor);
       explain(problem);
     } finally {
       if (own === turn) form.ariaBusy = "false";
@@ -218,6 +224,7 @@ export function recordsCard(setup, tell) {
     el("h2", {}, earlier ? "New files, if you have any" : "Your files"),
     zones,
     el("p", { class: "actions" }, example, offers(setup)),
+    misplaced,
     questions,
     onward,
   );

@@ -1,36 +1,33 @@
-// What the browser keeps: a draft for as long as the tab and its key, and answers for next month.
+// What the browser keeps: a draft and its files, for as long as the tab and its key.
 // Storage may be full or forbidden. The page then works on without it.
 
 import { apiKey } from "../shell/key.js";
 
 const DRAFTS = "millwright-drafts";
-const MEMORIES = "millwright-answers";
-const MOST_MEMORIES = 30;
 const FILES_KEPT_MS = 24 * 3600 * 1000;
 
-/** @type {(storage: () => Storage, item: string) => any} */
-function load(storage, item) {
+function load() {
   try {
-    return JSON.parse(storage().getItem(item) ?? "null");
+    return JSON.parse(sessionStorage.getItem(DRAFTS) ?? "null");
   } catch {
     return null;
   }
 }
 
-/** @type {(storage: () => Storage, item: string, value: unknown) => void} */
-function save(storage, item, value) {
+/** @param {unknown} value */
+function save(value) {
   try {
-    storage().setItem(item, JSON.stringify(value));
+    sessionStorage.setItem(DRAFTS, JSON.stringify(value));
   } catch {}
 }
 
 /** @returns {{key: string, tab: string, drafts: Record<string, Draft | undefined>}} */
 function ownDrafts() {
-  const found = load(() => sessionStorage, DRAFTS);
+  const found = load();
   if (found?.key === apiKey()) return found;
   const tab = crypto.getRandomValues(new Uint32Array(4)).join("-");
   const fresh = { key: apiKey(), tab, drafts: {} };
-  save(() => sessionStorage, DRAFTS, fresh);
+  save(fresh);
   return fresh;
 }
 
@@ -40,7 +37,7 @@ export const draftAt = (place) => ownDrafts().drafts[place];
 /** @type {(place: string, draft?: Draft) => void} */
 export function keepDraft(place, draft) {
   const own = ownDrafts();
-  save(() => sessionStorage, DRAFTS, { ...own, drafts: { ...own.drafts, [place]: draft } });
+  save({ ...own, drafts: { ...own.drafts, [place]: draft } });
 }
 
 /**
@@ -81,20 +78,3 @@ export function keepFiles(place, files) {
     files ? store.put({ files, saved: Date.now() }, name) : store.delete(name),
   );
 }
-
-/** @returns {[jobId: string, memory: Memory][]} */
-const memories = () => load(() => localStorage, MEMORIES) ?? [];
-
-/**
- * Answers are filed by job, so they reach only a caller to whom the API shows that job.
- * @param {Api<"Job">[]} jobs newest first
- * @returns {Memory}
- */
-export function memoryOf(jobs) {
-  const byJob = new Map(memories());
-  return jobs.map((job) => byJob.get(job.id)).find(Boolean) ?? {};
-}
-
-/** @type {(jobId: string, memory: Memory) => void} */
-export const remember = (jobId, memory) =>
-  save(() => localStorage, MEMORIES, [[jobId, memory], ...memories()].slice(0, MOST_MEMORIES));

@@ -24,7 +24,7 @@ type Exception = { id: string; was: Fields; now: Fields };
 type Draft = {
   answers: Record<Role, Fields>;
   /** The answers that came from an earlier plan, and the headings for which they were given. */
-  recalled: Partial<Record<Role, { fields: string[]; headings: string[] }>>;
+  recalled: Partial<Record<Role, { fields: string[]; headings: string[]; sheet?: unknown }>>;
   asked: (Question & { role: Role })[];
   settings: Fields;
   /** By class, the costs that replace the orders' own. */
@@ -39,7 +39,7 @@ type Draft = {
 type Files = Record<Role, File[]>;
 
 /** How a plan's files were read, for the next ones. */
-type Memory = Partial<Record<Role, { answers: Fields; headings: string[] }>> & { codes?: string[] };
+type Memory = Partial<Record<Role, Api<"FileLayout"> | null>>;
 
 /** The plan that a new one starts from. */
 type Earlier = { job: Api<"Job">; request: Fields };

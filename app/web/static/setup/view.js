@@ -5,12 +5,13 @@ import { nameOf, pathOf } from "../plans/jobs.js";
 import { JOBS, read } from "../shell/api.js";
 import { el, fill, reveal } from "../shell/dom.js";
 import { clearErrors, isValid } from "../shell/errors.js";
+import { baselineFor } from "./baseline.js";
 import { linkButton, note } from "./controls.js";
 import { classCosts } from "./costs.js";
-import { adapt, blankDraft, draftAfter, memoryFrom, takeSettings } from "./draft.js";
+import { adapt, blankDraft, draftAfter, memoryOf, takeSettings } from "./draft.js";
 import { planCard } from "./plan.js";
 import { askPreview, recordsCard } from "./records.js";
-import { draftAt, filesAt, keepDraft, keepFiles, memoryOf, remember } from "./storage.js";
+import { draftAt, filesAt, keepDraft, keepFiles } from "./storage.js";
 import { costsOf } from "./submission.js";
 
 const USUAL_FROZEN_DAYS = 7;
@@ -76,10 +77,9 @@ async function setUp(root, signal, first, origin) {
         setup.keep();
       },
       async accepted(job) {
-        remember(job.id, memoryFrom(draft, preview, origin.memory));
         await discard();
-        const compared =
-          kind === "copy" && earlier?.job.has_plan ? `?compare=${earlier.job.id}` : "";
+        const base = kind === "copy" && earlier?.job.has_plan && (await baselineFor(job, earlier));
+        const compared = base ? `?compare=${base}` : "";
         if (!signal.aborted) location.hash = `#/plans/${job.id}${compared}`;
       },
     });
@@ -111,7 +111,7 @@ async function earlierPlan(id) {
   /** @type {[Api<"Job">, Fields]} */
   const [job, request] = await Promise.all([read(path), read(`${path}/request?orders=false`)]);
   const link = el("a", { href: `#/plans/${job.id}` }, nameOf(job));
-  return { earlier: { job, request }, memory: memoryOf([job]), link };
+  return { earlier: { job, request }, memory: memoryOf(job), link };
 }
 
 /** @type {View} */
@@ -121,7 +121,8 @@ export async function newPlan(root, { signal }) {
   /** @type {Api<"JobPage">} */
   const { items } = await read(`${JOBS}?limit=30`);
   const last = items.find((job) => job.has_plan);
-  await setUp(root, signal, blankDraft(), { kind: "new", memory: memoryOf(items), last });
+  const memory = memoryOf(items.find((job) => job.layouts));
+  await setUp(root, signal, blankDraft(), { kind: "new", memory, last });
 }
 
 /** @type {View} */
@@ -137,7 +138,10 @@ export async function nextPlan(root, { parts: [id = ""], signal }) {
     note(
       "It follows ",
       link,
-      ", with its orders, its rules, and the work that you moved or marked as done. Add the new export.",
+      origin.earlier.request.history
+        ? ", with its orders, its rules, and the work that you moved or marked as done. Add the new export."
+        : ", with its assets and its rules. It has no orders, so only the jobs that you marked there count as done, " +
+            "unless a new register gives each asset's last service.",
     ),
   );
   await setUp(root, signal, draftAfter(origin.earlier.request, own), { kind: "next", ...origin });
@@ -151,7 +155,7 @@ export async function copyPlan(root, { parts: [id = ""], signal }) {
   const name = `Copy of ${nameOf(job)}`.slice(0, 200);
   const own = { name, start_date: job.start_date, frozen_days: 0, change_cost: 0 };
   const aim = job.has_plan
-    ? ". Change a rule, such as a crew's hours, to see what that would save."
+    ? ". Change a rule, such as a crew's hours, to see what that change alone would save."
     : ". Change what stood in its way.";
   root.append(
     note("It has the records and rules of ", link, aim),

@@ -3,20 +3,24 @@
 import { el } from "./dom.js";
 import { apiKey, askForKey } from "./key.js";
 
-/** @typedef {{method?: string, json?: unknown, form?: FormData}} Call */
+/** @typedef {{method?: string, json?: unknown, form?: FormData, once?: string}} Call */
 
 export const JOBS = "v1/schedule-jobs";
 
 /**
  * Gives the response, or throws a `Problem`. If a key is needed, it waits for one.
  * @param {string} path
- * @param {Call} options
+ * @param {Call} options Calls with the same `once` make one job.
  * @returns {Promise<Response>}
  */
 export async function call(path, options = {}) {
-  const { json, form, method = json || form ? "POST" : "GET" } = options;
+  const { json, form, once, method = json || form ? "POST" : "GET" } = options;
   // With the header, even an empty one, the browser lays no password dialog over the page.
-  const headers = { "X-API-Key": apiKey(), ...(!!json && { "Content-Type": "application/json" }) };
+  const headers = {
+    "X-API-Key": apiKey(),
+    ...(!!json && { "Content-Type": "application/json" }),
+    ...(!!once && { "Idempotency-Key": once }),
+  };
   const body = json ? JSON.stringify(json) : form;
   const response = await fetch(path, { method, headers, body }).catch(() => {
     const changed = form ? " If a file has changed since you chose it, choose it again." : "";

@@ -1,6 +1,7 @@
 // Errors and warnings, beside their cause and in this page's words.
 
 import { el } from "./dom.js";
+import { withDays } from "./format.js";
 import { plain } from "./words.js";
 
 let errorCount = 0;
@@ -32,7 +33,7 @@ export const warningList = (warnings = []) =>
   el(
     "ul",
     { class: "warnings" },
-    warnings.map(({ message }) => el("li", {}, plain(message))),
+    warnings.map(({ message }) => el("li", {}, withDays(plain(message)))),
   );
 
 /**

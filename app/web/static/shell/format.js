@@ -37,3 +37,11 @@ const DAY = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "U
 
 /** @param {string} day Gives "4 Jan 2027", which no country reads another way. */
 export const dayText = (day) => DAY.format(new Date(day));
+
+const QUOTED_OR_DAY = /(?<!\w)'[^']*'(?!\w)|(?<![\w/-])\d{4}-\d\d-\d\d(?![\w/-])/g;
+
+/** @param {string} message Writes its days as the page does. What is quoted is the user's own. */
+export const withDays = (message) =>
+  message.replace(QUOTED_OR_DAY, (text) =>
+    text[0] !== "'" && Date.parse(text) && addDays(text, 0) === text ? dayText(text) : text,
+  );

@@ -31,8 +31,12 @@ const wordsFor = (name) =>
     ? `the choice of column for ${columnWords(name)}`
     : (known(name) ?? known(name.replace(/^orders_/, "")));
 
+/** @type {Record<string, string>} The API's words for what the forms call otherwise. */
+const TERMS = { exclusion: "standby set", exclusions: "standby sets", pinned: "fixed" };
+
 // What stands in quotation marks is the user's own text.
-const QUOTED_OR_NAME = /(?<!\w)'[^']*'(?!\w)|`(\w+)`|(?<![\w/-])([a-z]+(?:_[a-z]+)+)(?![\w/-])/g;
+const QUOTED_OR_NAME =
+  /(?<!\w)'[^']*'(?!\w)|`(\w+)`|(?<![\w/-])([a-z]+(?:_[a-z]+)+|exclusions?|pinned)(?![\w/-])/g;
 const HAS_ARTICLE = /\b(?:an?|the|no|any|its|their|own|new|each|this|\w+'s) $/i;
 
 const POWER_OF_TEN = /(?<![\w.'-])\d(?:\.\d+)?e[+-]0\d\b/g;
@@ -41,10 +45,12 @@ const POWER_OF_TEN = /(?<![\w.'-])\d(?:\.\d+)?e[+-]0\d\b/g;
 export function plain(message) {
   const text = message
     .replace(/^\/[\w/~]+: /, "")
+    .replace(/^file '/, "The file '")
     .replace(POWER_OF_TEN, (found) =>
       Number(found).toLocaleString("en", { maximumSignificantDigits: 9 }),
     );
   return text.replace(QUOTED_OR_NAME, (whole, marked, unmarked, at) => {
+    if (TERMS[unmarked]) return TERMS[unmarked];
     const words = (marked ?? unmarked) && wordsFor(marked ?? unmarked);
     if (!words) return marked?.replaceAll("_", " ") ?? whole;
     const before = text.slice(Math.max(0, at - 30), at);
