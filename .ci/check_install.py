@@ -58,7 +58,8 @@ def use(client):
     accepted = client.post("/v1/schedule-jobs", json=body)
     assert finished(client, accepted).json()["expected_cost"] > 0
     client.get(accepted.headers["location"], params={"format": "html"}).raise_for_status()
-    client.get("/examples/orders.csv").raise_for_status()
+    for path in ("/examples/orders.csv", "/home/board/board.js", "/home/manual/glossary.md"):
+        client.get(path).raise_for_status()
     for page in ("/", "/docs"):
         html = client.get(page).raise_for_status().text
         for asset in re.findall(r'(?:src|href)="([^"#:]+\.\w+)"', html):
