@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
+from app.api.job_lookup import NO_SUCH_JOB
 from app.api.problems import Problem, documented
 from app.engine.errors import InvalidInput
 from app.engine.notice import Notice
@@ -51,8 +52,7 @@ async def earlier_job(jobs: JobService, caller: str, job_id: str) -> EarlierJob:
     result, marks = await jobs.document(caller, job_id, "result"), await jobs.marks(caller, job_id)
     # Read last, so that a job which is deleted meanwhile is not taken for one without a plan.
     if job is None or (request := await jobs.document(caller, job_id, "request")) is None:
-        message = "You have no job with this id. It may have been deleted, or be another caller's."
-        raise InvalidInput(message, "based_on")
+        raise InvalidInput(NO_SUCH_JOB, "based_on")
     return EarlierJob(job_id, request, result, marks, job.summary.get("layouts"))
 
 

@@ -13,6 +13,7 @@ from app.store.records import Failure, JobRecord, Mark
 
 Found = TypeVar("Found")
 
+NO_SUCH_JOB = "You have no job with this id. It may have been deleted, or be another caller's."
 OUTAGE = documented(SERVICE_UNAVAILABLE="The database is down. Try again after `Retry-After`.")
 LOOKUP = OUTAGE | documented(NOT_FOUND="You have no such job.")
 PLAN_LOOKUP = LOOKUP | documented(CONFLICT="The job has not ended, or ended without a plan.")
@@ -40,11 +41,16 @@ class StoredPlan(NamedTuple):
         return len(self.request) + len(self.result) > LARGE_BODY_BYTES
 
 
-async def stored_plan(jobs: JobService, caller: str, job_id: str) -> StoredPlan:
+async def job_with_plan(jobs: JobService, caller: str, job_id: str) -> JobRecord:
     job = found(await jobs.get(caller, job_id))
     if not job.has_plan:
         detail = job.error.detail if job.error else "Wait until it has ended."
         raise Problem(409, "no-plan", "The job has no plan", detail)
+    return job
+
+
+async def stored_plan(jobs: JobService, caller: str, job_id: str) -> StoredPlan:
+    job = await job_with_plan(jobs, caller, job_id)
     request = found(await jobs.document(caller, job_id, "request"))
     result = found(await jobs.document(caller, job_id, "result"))
     return StoredPlan(job, request, result, await jobs.marks(caller, job_id))
@@ -61,8 +67,7 @@ def problem_of_failure(failure: Failure) -> Problem:
 
 
 def no_such_job() -> Problem:
-    detail = "You have no job with this id. It may have been deleted, or be another caller's."
-    return Problem(404, "job-not-found", "No such job", detail)
+    return Problem(404, "job-not-found", "No such job", NO_SUCH_JOB)
 
 
 def found(thing: Found | None) -> Found:

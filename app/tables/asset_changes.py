@@ -3,16 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
 from app.engine.errors import InvalidInput
-from app.schemas.base import Id
+from app.schemas.base import as_id
 from app.schemas.schedule.mapping import positions
 from app.tables.kinds.kind import Record
 
 FIELD = "asset_changes"
-
-_ID = TypeAdapter(Id)
 
 
 @dataclass
@@ -46,6 +44,6 @@ class AssetChanges:
 
 def _id_of(change: Any, place: int) -> str:
     try:
-        return _ID.validate_python(change.get("id") if isinstance(change, dict) else None)
+        return as_id(change.get("id") if isinstance(change, dict) else None)
     except ValidationError:
         raise InvalidInput("Give the asset's id.", FIELD, place, "id") from None

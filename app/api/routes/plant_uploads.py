@@ -41,6 +41,13 @@ async def require_a_plants_files(request: Request) -> None:
         await require_one_file(request)
 
 
+async def received_files(form: Any) -> tuple[Sent | None, list[Sent], int]:
+    """The register, the exports, and the bytes of them all."""
+    register = await received(form.file) if form.file else None
+    exports = [await received(part) for part in form.orders_file]
+    return register, exports, sum(len(sent.content) for sent in (register, *exports) if sent)
+
+
 router = APIRouter(tags=["Uploads"], dependencies=[Depends(require_a_plants_files)])
 
 
@@ -64,9 +71,7 @@ async def upload_asset_register(
     With `based_on`, both are optional, and are added to that job's.
     """
     given: Any = form
-    register = await received(given.file) if given.file else None
-    exports = [await received(part) for part in given.orders_file]
-    size = sum(len(sent.content) for sent in (register, *exports) if sent)
+    register, exports, size = await received_files(given)
     call, digest, earlier = (register, exports, given.sent()), None, None
     if given.based_on:
         if key:

@@ -12,6 +12,7 @@ from app.api.job_lookup import (
     JobsDep,
     StoredPlan,
     found,
+    job_with_plan,
     no_such_job,
     stored_plan,
 )
@@ -19,7 +20,7 @@ from app.reports.schedule.services import planned_assets
 from app.schemas.schedule import ScheduleRequest, ScheduleResult
 from app.schemas.schedule.board import Board, board_of
 from app.schemas.schedule.marks import Marks, MarksRequest, PlanDates, checked_marks
-from app.store.records import Mark
+from app.store.records import JobRecord, Mark
 
 router = APIRouter(prefix="/v1/schedule-jobs/{id}", tags=["Schedules"])
 
@@ -45,8 +46,9 @@ async def mark_schedule_services(
     id: JobId, body: MarksRequest, jobs: JobsDep, caller: CallerDep, pool: PoolDep
 ) -> Marks:
     """Move services, or mark them as done. Exports and later plans follow; the result stays."""
-    plan = await stored_plan(jobs, caller, id)
-    marks = await pool.run(_checked, body, plan._replace(request=b""))
+    job = await job_with_plan(jobs, caller, id)
+    result = found(await jobs.document(caller, id, "result"))
+    marks = await pool.run(_checked, body, job, result, await jobs.marks(caller, id))
     if not await jobs.mark(caller, id, marks):
         raise no_such_job()
     return Marks.of(await jobs.marks(caller, id))
@@ -58,7 +60,7 @@ def _board(plan: StoredPlan) -> str:
     return board_of(request, planned_assets(request, result)).model_dump_json()
 
 
-def _checked(given: MarksRequest, plan: StoredPlan) -> list[Mark]:
-    dates, summary = PlanDates.model_validate_json(plan.result).plan, plan.job.summary
-    start = date.fromisoformat(summary["start_date"])
-    return checked_marks(given, dates, plan.marks, start, summary["horizon_days"])
+def _checked(given: MarksRequest, job: JobRecord, result: bytes, stored: list[Mark]) -> list[Mark]:
+    dates = PlanDates.model_validate_json(result).plan
+    start = date.fromisoformat(job.summary["start_date"])
+    return checked_marks(given, dates, stored, start, job.summary["horizon_days"])

@@ -10,8 +10,8 @@ from app.api.bodies import LARGE_BODY_BYTES, refusing
 from app.api.dependencies import CallerDep, LimitsDep, PoolDep
 from app.api.formats import CHART, ChartFormat, respond
 from app.api.job_lookup import LOOKUP, JobId, JobsDep, found
-from app.api.multipart import MULTIPART, received
-from app.api.routes.plant_uploads import PlantForm, require_a_plants_files
+from app.api.multipart import MULTIPART
+from app.api.routes.plant_uploads import PlantForm, received_files, require_a_plants_files
 from app.api.submitting import JOBS_PATH
 from app.engine.errors import InvalidInput
 from app.reports.schedule import MEDIA_TYPES
@@ -49,10 +49,8 @@ async def preview_plant_files(
     It asks the same questions, and needs no start or horizon. Try `examples/assets.csv`.
     """
     given: Any = form
-    register = await received(given.file) if given.file else None
-    exports = [await received(part) for part in given.orders_file]
+    register, exports, size = await received_files(given)
     earlier = await earlier_job(jobs, caller, given.based_on) if given.based_on else None
-    size = sum(len(sent.content) for sent in (register, *exports) if sent)
     is_large = fit or format == "svg" or size + (earlier.size if earlier else 0) > LARGE_BODY_BYTES
     call = (register, exports, given.sent(), limits, earlier, fit, format)
     return await pool.run(_preview, *call, large=is_large)
